@@ -1,0 +1,1 @@
+"""Pressure ramps, nerve activity, the two-component model and the baroreflex."""

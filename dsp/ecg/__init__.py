@@ -1,0 +1,1 @@
+"""QRS detection, lead choice and ECG quality."""

@@ -1,0 +1,127 @@
+"""Everything known about a test at one moment, as arrays. Every analysis is a function of it."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Generic, Protocol, Self, TypeAlias, TypeVar
+
+import numpy as np
+
+from .records import WAVE_RATE_HZ, Flags, Floats, Marker, Phase, Role, Span
+
+
+def _no_floats() -> Floats:
+    return np.empty(0)
+
+
+def _no_flags() -> Flags:
+    return np.empty(0, dtype=bool)
+
+
+@dataclass(frozen=True)
+class Series:
+    """Columns of equal length, in order of time."""
+
+    time_s: Floats = field(default_factory=_no_floats)
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    def __getitem__(self, rows: slice | Flags) -> Self:
+        return type(self)(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    def between(self, start_s: float, end_s: float) -> Self:
+        """The rows from `start_s` up to, but without, `end_s`."""
+        return self[self.time_s.searchsorted(start_s) : self.time_s.searchsorted(end_s)]
+
+
+@dataclass(frozen=True)
+class BeatSeries(Series):
+    """A beat that is neither `good` nor `ectopic` is doubtful."""
+
+    rr_ms: Floats = field(default_factory=_no_floats)
+    good: Flags = field(default_factory=_no_flags)
+    ectopic: Flags = field(default_factory=_no_flags)
+
+
+@dataclass(frozen=True)
+class PulseSeries(Series):
+    """A pulse that is neither `good`, `ectopic` nor `weak` is an artefact."""
+
+    sbp_mmhg: Floats = field(default_factory=_no_floats)
+    dbp_mmhg: Floats = field(default_factory=_no_floats)
+    map_mmhg: Floats = field(default_factory=_no_floats)
+    good: Flags = field(default_factory=_no_flags)
+    ectopic: Flags = field(default_factory=_no_flags)
+    weak: Flags = field(default_factory=_no_flags)
+
+
+@dataclass(frozen=True)
+class Wave:
+    """Sample i lies at i / WAVE_RATE_HZ seconds, and is NaN where missing."""
+
+    values: Floats = field(default_factory=_no_floats)
+
+    @property
+    def end_s(self) -> float:
+        return len(self.values) / WAVE_RATE_HZ
+
+    def between(self, start_s: float, end_s: float) -> Floats:
+        """The samples from `start_s` up to, but without, `end_s`; NaN where there is none."""
+        first, stop = (math.ceil(time_s * WAVE_RATE_HZ - 1e-6) for time_s in (start_s, end_s))
+        samples = np.full(max(stop - first, 0), np.nan)
+        held = self.values[max(first, 0) : max(stop, 0)]
+        samples[max(-first, 0) :][: len(held)] = held
+        return samples
+
+
+@dataclass(frozen=True)
+class History:
+    """A snapshot that later samples do not change, so that another thread may read it."""
+
+    now_s: float
+    roles: frozenset[Role]
+    """The signals that the test has."""
+    beats: BeatSeries = field(default_factory=BeatSeries)
+    pulses: PulseSeries = field(default_factory=PulseSeries)
+    breaths: Series = field(default_factory=Series)
+    resp: Wave = field(default_factory=Wave)
+    msna: Wave = field(default_factory=Wave)
+    faults: Mapping[Role, Sequence[Span]] = field(default_factory=dict)
+    """Stretches to keep out of the indices, by start, labelled with the state or `excluded`."""
+    af: Sequence[Span] = ()
+    phases: Sequence[Phase] = ()
+    markers: Sequence[Marker] = ()
+
+
+def covered_share(spans: Sequence[Span], start_s: float, end_s: float) -> float:
+    """The share of a window that lies in any of the spans, which are in order of start."""
+    covered_s, reached_s = 0.0, start_s
+    for span in spans:
+        if span.end_s > reached_s and span.start_s < end_s:
+            covered_s += min(span.end_s, end_s) - max(span.start_s, reached_s)
+            reached_s = min(span.end_s, end_s)
+    return covered_s / (end_s - start_s) if end_s > start_s else 0.0
+
+
+Result = TypeVar("Result", covariant=True)
+
+
+@dataclass(frozen=True)
+class Job(Generic[Result]):
+    """Work too slow for the engine's thread. It reads only the snapshot that it was made from."""
+
+    run: Callable[[], Sequence[Result]]
+
+
+Update: TypeAlias = Sequence[Result | Job[Result]]
+
+
+class Analysis(Protocol[Result]):
+    """Something computed while the test goes on."""
+
+    def update(self, history: History) -> Update[Result]:
+        """Called at every whole second of the test."""
+
+    def finish(self, history: History) -> Sequence[Result]:
+        """Called once, at the end of the test."""

@@ -1,0 +1,1 @@
+"""Spectra and entropy of the beat series."""

@@ -1,0 +1,58 @@
+"""The rows of indices.csv and surrogates.csv."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from math import nan
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+if TYPE_CHECKING:
+    from .spectrum import ArSpectrum
+
+SeriesName: TypeAlias = Literal["rr", "sbp", "dbp", "resp"]
+Status: TypeAlias = Literal["ok", "filling", "transition", "gap", "irregular"]
+
+
+@dataclass(frozen=True, slots=True)
+class IndexRow:
+    """The indices of one series over the window that ends at `time_s`. Undefined values are NaN."""
+
+    time_s: float
+    series: SeriesName
+    status: Status
+    lf_power: float = nan
+    hf_power: float = nan
+    lf_hf: float = nan
+    total_power: float = nan
+    lf_pole_power: float = nan
+    lf_pole_hz: float = nan
+    hf_pole_power: float = nan
+    hf_pole_hz: float = nan
+    ar_order: int | None = None
+    white: bool | None = None
+    sampen: float = nan
+    apen: float = nan
+    lf_nu: float = nan
+    hf_nu: float = nan
+    bridged_share: float = nan
+    reason: str = ""
+    """In a few words, why the status is not `ok` or a value is missing."""
+    spectrum: ArSpectrum | None = field(default=None, compare=False, metadata={"logged": False})
+
+
+@dataclass(frozen=True, slots=True)
+class SurrogateRow:
+    """A series' entropy beside that of linear Gaussian series with the same spectrum."""
+
+    time_s: float
+    series: SeriesName
+    sampen: float = nan
+    sampen_ar: float = nan
+    sampen_low: float = nan
+    sampen_high: float = nan
+    sampen_agrees: bool | None = None
+    apen: float = nan
+    apen_ar: float = nan
+    apen_low: float = nan
+    apen_high: float = nan
+    apen_agrees: bool | None = None

@@ -1,0 +1,1 @@
+"""Pressure pulses and the quality of the pressure signal."""

@@ -1,0 +1,139 @@
+"""What the detectors find, and what the operator adds.
+
+`time_s` is when a thing happened. `known_s` is the time of the sample that settled it, and so does
+not depend on how the samples were cut into chunks.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
+
+Role: TypeAlias = Literal["ecg", "bp", "resp", "msna"]
+ROLES: tuple[Role, ...] = ("ecg", "bp", "resp", "msna")
+
+Quality: TypeAlias = Literal["good", "ectopic", "noisy", "weak", "clipped", "rejected"]
+SignalState: TypeAlias = Literal["ok", "lost", "flat", "noisy", "clipped", "calibration", "flush"]
+Rhythm: TypeAlias = Literal["regular", "af"]
+
+WAVE_RATE_HZ = 5.0
+
+
+@dataclass(frozen=True, slots=True)
+class Beat:
+    """An R wave. `rr_ms` ends at it, and is NaN where a fault lies since the beat before."""
+
+    time_s: float
+    rr_ms: float
+    quality: Quality
+    known_s: float
+    shape_match: float = math.nan
+    """Correlation with the dominant QRS shape; NaN where unknown."""
+
+
+@dataclass(frozen=True, slots=True)
+class Pulse:
+    """A systolic peak, with the minimum before it."""
+
+    time_s: float
+    sbp_mmhg: float
+    dbp_mmhg: float
+    map_mmhg: float
+    quality: Quality
+    known_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Breath:
+    """Peak inspiration."""
+
+    time_s: float
+    known_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class WaveSample:
+    """Respiration or nerve activity at a multiple of 1 / WAVE_RATE_HZ, free of filter delay."""
+
+    time_s: float
+    signal: Role
+    value: float
+    known_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class SignalChange:
+    """From `time_s` on, a signal is in this state. Every signal starts as `ok`."""
+
+    time_s: float
+    signal: Role
+    state: SignalState
+    known_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class LeadChange:
+    """From `time_s` on, beats come from this column of the ECG."""
+
+    time_s: float
+    lead: int
+    known_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class RhythmChange:
+    """From `time_s` on, this is the rhythm."""
+
+    time_s: float
+    rhythm: Rhythm
+    known_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Marker:
+    """A moment with the user's own text."""
+
+    time_s: float
+    label: str
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    """A stretch of time. `end_s` is infinite while it lasts."""
+
+    start_s: float
+    end_s: float
+    label: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Phase:
+    """A part of the test. Its name is unique in the test; `end_s` is infinite for the last."""
+
+    name: str
+    kind: Literal["rest", "tilt", "drug", "recovery"]
+    start_s: float
+    end_s: float
+    angle_deg: float
+
+    @property
+    def upright(self) -> bool:
+        return self.kind in ("tilt", "drug")
+
+
+Detection: TypeAlias = Beat | Pulse | Breath | WaveSample | SignalChange | LeadChange
+
+
+class Detector(Protocol):
+    """A causal processor of one signal, whose output is the same for any chunking."""
+
+    def process(self, times_s: Floats, values: Floats) -> list[Detection]:
+        """Take the next evenly spaced samples, NaN where missing; report in order of `known_s`."""
+
+    def interrupt(self) -> list[Detection]:
+        """The samples break off, for a while or for good: report what is still held."""

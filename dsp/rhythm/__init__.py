@@ -1,0 +1,1 @@
+"""Ectopic beats and atrial fibrillation, from the intervals between beats."""

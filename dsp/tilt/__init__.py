@@ -1,0 +1,1 @@
+"""Vital signs, alerts and findings of a tilt test."""

@@ -1,0 +1,1 @@
+"""A test in progress: threads, buffers and the watchdog."""

@@ -1,0 +1,86 @@
+"""A test in progress, as a window or a terminal sees it. Every call returns at once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, Protocol
+
+from ...dsp.records import Floats, Role
+from ..outputs import Output
+from ..recording import StreamHeader
+from ..settings import Settings
+from ..wiring import Wiring
+
+
+@dataclass(frozen=True)
+class Status:
+    state: Literal["starting", "waiting", "running", "closing", "closed", "failed"]
+    detail: str = ""
+    """What is being compiled or waited for, or why the test failed."""
+    now_s: float = 0.0
+    """The time of the newest sample."""
+    lost: frozenset[Role] = frozenset()
+    """The signals from which no samples arrive."""
+    disk_problem: str = ""
+    """Why the study cannot be saved just now."""
+
+
+class Monitor(Protocol):
+    @property
+    def settings(self) -> Settings: ...
+
+    @property
+    def folder(self) -> Path: ...
+
+    @property
+    def status(self) -> Status: ...
+
+    @property
+    def wiring(self) -> Wiring | None:
+        """None until the streams are found."""
+
+    @property
+    def roles(self) -> frozenset[Role]:
+        """The signals that the test has; a beat table gives `ecg` and `bp` without waveforms."""
+
+    def drain(self) -> list[Output]:
+        """The engine's outputs since the last call, without the traces."""
+
+    def trace(self, role: Role, start_s: float, end_s: float) -> tuple[Floats, Floats]:
+        """Times and values from the last half hour; for the ECG, of the lead in use."""
+
+    def mark(self, label: str) -> None:
+        """Add a marker now."""
+
+    def unmark(self, time_s: float, label: str) -> None: ...
+
+    def reject(self, start_s: float, end_s: float) -> None: ...
+
+    def stop(self) -> None:
+        """Begin to close the study. The state becomes `closed` when it is whole."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What the set-up view settles."""
+
+    settings: Settings
+    out: Path | None = None
+    """None for a new dated folder."""
+    replay: Path | None = None
+
+
+class Launcher(Protocol):
+    """What the set-up view needs. It looks for streams in the background."""
+
+    def streams(self) -> Sequence[StreamHeader]:
+        """The streams in reach, or those of the chosen recording."""
+
+    def preview(self, stream: str, column: int) -> Floats:
+        """A few seconds of one channel, as stored."""
+
+    def choose_recording(self, path: Path | None) -> None:
+        """Read a recording, which may take a while and raise; None turns back to live streams."""
+
+    def start(self, plan: Plan) -> Monitor:
+        """Raises TiltwatchError where the plan cannot work."""

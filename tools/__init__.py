@@ -1,0 +1,1 @@
+"""The command line, replay, the simulated patient and cohort tables."""

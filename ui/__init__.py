@@ -1,0 +1,1 @@
+"""The bedside window, the review window and the report."""
