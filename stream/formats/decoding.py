@@ -1,0 +1,137 @@
+"""Turns the bytes of a file into text, however it was saved."""
+
+import codecs
+import re
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from .. import limits
+from ..errors import TiltwatchError
+
+GZIP_MAGIC = b"\x1f\x8b"
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_PROBE = 4096
+_PIECE_BYTES = 2**22
+# Code pages in which a whole word lies outside ASCII, unlike in the Western one.
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5", "cp1255", "cp1256"]
+
+
+@dataclass(frozen=True)
+class Decoded:
+    text: str
+    """With \\n at the end of each line, and no byte-order mark."""
+    notes: tuple[str, ...] = ()
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or a Windows code page, gzipped or not."""
+    return decode_file(path, encoding).text
+
+
+def decode_file(path: Path, encoding: str | None = None) -> Decoded:
+    """As `read_text`, with notes on what had to be assumed."""
+    try:
+        limits.check_file_size(path.stat().st_size, str(path))
+        data = path.read_bytes()
+    except OSError as error:
+        raise TiltwatchError(f"Cannot read {path}: {error.strerror}.") from error
+    notes = []
+    if data.startswith(GZIP_MAGIC):
+        data, whole = _unpack(data, path)
+        notes += [] if whole else ["The compressed file is cut short; it was read up to the cut."]
+    encoding = encoding or _unicode_encoding(data)
+    if encoding is None:
+        encoding = _code_page(data)
+        notes.append(
+            f"The text is not Unicode and was read as {encoding}. "
+            "If letters look wrong, name the code page with --encoding."
+        )
+    # A crash leaves zeros at the end of a file, and old programs a Ctrl-Z.
+    text = _decode(data, encoding, path).lstrip("\ufeff").rstrip("\x00\x1a")
+    if _CONTROL.search(text, 0, _PROBE):
+        raise TiltwatchError(f"{path} is not text: it holds binary data.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return Decoded(text, tuple(notes))
+
+
+def decode_label(data: bytes) -> str:
+    """A short text from a binary file or a stream: UTF-8 if it can be, else Western."""
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def _unpack(packed: bytes, path: Path) -> tuple[bytes, bool]:
+    """Unpack in pieces, so that a bomb is refused early. Also says whether the end was reached."""
+    unpacked = bytearray()
+    unpacker = zlib.decompressobj(wbits=31)
+    step = 2**12
+    try:
+        for start in range(0, len(packed), step):
+            pending = packed[start : start + step]
+            while pending.strip(b"\0") or (pending and not unpacker.eof):
+                if unpacker.eof:
+                    unpacker = zlib.decompressobj(wbits=31)
+                unpacked += unpacker.decompress(pending)
+                pending = unpacker.unused_data
+            limits.check_expansion(start + step, len(unpacked), str(path))
+    except zlib.error as error:
+        raise TiltwatchError(f"{path} is a damaged gzip file ({error}). Copy it again.") from error
+    return bytes(unpacked), unpacker.eof
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    probe = data[:_PROBE].rstrip(b"\0")
+    even, odd = probe[0::2].count(0), probe[1::2].count(0)
+    if max(even, odd) > len(probe) / 4 and min(even, odd) < len(probe) / 16:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if not data.isascii():
+        try:
+            codecs.getincrementaldecoder("utf-8")().decode(data, final=data.endswith(b"\n"))
+        except UnicodeDecodeError:
+            return None
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    if re.search(rb"[\x80-\xff]{4}", data):
+        from charset_normalizer import from_bytes
+
+        foreign = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff ]*", data[:_PIECE_BYTES])[:500])
+        guess = from_bytes(foreign[:_PROBE], cp_isolation=_OTHER_SCRIPTS).best()
+        if guess is not None and _decodes(data, guess.encoding):
+            return guess.encoding
+    return "cp1252" if _decodes(data, "cp1252") else "latin-1"
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _decode(data: bytes, encoding: str, path: Path) -> str:
+    try:
+        # Not final, so that a file cut inside its last character is still read.
+        return codecs.getincrementaldecoder(encoding)().decode(data, final=False)
+    except UnicodeError as error:
+        raise TiltwatchError(
+            f"{path} is not text in {encoding}. Name its encoding with --encoding, "
+            "or save it as UTF-8."
+        ) from error
