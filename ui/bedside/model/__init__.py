@@ -1,0 +1,1 @@
+"""What the bedside window shows and does, free of Qt."""

@@ -1,0 +1,116 @@
+"""A series' spectrum now, its figures, and its course through the test."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ....dsp.indices.rows import IndexRow, SeriesName
+from ....dsp.records import Floats
+from ... import colours
+from ...axes import Axis, round_step
+from ...picture import Band, Curve, Heat, Picture, Rule, Shade
+from ...wording import DASH, fixed, significant
+from . import names
+from .bedside import Bedside
+from .figures import Fact, Facts, Figure, Key
+from .time_frequency import TOP_HZ
+from .trends import THIN, caution, current_row, phase_shades
+
+_FREQUENCIES_HZ = np.linspace(0, TOP_HZ, 401)
+
+
+def leading_spectrum(bedside: Bedside) -> Figure:
+    return spectrum(bedside, bedside.leading_series)
+
+
+def spectrum(bedside: Bedside, name: SeriesName) -> Figure:
+    """The density with its components, over the last spectrum of rest."""
+    lf_hz, hf_hz = bedside.settings.spectrum.lf_hz, bedside.settings.spectrum.hf_hz
+    title = f"{names.SERIES[name]} spectrum, {names.POWER_UNITS[name]}/Hz"
+    picture = Picture(
+        Axis(0, TOP_HZ, unit="Hz"),
+        shades=[Shade(*lf_hz, colours.LF, "LF"), Shade(*hf_hz, colours.HF, "HF")],
+    )
+    now, why = current_row(bedside, name).spectrum, caution(bedside, name)
+    if now is None:
+        return Figure(title, replace(picture, note=why or "No spectrum"))
+
+    curves = [Curve(_FREQUENCIES_HZ, now.density(_FREQUENCIES_HZ), colours.TEXT)]
+    keys = []
+    at_rest = bedside.course.series[name].at_rest
+    if at_rest and at_rest.spectrum and len(bedside.course.phases_until(bedside.now_s)) > 1:
+        ghost = at_rest.spectrum.density(_FREQUENCIES_HZ)
+        curves.insert(0, Curve(_FREQUENCIES_HZ, ghost, colours.MUTED, THIN, dashed=True))
+        keys = [Key("at rest", colours.MUTED, THIN, dashed=True)]
+    components = [
+        _component(density, _band_colour(centre_hz, lf_hz, hf_hz))
+        for centre_hz, density in zip(
+            now.frequencies_hz, now.component_densities(_FREQUENCIES_HZ), strict=True
+        )
+    ]
+    y = _density_axis([curve.y[lf_hz[0] <= _FREQUENCIES_HZ] for curve in curves])
+    return Figure(title, replace(picture, y=y, curves=curves, bands=components), keys, why)
+
+
+def spectrum_facts(bedside: Bedside, name: SeriesName) -> Facts:
+    row = current_row(bedside, name)
+    lines = [
+        Fact("LF power", _power(row.lf_power, row.lf_nu)),
+        Fact("HF power", _power(row.hf_power, row.hf_nu)),
+        Fact("LF component", _pole(row, row.lf_pole_power, row.lf_pole_hz)),
+        Fact("HF component", _pole(row, row.hf_pole_power, row.hf_pole_hz)),
+        Fact("LF/HF", significant(row.lf_hf)),
+        Fact("Model", _model(row)),
+    ]
+    return Facts(lines)
+
+
+def time_frequency(bedside: Bedside) -> Figure:
+    name = bedside.leading_series
+    spectra = bedside.course.series[name].map
+    brightness = spectra.brightness(bedside.settings.spectrum.lf_hz[0])
+    frequencies = Axis(0, TOP_HZ)
+    heat = Heat(brightness, Axis(0, len(brightness) * spectra.column_s), frequencies)
+    picture = Picture(
+        bedside.viewport.trend_axis(),
+        frequencies,
+        rules=[Rule(shade.start, colours.TEXT) for shade in phase_shades(bedside)[1:]],
+        heat=heat if len(brightness) else None,
+        note="" if len(brightness) else "No spectrum yet",
+    )
+    return Figure(f"{names.SERIES[name]} spectrum over time, Hz", picture)
+
+
+def _band_colour(centre_hz: float, lf_hz: tuple[float, float], hf_hz: tuple[float, float]) -> str:
+    if lf_hz[0] <= centre_hz < lf_hz[1]:
+        return colours.LF
+    return colours.HF if hf_hz[0] <= centre_hz <= hf_hz[1] else colours.FAINT
+
+
+def _component(density: Floats, colour: str) -> Band:
+    return Band(_FREQUENCIES_HZ, np.zeros_like(density), np.maximum(density, 0), colour, 0.55)
+
+
+def _density_axis(densities: list[Floats]) -> Axis:
+    """The slow peak below LF may run off the top, or it would flatten the rest."""
+    peak = max(float(density.max(initial=0)) for density in densities)
+    if not 0 < peak < np.inf:
+        return Axis(kind="bare")
+    step = round_step(peak / 5)
+    return Axis(0, float(np.ceil(1.2 * peak / step)) * step)
+
+
+def _power(power: float, normalised: float) -> str:
+    return significant(power) + (f"  ({fixed(normalised)} n.u.)" if np.isfinite(normalised) else "")
+
+
+def _pole(row: IndexRow, power: float, centre_hz: float) -> str:
+    if np.isfinite(power):
+        return f"{significant(power)} at {fixed(centre_hz, 3, 'Hz')}"
+    return DASH if row.ar_order is None else "none"
+
+
+def _model(row: IndexRow) -> str:
+    if row.ar_order is None:
+        return DASH
+    return f"order {row.ar_order}, residuals {'white' if row.white else 'not white'}"

@@ -1,0 +1,79 @@
+"""Which stretch of the test the traces and the trends show."""
+
+import math
+from collections.abc import Sequence
+
+from ....dsp.records import ROLES, Role
+from ...axes import Axis
+
+SWEEPS_S = (2.0, 5.0, 10.0, 20.0, 40.0, 80.0)
+GAINS = (0.5, 1.0, 2.0, 4.0)
+TREND_SPANS_S = (math.inf, 600.0, 180.0)
+SCROLL_BACK_S = 1800.0
+
+
+class Viewport:
+    def __init__(self) -> None:
+        self.now_s = 0.0
+        self.sweep_s = 10.0
+        self.gains: dict[Role, float] = dict.fromkeys(ROLES, 1.0)
+        self.trend_span_s = math.inf
+        self.frozen: Axis | None = None
+        """The stretch on show while the traces stand still."""
+
+    @property
+    def span_s(self) -> float:
+        return self.frozen.span if self.frozen else self.sweep_s
+
+    def toggle_freeze(self) -> None:
+        if self.frozen:
+            self.resume()
+        else:
+            self._freeze(self.now_s, self.sweep_s)
+
+    def resume(self) -> None:
+        self.frozen = None
+
+    def scroll(self, screens: float) -> None:
+        """Move the traces by a share of their width, which freezes them."""
+        if self.frozen or screens < 0:
+            end_s = self.frozen.high if self.frozen else self.now_s
+            self._freeze(end_s + screens * self.span_s, self.span_s)
+
+    def look_at(self, time_s: float) -> None:
+        self._freeze(time_s + self.span_s / 2, self.span_s)
+
+    def zoom(self, steps: int) -> None:
+        """Show a shorter stretch, or a longer one for negative steps."""
+        self.set_span(_stepped(SWEEPS_S, self.span_s, -steps))
+
+    def set_span(self, span_s: float) -> None:
+        if self.frozen:
+            self._freeze((self.frozen.low + self.frozen.high + span_s) / 2, span_s)
+        else:
+            self.sweep_s = span_s
+
+    def step_gain(self, role: Role, steps: int) -> None:
+        self.gains[role] = _stepped(GAINS, self.gains[role], steps)
+
+    def next_trend_span(self) -> None:
+        following = TREND_SPANS_S.index(self.trend_span_s) + 1
+        self.trend_span_s = TREND_SPANS_S[following % len(TREND_SPANS_S)]
+
+    def trend_axis(self, longest_s: float = math.inf) -> Axis:
+        """It moves in steps, so that the trends stand still in between."""
+        span_s = min(self.trend_span_s, longest_s)
+        shown_s = min(span_s, self.now_s)
+        step_s = 30.0 if shown_s <= 300 else 60.0 if shown_s <= 1200 else 300.0
+        end_s = max((self.now_s // step_s + 1) * step_s, min(span_s, 300.0))
+        return Axis(max(end_s - span_s, 0.0), end_s, "time")
+
+    def _freeze(self, end_s: float, span_s: float) -> None:
+        earliest_s = max(self.now_s - SCROLL_BACK_S, 0.0)
+        start_s = max(min(end_s, self.now_s) - span_s, earliest_s)
+        self.frozen = Axis(start_s, start_s + span_s, "time")
+
+
+def _stepped(choices: Sequence[float], current: float, steps: int) -> float:
+    nearest = min(range(len(choices)), key=lambda index: abs(choices[index] - current))
+    return choices[min(max(nearest + steps, 0), len(choices) - 1)]

@@ -1,0 +1,39 @@
+"""Numbers and times as the windows write them. What is undefined is a dash."""
+
+import math
+
+DASH = "–"
+
+
+def clock(time_s: float) -> str:
+    """Minutes and seconds, with hours from the first hour on."""
+    minutes, seconds = divmod(int(abs(time_s)), 60)
+    hours, minutes = divmod(minutes, 60)
+    sign = "−" if time_s <= -1 else ""
+    return f"{sign}{hours}:{minutes:02}:{seconds:02}" if hours else f"{sign}{minutes}:{seconds:02}"
+
+
+def fixed(value: float, decimals: int = 0, unit: str = "") -> str:
+    if not math.isfinite(value):
+        return DASH
+    return f"{round(value, decimals) + 0.0:.{decimals}f} {unit}".replace("-", "−").rstrip()
+
+
+def significant(value: float, unit: str = "") -> str:
+    """About three digits, and never an exponent."""
+    size = abs(value)
+    return fixed(value, 0 if size >= 99.95 else 1 if size >= 9.995 else 2, unit)
+
+
+def signed(value: float, decimals: int = 0, unit: str = "") -> str:
+    is_positive = math.isfinite(value) and round(value, decimals) > 0
+    return ("+" if is_positive else "") + fixed(value, decimals, unit)
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def sentence(text: str) -> str:
+    """The text with a capital first letter, and the rest as it is."""
+    return text[:1].upper() + text[1:]
