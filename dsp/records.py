@@ -49,6 +49,15 @@ class Pulse:
 
 
 @dataclass(frozen=True, slots=True)
+class PulseTemplate:
+    """The shape that pulses are compared with from `time_s` on, evenly sampled, from 0 to 1."""
+
+    time_s: float
+    shape: tuple[float, ...]
+    known_s: float
+
+
+@dataclass(frozen=True, slots=True)
 class Breath:
     """Peak inspiration."""
 
@@ -126,7 +135,9 @@ class Phase:
         return self.kind in ("tilt", "drug")
 
 
-Detection: TypeAlias = Beat | Pulse | Breath | WaveSample | SignalChange | LeadChange
+Detection: TypeAlias = (
+    Beat | Pulse | PulseTemplate | Breath | WaveSample | SignalChange | LeadChange
+)
 
 
 class Detector(Protocol):

@@ -84,6 +84,13 @@ class Reject:
     end_s: float
 
 
-Message: TypeAlias = (
-    Opened | Chunk | StreamMarker | ClockOffset | Origin | Flow | Mark | Unmark | Reject
-)
+@dataclass(frozen=True, slots=True)
+class Unreject:
+    """Takes a rejection back."""
+
+    start_s: float
+    end_s: float
+
+
+Action: TypeAlias = Mark | Unmark | Reject | Unreject
+Message: TypeAlias = Opened | Chunk | StreamMarker | ClockOffset | Origin | Flow | Action

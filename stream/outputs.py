@@ -13,13 +13,14 @@ from ..dsp.records import (
     Marker,
     Phase,
     Pulse,
+    PulseTemplate,
     RhythmChange,
     Role,
     SignalChange,
     WaveSample,
 )
 from ..dsp.tilt.rows import Alert, Findings, Vitals
-from .messages import Reject
+from .messages import Origin, Reject, Unreject
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,9 +51,11 @@ class Notice:
 
 
 Output: TypeAlias = (
-    Trace
+    Origin
+    | Trace
     | Beat
     | Pulse
+    | PulseTemplate
     | Breath
     | WaveSample
     | SignalChange
@@ -60,6 +63,7 @@ Output: TypeAlias = (
     | RhythmChange
     | Timeline
     | Reject
+    | Unreject
     | IndexRow
     | SurrogateRow
     | Ramp

@@ -49,12 +49,14 @@ class Monitor(Protocol):
     def trace(self, role: Role, start_s: float, end_s: float) -> tuple[Floats, Floats]:
         """Times and values from the last half hour; for the ECG, of the lead in use."""
 
-    def mark(self, label: str) -> None:
-        """Add a marker now."""
+    def mark(self, label: str, time_s: float | None = None) -> float:
+        """Add a marker, by default now. Gives its time."""
 
     def unmark(self, time_s: float, label: str) -> None: ...
 
     def reject(self, start_s: float, end_s: float) -> None: ...
+
+    def unreject(self, start_s: float, end_s: float) -> None: ...
 
     def stop(self) -> None:
         """Begin to close the study. The state becomes `closed` when it is whole."""

@@ -32,3 +32,14 @@ def _time(call, repeats):
     for _ in range(repeats):
         call()
     return (time.perf_counter() - start) / repeats
+
+
+def print_comparisons(comparisons):
+    print("| work | beside | tiltwatch | peer | ratio | target |")
+    print("|---|---|---|---|---|---|")
+    for row in comparisons:
+        verdict = "" if row.ratio >= row.target else " (missed)"
+        print(
+            f"| {row.work} | {row.peer} | {1000 * row.own_s:.3g} ms | {1000 * row.peer_s:.3g} ms "
+            f"| {row.ratio:.1f}× | {row.target:g}×{verdict} |"
+        )

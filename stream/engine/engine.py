@@ -1,0 +1,162 @@
+"""Messages in, results out: the same for a live test and a file, at any chunk size and speed."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+
+from ...dsp.records import ROLES, Detection, Role
+from ..messages import Flow, Mark, Message, Opened, Origin, Reject, Unmark
+from ..outputs import Notice, Output
+from ..settings import Settings
+from ..wiring import Wiring
+from .agenda import Agenda
+from .analyses import Analyses
+from .chronicle import Chronicle
+from .feed import EARLY_END_S
+from .guard import Guard
+from .inputs import BeatTableInput, WaveformInput, trace_of
+from .timebase import Stretch, Timebase, Timed
+from .watch import TICKS_PER_S, Watch, Watched
+
+_URGENT: tuple[Role, ...] = ("ecg", "bp")
+_OPERATOR_RANK = len(ROLES)
+
+
+class Engine:
+    """Drives the detectors, the alerts and the analyses.
+
+    Each stage waits until all of its signals have reached a moment, except for those that are
+    reported as stalled. Alerts wait for ECG and pressure only. With an executor, slow analyses run
+    in it, and their results come with a later call.
+    """
+
+    def __init__(
+        self,
+        wiring: Wiring,
+        settings: Settings,
+        traces: bool = False,
+        executor: Executor | None = None,
+    ) -> None:
+        self._wiring, self._settings, self._traces = wiring, settings, traces
+        self._guard = Guard()
+        self._timebase = Timebase(wiring)
+        self._inputs = [WaveformInput(item, settings, self._guard) for item in wiring.inputs]
+        self._table: BeatTableInput | None = None
+        self._urgent: Agenda[Watched] = Agenda(TICKS_PER_S)
+        self._each_second: Agenda[Output] = Agenda(1)
+        self._analyses = Analyses(settings, self._guard, executor)
+        self._set_roles(frozenset(item.role for item in wiring.inputs))
+
+    @property
+    def now_s(self) -> float:
+        """The time of the newest sample."""
+        return self._timebase.now_s
+
+    def process(self, message: Message) -> list[Output]:
+        outputs = list(self._take(self._timebase.process(message)))
+        outputs += self._advance()
+        return outputs + self.collect()
+
+    def collect(self) -> list[Output]:
+        """What the executor has finished in the meantime."""
+        return [*self._analyses.collect(), *self._guard.take_notices()]
+
+    def finish(self) -> list[Output]:
+        """The test is over: give out all that is still held."""
+        outputs = list(self._take(self._timebase.finish()))
+        end_s = self.now_s
+        for item in self._inputs:
+            if item.latest_s < end_s - EARLY_END_S:
+                outputs += self._schedule(item.source.role, item.notice_silence(end_s))
+            outputs += self._schedule(item.source.role, item.interrupt(end_s))
+        outputs += self._watch_over(self._urgent.until(end_s))
+        outputs += self._watch_over(self._urgent.records_until(end_s + EARLY_END_S))
+        for record in self._watch.finish(end_s):
+            self._each_second.add(end_s, 0, record)
+            outputs.append(record)
+        outputs += self._analyse(self._each_second.until(end_s))
+        outputs += self._analyse(self._each_second.records_until(math.inf))
+        outputs += self._analyses.finish(self._chronicle.history(end_s))
+        return outputs + self.collect()
+
+    def _set_roles(self, roles: frozenset[Role]) -> None:
+        self.roles = roles
+        self._watch = Watch(roles, self._settings, self._guard)
+        self._chronicle = Chronicle(roles)
+
+    def _take(self, items: Iterable[Timed]) -> Iterator[Output]:
+        for item in items:
+            match item:
+                case Stretch():
+                    yield from self._detect(item)
+                case Origin():
+                    timeline = self._watch.timeline(0.0)
+                    self._each_second.add(-math.inf, 0, timeline)
+                    yield from (item, timeline)
+                case Opened(header) if header.name == self._wiring.beat_table and not self._table:
+                    self._table = BeatTableInput(header)
+                    self._set_roles(self._table.roles)
+                case Flow(stream, flowing):
+                    for each in self._inputs:
+                        if each.source.stream == stream:
+                            each.flowing = flowing
+                case Mark(time_s) | Unmark(time_s) | Reject(time_s):
+                    self._urgent.add(time_s, _OPERATOR_RANK, item)
+                case Notice():
+                    yield item
+
+    def _detect(self, stretch: Stretch) -> Iterator[Output]:
+        if self._table:
+            yield from self._schedule("ecg", self._table.process(stretch))
+        for item in self._inputs:
+            if item.source.stream == stretch.stream:
+                trace = trace_of(stretch, item.source)
+                found = item.process(trace, stretch.rate_hz, stretch.after_break)
+                yield from self._schedule(item.source.role, found)
+                if self._traces:
+                    yield trace
+
+    def _schedule(self, role: Role, detections: Sequence[Detection]) -> Sequence[Detection]:
+        """Queue detections for their stage, and return those that are final as they are."""
+        rank = ROLES.index(role)
+        for detection in detections:
+            if role in _URGENT:
+                self._urgent.add(detection.known_s, rank, detection)
+            else:
+                self._each_second.add(detection.known_s, rank, detection)
+        return () if role in _URGENT else detections
+
+    def _advance(self) -> Iterator[Output]:
+        urgent_s = self._reached_s([item for item in self._inputs if item.source.role in _URGENT])
+        all_s = min(urgent_s, self._reached_s(self._inputs))
+        for item in self._inputs:
+            if not item.flowing:
+                now_s = urgent_s if item.source.role in _URGENT else all_s
+                yield from self._schedule(item.source.role, item.notice_silence(now_s))
+        yield from self._watch_over(self._urgent.until(urgent_s))
+        yield from self._analyse(self._each_second.until(all_s))
+
+    def _reached_s(self, inputs: Sequence[WaveformInput]) -> float:
+        """Up to when these inputs have said all that they will."""
+        if self._table:
+            return self._table.latest_s
+        for candidates in (inputs, self._inputs):
+            if flowing_s := [item.latest_s for item in candidates if item.flowing]:
+                return min(flowing_s)
+        # With every source silent, time goes on just far enough to report that.
+        started = (item for item in self._inputs if math.isfinite(item.latest_s))
+        return max((item.overdue_s for item in started), default=-math.inf)
+
+    def _watch_over(self, due: Iterable[tuple[float, Watched | None]]) -> Iterator[Output]:
+        for now_s, record in due:
+            results = self._watch.tick(now_s) if record is None else self._watch.take(record, now_s)
+            for result in results:
+                self._each_second.add(now_s, 0, result)
+                yield result
+
+    def _analyse(self, due: Iterable[tuple[float, Output | None]]) -> Iterator[Output]:
+        for now_s, record in due:
+            if record is None:
+                yield from self._analyses.update(self._chronicle.history(now_s))
+            else:
+                self._chronicle.add(record)
