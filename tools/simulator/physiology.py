@@ -1,0 +1,58 @@
+"""What sets one simulated person apart from another."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Faint:
+    """A reflex faint: pressure drifts down with growing Mayer waves, then falls ever faster."""
+
+    drift_s: float = 150.0
+    drift_mmhg: float = 10.0
+    fall_s: float = 70.0
+    fall_power: float = 2.2
+    """1 is a straight fall; more leaves most of it for the end."""
+    lowest_sbp_mmhg: float = 56.0
+    peak_rise_bpm: float = 8.0
+    """How far the heart rate climbs during the drift."""
+    slowing_s: float = 30.0
+    slowing_share: float = 0.45
+    """The share of its peak that the heart rate loses over the last `slowing_s`."""
+    asystole_s: float = 8.0
+    """0 for none."""
+    mayer_growth: float = 1.4
+
+
+@dataclass(frozen=True)
+class Physiology:
+    """Supine values, and their change when fully upright."""
+
+    heart_rate_bpm: float = 66.0
+    sbp_mmhg: float = 120.0
+    dbp_mmhg: float = 70.0
+    breathing_rate_bpm: float = 15.0
+    tilt_heart_rate_bpm: float = 13.0
+    tilt_sbp_mmhg: float = -2.0
+    tilt_dbp_mmhg: float = 5.0
+    settling_s: float = 12.0
+    """The time constant with which those changes set in."""
+    dip_mmhg: float = 6.0
+    """The passing fall of systolic pressure just after a tilt."""
+    baroreflex_ms_per_mmhg: float = 9.0
+    mayer_mmhg: float = 2.2
+    """Roughly the standard deviation of the supine Mayer waves."""
+    tilt_mayer_growth: float = 1.4
+    wander_mmhg: float = 1.5
+    """The standard deviation of pressure changes slower than the Mayer waves."""
+    breath_mmhg: float = 2.5
+    """The fall of pressure with a breath of usual depth."""
+    breath_delay_s: float = 1.2
+    """Pressure falls this long after inspiration."""
+    feedback_delay_s: float = 0.4
+    """Nerve activity rises this long after a low systolic peak."""
+    feedforward_delay_s: float = 5.2
+    """Pressure rises this long after nerve activity."""
+    spikes_per_s: float = 25.0
+    af: bool = False
+    faint: Faint = Faint()
+    """Its course, in a scenario that has one."""
