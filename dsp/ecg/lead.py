@@ -1,0 +1,55 @@
+"""Beats and changes of state from one lead, whatever the other leads show."""
+
+from typing import NamedTuple
+
+from ..records import Floats, Quality, SignalState
+from .condition import STATES, Condition
+from .search import QUALITIES, QrsSearch
+from .settings import EcgSettings
+from .trace import Trace
+
+
+class Sighting(NamedTuple):
+    """A QRS in one lead. `clarity` is its size over the background."""
+
+    known_s: float
+    lead: int
+    time_s: float
+    shape_match: float
+    clarity: float
+    quality: Quality
+
+
+class LeadState(NamedTuple):
+    known_s: float
+    lead: int
+    time_s: float
+    state: SignalState
+
+
+class Lead:
+    def __init__(self, index: int, rate_hz: float, settings: EcgSettings) -> None:
+        self._index = index
+        self._trace = Trace(rate_hz)
+        self._search = QrsSearch(self._trace, settings)
+        self._condition = Condition(self._trace)
+
+    def process(self, times_s: Floats, values: Floats) -> list[Sighting | LeadState]:
+        """What these samples settle. A stable sort by `known_s` puts it in order."""
+        found: list[Sighting | LeadState] = []
+        trace, lead, taken = self._trace, self._index, 0
+        while taken < len(values):
+            if dropped := trace.make_room():
+                self._search.shift(dropped)
+            start, piece = trace.end, slice(taken, taken + trace.room)
+            trace.extend(times_s[piece], values[piece])
+            taken = piece.stop
+            found += [
+                Sighting(known_s, lead, time_s, match, clarity, QUALITIES[quality])
+                for known_s, time_s, match, clarity, quality in self._search.run(start)
+            ]
+            found += [
+                LeadState(known_s, lead, time_s, STATES[state])
+                for known_s, time_s, state in self._condition.run(start)
+            ]
+        return found
