@@ -1,0 +1,153 @@
+"""Pressure pulses, found in the pressure alone."""
+
+import math
+
+from ..records import Detection, Floats, Pulse, PulseTemplate, Quality, SignalChange
+from ..wave import as_chunk
+from .line import Line
+from .scanner import Look, Rise, Scanner
+from .settings import PulseSettings
+from .template import Template, arterial_match, standardise
+from .train import PulseTrain
+
+_TEMPLATE_EVERY_S = 10.0
+_LEAST_ARTERIAL_MATCH = 0.8
+_LEAST_SMALL_MATCH = 0.8
+_POSSIBLE_MMHG = (10.0, 300.0)
+_DEFAULTS = PulseSettings()
+
+
+class PulseDetector:
+    """Finds the pulses in arterial or finger pressure, in mmHg, chunk by chunk.
+
+    The method is that of Corino et al., made causal: a pulse is located on the low-passed signal,
+    measured on the nearly raw one, and is `good` where its correlation with a template exceeds
+    `template_correlation`. The QRS is not used, since in atrial fibrillation it may bring no
+    pulse. Departures from the papers:
+
+    - Pulses are located by their upstroke at a cut-off of 10 Hz, not 1 Hz, which loses fast ones.
+    - The template is learned from three like pulses and follows the later ones; it is not the
+      first pulse, which may be unlike the rest.
+    - A pulse of another shape is reported as `weak`, not dropped, because alerts need every pulse.
+
+    `process` gives `Pulse`, `SignalChange` and `PulseTemplate` records, the same for any chunking.
+
+    >>> import numpy as np
+    >>> times_s = np.arange(0, 10, 0.01)
+    >>> pressure = 80 + 40 * np.exp(-(((times_s % 1 - 0.4) / 0.12) ** 2))
+    >>> found = PulseDetector(100).process(times_s, pressure)
+    >>> [(round(p.time_s, 2), round(p.sbp_mmhg)) for p in found if isinstance(p, Pulse)][:2]
+    [(0.4, 120), (1.4, 120)]
+    """
+
+    def __init__(self, rate_hz: float, settings: PulseSettings = _DEFAULTS) -> None:
+        self._settings = settings
+        self._scanner = Scanner(rate_hz, settings.least_pulse_mmhg)
+        self._train = PulseTrain()
+        self._template = Template()
+        self._line = Line(self._train, self._scanner.noise_gain, settings.detect_calibration)
+        self._scanner.set_still_band(self._line.still_band_mmhg)
+        self._template_due_s = -math.inf
+        self._ceiling_mmhg = math.nan
+
+    def process(self, times_s: Floats, values: Floats) -> list[Detection]:
+        """Take the next evenly spaced samples, NaN where missing."""
+        found: list[Detection] = []
+        line = self._line
+        for seen, known_s in self._scanner.scan(*as_chunk(times_s, values)):
+            pulse = None
+            if isinstance(seen, Look):
+                line.take_look(seen)
+                self._scanner.set_still_band(line.still_band_mmhg)
+            elif isinstance(seen, Rise):
+                pulse = self._take_rise(seen, known_s)
+            else:
+                self._train.break_off()
+                line.take_break(seen)
+            if line.changes:
+                found += [SignalChange(at_s, "bp", state, known_s) for at_s, state in line.changes]
+                line.changes.clear()
+            if pulse is not None:
+                found.append(pulse)
+                found += self._template_if_due(pulse)
+        return found
+
+    def interrupt(self) -> list[Detection]:
+        """The samples break off. A pulse whose systole is unfinished is never reported."""
+        self._scanner.interrupt()
+        return []
+
+    def _take_rise(self, rise: Rise, known_s: float) -> Pulse | None:
+        train, line = self._train, self._line
+        if not train.admits(rise):
+            return None
+        quality = self._judge(rise)
+        if quality is None:
+            return None
+        if line.is_blind and rise.peak_s > line.since_s:
+            train.break_off()
+        mean_mmhg = train.mean_pressure(rise)
+        line.take_pulse(rise, quality)
+        train.add(rise, is_believable=quality != "noisy")
+        if line.state == "noisy":
+            quality = "noisy"
+        return Pulse(rise.peak_s, rise.peak_mmhg, rise.foot_mmhg, mean_mmhg, quality, known_s)
+
+    def _judge(self, rise: Rise) -> Quality | None:
+        """The quality of the pulse, or None where the rise is not to be reported as one."""
+        line, template = self._line, self._template
+        shape = standardise(self._scanner.shape)
+        match = template.match(shape)
+        matches = match > self._settings.template_correlation
+        likeness = match if match > 0.95 else max(match, arterial_match(shape))
+        if self._is_small(rise) and not self._stands_out(rise, likeness):
+            return None
+        is_possible = _POSSIBLE_MMHG[0] < rise.foot_mmhg and rise.peak_mmhg < _POSSIBLE_MMHG[1]
+        is_arterial = is_possible and likeness > _LEAST_ARTERIAL_MATCH
+        if line.is_blind and rise.peak_s < line.since_s:
+            if rise.peak_s > line.since_s - 0.15:
+                return "noisy" if is_arterial else None
+        elif line.cuts(rise):
+            is_after_pause = line.state == "flat" and is_arterial and rise.foot_mmhg > 20
+            return "noisy" if is_after_pause else None
+        elif line.is_blind and (not is_arterial or self._is_jump(rise)):
+            return None
+        if self._is_clipped(rise):
+            return "clipped"
+        if not is_arterial or self._is_jump(rise):
+            template.break_run()
+            return "noisy"
+        if matches:
+            template.follow(shape)
+            return "good"
+        template.propose(shape)
+        return "good" if template.match(shape) > self._settings.template_correlation else "weak"
+
+    def _is_small(self, rise: Rise) -> bool:
+        return rise.height_mmhg < max(8.0, 0.35 * self._train.height_mmhg)
+
+    def _stands_out(self, rise: Rise, likeness: float) -> bool:
+        noise_mmhg = rise.noise_mmhg * self._scanner.noise_gain
+        return likeness > _LEAST_SMALL_MATCH and rise.height_mmhg > 7 * noise_mmhg
+
+    def _is_jump(self, rise: Rise) -> bool:
+        """Whether the pulse lies further above the recent ones than a heart can lift it at once."""
+        train = self._train
+        margin_mmhg = max(25.0, 0.6 * train.height_mmhg)
+        return rise.peak_mmhg > train.highest_mmhg + margin_mmhg
+
+    def _is_clipped(self, rise: Rise) -> bool:
+        """A flat top that is long, or at the very level of the flat top before it."""
+        if rise.ceiling_s < 0.035:
+            return False
+        repeats = abs(rise.ceiling_mmhg - self._ceiling_mmhg) < 0.02
+        self._ceiling_mmhg = rise.ceiling_mmhg
+        # Coarse steps flatten a round top too, but the longer the less steep the pulse is.
+        lost_mmhg = rise.ceiling_s**2 * rise.slope_mmhg_s**2 / (4 * rise.height_mmhg)
+        return lost_mmhg > (2.0 if repeats else 12.0)
+
+    def _template_if_due(self, pulse: Pulse) -> list[PulseTemplate]:
+        if pulse.quality != "good" or pulse.time_s < self._template_due_s:
+            return []
+        self._template_due_s = pulse.time_s + _TEMPLATE_EVERY_S
+        return [PulseTemplate(pulse.time_s, self._template.picture(), pulse.known_s)]

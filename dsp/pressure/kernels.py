@@ -1,0 +1,271 @@
+"""The work on single samples: filtering them, and stopping wherever there is something to judge.
+
+A trace holds the last seconds of pressure at the working rate, one quantity a row.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..jit import kernel
+from ..records import Floats
+
+TIME, RAW, COARSE, FINE, AREA = range(5)
+TRACE_ROWS = 5
+NOTHING, RISE, LOOK, LOST, RESUMED = range(5)
+
+KEPT_S = 2.5
+LONGEST_BRIDGE_S = 0.06
+"""Missing samples repeat the one before for this long; then the signal is lost."""
+LARGEST_MMHG = 1e6
+LEAST_SLOPE_MMHG_S = 18.0
+STILL_S = 0.35
+"""Pressure that stays in a narrow band for this long is on a plateau."""
+LOOK_S = 0.5
+SHAPE_START_S, SHAPE_END_S, SHAPE_POINTS = -0.10, 0.26, 25
+"""The part of a pulse that is compared with the template, timed from its steepest point."""
+
+STATE = np.dtype(
+    [
+        ("rate_hz", np.float64),
+        ("block_size", np.int64),
+        ("least_rise_mmhg", np.float64),
+        ("still_band_mmhg", np.float64),
+        ("running", np.bool_),
+        ("lost", np.bool_),
+        ("held_mmhg", np.float64),
+        ("held_s", np.float64),
+        ("block_count", np.int64),
+        ("block_sum_mmhg", np.float64),
+        ("block_sum_s", np.float64),
+        ("end", np.int64),  # The newest filtered column.
+        ("cursor", np.int64),  # The newest column that has been tried as an upstroke.
+        ("since_look", np.int64),
+        ("still", np.int64),  # Columns up to `end` that lie within the band.
+    ],
+    align=True,
+)
+
+
+@kernel
+def scan(
+    times_s: Floats,
+    values: Floats,
+    start: int,
+    taps: Floats,
+    trace: Floats,
+    states: NDArray[np.void],
+) -> tuple[int, int]:
+    """Take samples from `start` up to the next event; gives it and the first sample not taken."""
+    state = states[0]
+    rate_hz, i = state["rate_hz"], start
+    while True:
+        if state["running"]:
+            is_still = state["still"] >= STILL_S * rate_hz
+            if state["since_look"] >= (0.1 if is_still else LOOK_S) * rate_hz:
+                state["since_look"] = 0
+                return LOOK, i
+            if _reach_upstroke(trace, state):
+                return RISE, i
+        taken = False
+        while not taken:
+            if i == len(values):
+                return NOTHING, i
+            time_s, value = times_s[i], values[i]
+            i += 1
+            if abs(value) < LARGEST_MMHG:
+                state["held_mmhg"], state["held_s"] = value, time_s
+                if not state["running"]:
+                    _begin(trace, state)
+                    return RESUMED, i
+            elif not state["running"] or time_s - state["held_s"] > LONGEST_BRIDGE_S:
+                if state["lost"]:
+                    continue
+                state["running"], state["lost"] = False, True
+                return LOST, i
+            state["block_count"] += 1
+            state["block_sum_mmhg"] += state["held_mmhg"]
+            state["block_sum_s"] += time_s
+            taken = state["block_count"] == state["block_size"]
+        _append_block(trace, taps, state)
+
+
+@kernel
+def _begin(trace: Floats, state: np.void) -> None:
+    """Start afresh, as if the pressure had always been what it is now."""
+    state["running"], state["lost"] = True, False
+    state["block_count"] = state["since_look"] = state["still"] = 0
+    state["block_sum_mmhg"] = state["block_sum_s"] = 0.0
+    state["end"] = state["cursor"] = int(KEPT_S * state["rate_hz"])
+    for i in range(trace.shape[1]):
+        trace[RAW, i] = trace[COARSE, i] = trace[FINE, i] = state["held_mmhg"]
+        trace[TIME, i], trace[AREA, i] = state["held_s"], 0.0
+
+
+@kernel
+def _append_block(trace: Floats, taps: Floats, state: np.void) -> None:
+    reach = taps.shape[1] // 2
+    if state["end"] + reach + 1 == trace.shape[1]:
+        shift = trace.shape[1] // 2
+        for row in range(TRACE_ROWS):
+            for i in range(shift, trace.shape[1]):
+                trace[row, i - shift] = trace[row, i]
+        state["end"] -= shift
+        state["cursor"] -= shift
+    end = state["end"] = state["end"] + 1
+    trace[TIME, end + reach] = state["block_sum_s"] / state["block_size"]
+    trace[RAW, end + reach] = state["block_sum_mmhg"] / state["block_size"]
+    state["block_count"], state["block_sum_mmhg"], state["block_sum_s"] = 0, 0.0, 0.0
+    coarse = fine = 0.0
+    for k in range(taps.shape[1]):
+        coarse += taps[0, k] * trace[RAW, end - reach + k]
+        fine += taps[1, k] * trace[RAW, end - reach + k]
+    trace[COARSE, end], trace[FINE, end] = coarse, fine
+    trace[AREA, end] = trace[AREA, end - 1] + trace[RAW, end]
+    still, low, high = 0, coarse, coarse
+    while high - low <= state["still_band_mmhg"] and still <= state["still"]:
+        still += 1
+        low, high = min(low, trace[COARSE, end - still]), max(high, trace[COARSE, end - still])
+    state["still"] = min(still, math.ceil(STILL_S * state["rate_hz"]))
+    state["since_look"] += 1
+
+
+@kernel
+def _reach_upstroke(trace: Floats, state: np.void) -> bool:
+    """Move the cursor to the next upstroke of which enough has been seen, if there is one."""
+    rate_hz, end = state["rate_hz"], state["end"]
+    while state["cursor"] + 1 + SHAPE_END_S * rate_hz + 2 <= end:
+        at = state["cursor"] + 1
+        near = int(0.12 * rate_hz)
+        is_upstroke = _slope(trace, at) * rate_hz >= LEAST_SLOPE_MMHG_S
+        if is_upstroke and steepest(trace, at - near, at + near) == at:
+            foot, peak = _foot_and_peak(trace, at, end, rate_hz)
+            height = trace[FINE, peak] - trace[FINE, foot]
+            if height >= state["least_rise_mmhg"] and steepest(trace, at, peak) == at:
+                # Pressure that stands still on the way down may be the start of a calibration.
+                is_high = trace[COARSE, end] > trace[FINE, foot] + 0.15 * height
+                is_pausing = 0.08 * rate_hz < state["still"] < STILL_S * rate_hz
+                is_soon = end - state["still"] < peak + 0.3 * rate_hz
+                if end < peak + 0.22 * rate_hz or (is_high and is_pausing and is_soon):
+                    return False
+                state["cursor"] = at
+                return True
+        state["cursor"] = at
+    return False
+
+
+@kernel
+def _slope(trace: Floats, at: int) -> float:
+    return float(trace[COARSE, at] - trace[COARSE, at - 1])
+
+
+@kernel
+def steepest(trace: Floats, first: int, last: int) -> int:
+    """The column, from `first` to `last`, that is reached by the greatest rise."""
+    best = first
+    for i in range(first + 1, last + 1):
+        if _slope(trace, i) > _slope(trace, best):
+            best = i
+    return best
+
+
+@kernel
+def _foot_and_peak(trace: Floats, at: int, end: int, rate_hz: float) -> tuple[int, int]:
+    """The lowest column just before an upstroke, and the highest of the systole after it."""
+    foot = peak = at
+    for i in range(at - 1, at - int(0.3 * rate_hz), -1):
+        if at - i > 0.12 * rate_hz and _slope(trace, i + 1) <= 0:
+            break
+        if trace[FINE, i] < trace[FINE, foot]:
+            foot = i
+    for i in range(at + 1, min(at + int(0.45 * rate_hz), end)):
+        if i - at > 0.21 * rate_hz and (_slope(trace, i) <= 0 or i - peak > 0.05 * rate_hz + 1):
+            break
+        if trace[FINE, i] > trace[FINE, peak]:
+            peak = i
+    return foot, peak
+
+
+@kernel
+def _vertex(before: float, middle: float, after: float) -> tuple[float, float]:
+    """Offset and height of the top of the parabola through three samples."""
+    bend = before - 2 * middle + after
+    if bend >= 0 or middle < before or middle < after:
+        return 0.0, middle
+    offset = 0.5 * (before - after) / bend
+    return offset, middle - 0.25 * (before - after) * offset
+
+
+@kernel
+def _between(trace: Floats, row: int, position: float) -> float:
+    i = int(position)
+    return float(trace[row, i] + (position - i) * (trace[row, i + 1] - trace[row, i]))
+
+
+@kernel
+def _extremes(trace: Floats, row: int, first: int, last: int) -> tuple[float, float]:
+    low = high = trace[row, first]
+    for i in range(first + 1, last + 1):
+        low, high = min(low, trace[row, i]), max(high, trace[row, i])
+    return low, high
+
+
+@kernel
+def _noise(trace: Floats, end: int, rate_hz: float) -> float:
+    """The standard deviation of white noise that has the same mean second difference."""
+    count, total = int(LOOK_S * rate_hz), 0.0
+    for i in range(end - count, end):
+        total += abs(trace[RAW, i - 1] - 2 * trace[RAW, i] + trace[RAW, i + 1])
+    return total / count / math.sqrt(12 / math.pi)
+
+
+@kernel
+def measure_rise(
+    trace: Floats, at: int, end: int, rate_hz: float, shape: Floats
+) -> tuple[float, ...]:
+    """The fields of a `Rise`, in order. Fills `shape` with the pressure around the upstroke."""
+    foot, peak = _foot_and_peak(trace, at, end, rate_hz)
+    offset, slope = _vertex(_slope(trace, at - 1), _slope(trace, at), _slope(trace, at + 1))
+    upstroke = at - 0.5 + offset
+    offset, sbp = _vertex(trace[FINE, peak - 1], trace[FINE, peak], trace[FINE, peak + 1])
+    step_s = (SHAPE_END_S - SHAPE_START_S) / (SHAPE_POINTS - 1)
+    for k in range(SHAPE_POINTS):
+        shape[k] = _between(trace, COARSE, upstroke + (SHAPE_START_S + k * step_s) * rate_hz)
+    ceiling = _extremes(trace, RAW, at, peak + 1)[1]
+    on_ceiling = 0
+    for i in range(at, end):
+        on_ceiling += abs(trace[RAW, i] - ceiling) < 0.02
+    return (
+        _between(trace, TIME, upstroke),
+        trace[TIME, foot],
+        _between(trace, TIME, peak + offset),
+        trace[FINE, foot],
+        sbp,
+        slope * rate_hz,
+        sbp - _extremes(trace, FINE, peak, end)[0],
+        _extremes(trace, COARSE, foot - int(0.4 * rate_hz), foot)[1],
+        ceiling,
+        (on_ceiling - 1) / rate_hz,
+        _noise(trace, end, rate_hz),
+        _between(trace, AREA, upstroke + SHAPE_END_S * rate_hz) / rate_hz,
+    )
+
+
+@kernel
+def measure_look(trace: Floats, end: int, rate_hz: float) -> tuple[float, ...]:
+    """The numeric fields of a `Look`, in order."""
+    start = end - math.ceil(STILL_S * rate_hz) + 1
+    level = (trace[AREA, end] - trace[AREA, start - 1]) / (end - start + 1)
+    low, high = _extremes(trace, COARSE, end - int(LOOK_S * rate_hz), end)
+    raw_low, raw_high = _extremes(trace, RAW, start, end)
+    early_low, early_high = _extremes(trace, COARSE, start - int(0.25 * rate_hz), start)
+    return (
+        trace[TIME, end],
+        level,
+        max(early_high - level, level - early_low),
+        low,
+        high,
+        raw_high - raw_low,
+        _noise(trace, end, rate_hz),
+    )

@@ -1,0 +1,98 @@
+"""The recent pulses, and whether a rise is large and late enough to be the next."""
+
+import math
+from collections import deque
+
+from .scanner import Rise
+
+_REFRACTORY_S = 0.22
+_DICROTIC_S = 0.42
+"""A dicrotic wave rises within this time of the upstroke of its pulse."""
+_AFTER_WAVES_S = 0.55
+_FORGET_S = 1.6
+_LONGEST_CYCLE_S = 3.0
+_LEAST_SHARE = 0.12
+_LEAST_SYSTOLIC_MMHG = 22.0
+_LONGEST_RISE_S = 0.3
+_LEAST_FALL_SHARE = 0.1
+
+
+class PulseTrain:
+    """Typical values are running means over the believable pulses, and NaN before the first."""
+
+    def __init__(self) -> None:
+        self.last: Rise | None = None
+        self.height_mmhg = self.diastolic_mmhg = self.interval_s = math.nan
+        self._slope_mmhg_s = math.nan
+        self._peaks_mmhg: deque[float] = deque(maxlen=8)
+        self._dicrotic_share = 0.35
+        self._wave_share = 0.0
+        self._mean_share = 0.4
+
+    @property
+    def last_s(self) -> float:
+        return -math.inf if self.last is None else self.last.peak_s
+
+    @property
+    def highest_mmhg(self) -> float:
+        return max(self._peaks_mmhg, default=math.nan)
+
+    def admits(self, rise: Rise) -> bool:
+        height_mmhg = rise.height_mmhg
+        if (
+            rise.peak_mmhg < _LEAST_SYSTOLIC_MMHG
+            or height_mmhg > _LONGEST_RISE_S * rise.slope_mmhg_s
+            or rise.fall_mmhg < _LEAST_FALL_SHARE * height_mmhg
+        ):
+            return False
+        delay_s = math.inf if self.last is None else rise.upstroke_s - self.last.upstroke_s
+        if self.last is None or delay_s > _FORGET_S:
+            # Under a higher wave that went unseen, this is that wave's dicrotic one.
+            return rise.earlier_mmhg < rise.peak_mmhg + 0.3 * height_mmhg
+        if delay_s < _REFRACTORY_S or rise.foot_s < self.last.peak_s:
+            return False
+        if delay_s < _AFTER_WAVES_S and self._is_after_wave(rise, self.last, delay_s):
+            return False
+        return not rise.slope_mmhg_s < _LEAST_SHARE * self._slope_mmhg_s
+
+    def _is_after_wave(self, rise: Rise, last: Rise, delay_s: float) -> bool:
+        """Whether the rise is no steeper than this patient's dicrotic waves can be."""
+        share = rise.slope_mmhg_s / min(last.slope_mmhg_s, 2 * self._slope_mmhg_s)
+        limit = min(max(1.5 * self._dicrotic_share + 0.08, 0.27), 0.7)
+        if delay_s > _DICROTIC_S:
+            return share < 0.55 * limit
+        if share < limit:
+            self._wave_share = max(self._wave_share, share)
+        return share < limit
+
+    def mean_pressure(self, rise: Rise) -> float:
+        """The mean over this systole and the diastole before it.
+
+        Where that cycle was not seen whole, the mean lies between foot and peak as in recent ones.
+        """
+        if self.last is not None and rise.upstroke_s - self.last.upstroke_s < _LONGEST_CYCLE_S:
+            area = rise.area_mmhg_s - self.last.area_mmhg_s
+            mean_mmhg = area / (rise.upstroke_s - self.last.upstroke_s)
+            if rise.foot_mmhg < mean_mmhg < rise.peak_mmhg:
+                share = (mean_mmhg - rise.foot_mmhg) / rise.height_mmhg
+                self._mean_share = _towards(self._mean_share, share)
+                return mean_mmhg
+        return rise.foot_mmhg + self._mean_share * rise.height_mmhg
+
+    def add(self, rise: Rise, is_believable: bool) -> None:
+        if is_believable:
+            self.height_mmhg = _towards(self.height_mmhg, rise.height_mmhg)
+            self.diastolic_mmhg = _towards(self.diastolic_mmhg, rise.foot_mmhg)
+            self._slope_mmhg_s = _towards(self._slope_mmhg_s, rise.slope_mmhg_s)
+            if (interval_s := rise.peak_s - self.last_s) < _LONGEST_CYCLE_S:
+                self.interval_s = _towards(self.interval_s, interval_s)
+                self._dicrotic_share = _towards(self._dicrotic_share, self._wave_share)
+        self._peaks_mmhg.append(rise.peak_mmhg)
+        self.last, self._wave_share = rise, 0.0
+
+    def break_off(self) -> None:
+        self.last = None
+
+
+def _towards(typical: float, value: float) -> float:
+    return value if math.isnan(typical) else typical + 0.2 * (value - typical)

@@ -1,0 +1,10 @@
+"""Compiles or loads the kernels of the pulse detector."""
+
+import numpy as np
+
+from .detector import PulseDetector
+
+
+def warm_up() -> None:
+    times_s = np.arange(0.0, 3.0, 0.01)
+    PulseDetector(100.0).process(times_s, 100 + 20 * np.sin(8 * times_s))
