@@ -13,6 +13,8 @@ Samples: TypeAlias = NDArray[np.number[Any]]
 
 MARKERS = "Markers"
 BEAT_TABLE = "BeatTable"
+JOURNAL = "tiltwatch-journal"
+"""The kind of a study's own record of what happened, which is neither signal nor marker."""
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,20 @@
 """Fewer, longer chunks, which cost less and give the same results."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 import numpy as np
 
 from ..messages import Chunk, Message
+
+_BATCH_MESSAGES = 64
+
+
+def in_batches(messages: Iterable[Message]) -> Iterator[Message]:
+    """`coalesce`, for more messages than should be held at once."""
+    remaining = iter(messages)
+    while batch := list(islice(remaining, _BATCH_MESSAGES)):
+        yield from coalesce(batch)
 
 
 def coalesce(messages: Iterable[Message]) -> list[Message]:

@@ -20,7 +20,7 @@ from ...dsp.records import (
     Span,
     WaveSample,
 )
-from ..messages import Reject
+from ..messages import Reject, Unreject
 from ..outputs import Output, Timeline
 
 EXCLUDED = "excluded"
@@ -76,6 +76,9 @@ class Chronicle:
                 self._merge_faults()
             case Reject(start_s, end_s):
                 self._excluded.append(Span(start_s, end_s, EXCLUDED))
+                self._merge_faults()
+            case Unreject(start_s, end_s) if Span(start_s, end_s, EXCLUDED) in self._excluded:
+                self._excluded.remove(Span(start_s, end_s, EXCLUDED))
                 self._merge_faults()
             case RhythmChange(rhythm=rhythm):
                 self._af = _switch(self._af, record.time_s, "af" if rhythm == "af" else None)

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 
 from ...dsp.records import ROLES, Detection, Role
-from ..messages import Flow, Mark, Message, Opened, Origin, Reject, Unmark
+from ..clock.timebase import Stretch, Timebase, Timed
+from ..messages import Flow, Mark, Message, Opened, Origin, Reject, Unmark, Unreject
 from ..outputs import Notice, Output
 from ..settings import Settings
 from ..wiring import Wiring
@@ -15,7 +16,6 @@ from .chronicle import Chronicle
 from .feed import EARLY_END_S
 from .guard import Guard
 from .inputs import BeatTableInput, WaveformInput, trace_of
-from .timebase import Stretch, Timebase, Timed
 from .watch import TICKS_PER_S, Watch, Watched
 
 _URGENT: tuple[Role, ...] = ("ecg", "bp")
@@ -100,7 +100,7 @@ class Engine:
                     for each in self._inputs:
                         if each.source.stream == stream:
                             each.flowing = flowing
-                case Mark(time_s) | Unmark(time_s) | Reject(time_s):
+                case Mark(time_s) | Unmark(time_s) | Reject(time_s) | Unreject(time_s):
                     self._urgent.add(time_s, _OPERATOR_RANK, item)
                 case Notice():
                     yield item

@@ -11,12 +11,12 @@ from ...dsp.coupling.nerve import NerveDetector
 from ...dsp.ecg.detector import EcgDetector
 from ...dsp.pressure.detector import PulseDetector
 from ...dsp.records import Beat, Detection, Detector, Pulse, Role, SignalChange, SignalState
+from ..clock.timebase import Stretch
 from ..outputs import Trace
 from ..recording import StreamHeader
 from ..settings import Settings
 from ..wiring import SignalInput
 from .guard import Guard
-from .timebase import Stretch
 
 _SILENCE_S = 0.25
 _LATE_START_S = 2.0

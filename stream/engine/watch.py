@@ -10,14 +10,14 @@ from ...dsp.records import Beat, Detection, Marker, Pulse, RhythmChange, Role, S
 from ...dsp.rhythm.tracker import RhythmTracker
 from ...dsp.tilt.alerts import AlertMonitor
 from ...dsp.tilt.protocol import phases_from
-from ..messages import Mark, Reject, Unmark
+from ..messages import Action, Mark, Unmark
 from ..outputs import Output, Timeline
 from ..settings import Settings
 from .guard import Guard
 
 TICKS_PER_S = 5
 
-Watched: TypeAlias = Detection | Mark | Unmark | Reject
+Watched: TypeAlias = Detection | Action
 
 
 class Watch:

@@ -1,4 +1,4 @@
-"""From the senders' stamps to the study's time."""
+"""Puts the samples and markers of all streams on one time axis."""
 
 import math
 from collections.abc import Iterator
@@ -7,16 +7,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...dsp.records import Floats
-from ..clock import SampleClock
 from ..messages import Chunk, ClockOffset, Flow, Mark, Message, Opened, Origin, StreamMarker
 from ..outputs import Notice
 from ..recording import BEAT_TABLE, Samples, StreamHeader
 from ..wiring import Wiring
+from .offset import Offset
+from .sample_clock import Run, SampleClock
 
-_SAME_CLOCK_S = 0.001
-_OFFSET_SLEW = 2e-4
-_OFFSET_JUMP_S = 0.1
 _LONGEST_GAP_S = 6 * 3600.0
+_LONGEST_UNSEEN_GAP_S = 120.0
+"""A live stream that jumps further ahead without having stalled has changed its clock."""
+_WRONG_RATE = 0.05
 _RESTART_GAP_S = 1.0
 _SAME_RESTART_S = 30.0
 _FARTHEST_MARKER_S = 120.0
@@ -37,40 +38,21 @@ Timed = Stretch | Notice | Message
 
 
 @dataclass
-class _Offset:
-    """Follows a clock offset slowly, because a sudden change would look like a dropout."""
-
-    start_s: float = 0.0
-    target_s: float = 0.0
-    since_stamp_s: float = math.nan
-    last_stamp_s: float = math.nan
-
-    def aim_at(self, offset_s: float) -> None:
-        target_s = 0.0 if abs(offset_s) < _SAME_CLOCK_S else offset_s
-        reached_s = float(self._at(np.array([self.last_stamp_s]))[0])
-        gradual = math.isfinite(self.last_stamp_s) and abs(target_s - reached_s) < _OFFSET_JUMP_S
-        self.start_s = reached_s if gradual else target_s
-        self.target_s, self.since_stamp_s = target_s, self.last_stamp_s
-
-    def correct(self, stamps_s: Floats) -> Floats:
-        self.last_stamp_s = float(stamps_s[-1])
-        if self.start_s == self.target_s:
-            return stamps_s + self.target_s
-        return stamps_s + self._at(stamps_s)
-
-    def _at(self, stamps_s: Floats) -> Floats:
-        reach_s = _OFFSET_SLEW * np.fmax(stamps_s - self.since_stamp_s, 0.0)
-        return self.start_s + np.clip(self.target_s - self.start_s, -reach_s, reach_s)
-
-
-@dataclass
 class _Stream:
     rate_hz: float
     clock: SampleClock | None
     latest_s: float = -math.inf
     shift_s: float = 0.0
     fresh: bool = True
-    offset: _Offset = field(default_factory=_Offset)
+    stalled: bool = False
+    untimed: list[Samples] = field(default_factory=list)
+    """The values whose stamps the clock still holds."""
+    offset: Offset = field(default_factory=Offset)
+
+    def take_values(self, count: int) -> Samples:
+        values = np.concatenate(self.untimed) if len(self.untimed) > 1 else self.untimed[0]
+        self.untimed = [values[count:]] if count < len(values) else []
+        return values[:count]
 
 
 class Timebase:
@@ -99,8 +81,9 @@ class Timebase:
         return list(self._convert(message))
 
     def finish(self) -> list[Timed]:
-        """Release what was held for a stream that never began."""
-        return self._start_at(self._earliest_stamp_s()) if math.isnan(self._origin_s) else []
+        """Release all that is held."""
+        timed = self._start_at(self._earliest_stamp_s()) if math.isnan(self._origin_s) else []
+        return timed + [item for name in self._streams for item in self._flush(name)]
 
     def _await_origin(self, message: Message) -> list[Timed]:
         if isinstance(message, Origin):
@@ -112,13 +95,13 @@ class Timebase:
         return [] if self._awaited else self._start_at(self._earliest_stamp_s())
 
     def _earliest_stamp_s(self) -> float:
-        offsets: dict[str, _Offset] = {}
+        offsets: dict[str, Offset] = {}
         firsts_s: dict[str, float] = {}
         for message in self._held:
             if isinstance(message, ClockOffset):
-                offsets.setdefault(message.stream, _Offset()).aim_at(message.offset_s)
+                offsets.setdefault(message.stream, Offset()).aim_at(message.offset_s)
             elif isinstance(message, Chunk) and message.stream in self._wired:
-                offset_s = offsets.get(message.stream, _Offset()).target_s
+                offset_s = offsets.get(message.stream, Offset()).target_s
                 for stamp_s in message.stamps_s[np.isfinite(message.stamps_s)][:1]:
                     firsts_s.setdefault(message.stream, float(stamp_s) + offset_s)
         return min(firsts_s.values(), default=math.nan)
@@ -141,7 +124,12 @@ class Timebase:
             case StreamMarker():
                 yield from self._place(message)
             case Opened(header=header):
+                yield from self._flush(header.name)
                 self._open(header)
+                yield message
+            case Flow(stream=name, flowing=False) if name in self._streams:
+                yield from self._flush(name)
+                self._streams[name].stalled = True
                 yield message
             case Origin():
                 pass
@@ -154,39 +142,50 @@ class Timebase:
         stream = _Stream(rate_hz, SampleClock(rate_hz) if regular else None)
         if header.name in self._streams:
             stream.latest_s = self._streams[header.name].latest_s
+            stream.stalled = True
         self._streams[header.name] = stream
 
     def _stretches(self, chunk: Chunk, stream: _Stream) -> Iterator[Stretch | Notice]:
         times_s = stream.offset.correct(chunk.stamps_s) - self._origin_s
-        breaks = {}
-        if stream.clock is None:
-            times_s = np.round(times_s, 6)
-        else:
-            clocked = stream.clock.process(times_s)
-            times_s, breaks = clocked.times_s, {item.index: item for item in clocked.breaks}
-        starts = sorted({0, *breaks})
-        for start, stop in zip(starts, [*starts[1:], len(times_s)], strict=True):
-            after_break = start in breaks or (stream.fresh and math.isfinite(stream.latest_s))
-            if start in breaks and breaks[start].kind == "step-back":
-                size_s = abs(breaks[start].size_s)
-                self._stepped_s = float(times_s[start] - self._raw_time_s(chunk, stream, start))
-                text = f"the clock of {chunk.stream} stepped back by {size_s:.2f} s"
+        stream.untimed.append(chunk.values)
+        runs = stream.clock.process(times_s) if stream.clock else [Run(np.round(times_s, 6))]
+        return self._timed(chunk.stream, runs)
+
+    def _flush(self, name: str) -> Iterator[Stretch | Notice]:
+        if (stream := self._streams.get(name)) and stream.clock:
+            yield from self._timed(name, stream.clock.flush())
+
+    def _timed(self, name: str, runs: list[Run]) -> Iterator[Stretch | Notice]:
+        stream = self._streams[name]
+        for run in runs:
+            after_break = run.jump_s != 0 or (stream.fresh and math.isfinite(stream.latest_s))
+            if stream.fresh:
+                yield from self._check_rate(name, stream)
+            if run.jump_s < 0:
+                self._stepped_s = stream.shift_s + (stream.clock.shift_s if stream.clock else 0.0)
+                text = f"the clock of {name} stepped back by {-run.jump_s:.2f} s"
                 yield Notice(stream.latest_s, "clock", text)
             if stream.fresh or after_break:
-                yield from self._keep_in_step(chunk.stream, stream, float(times_s[start]))
-            stretch_s = times_s[start:stop] + stream.shift_s
-            stream.latest_s, stream.fresh = float(stretch_s[-1]), False
-            values = chunk.values[start:stop]
-            yield Stretch(chunk.stream, stream.rate_hz, stretch_s, values, after_break)
+                yield from self._keep_in_step(name, stream, float(run.times_s[0]))
+            times_s = run.times_s + stream.shift_s
+            stream.latest_s, stream.fresh, stream.stalled = float(times_s[-1]), False, False
+            values = stream.take_values(len(times_s))
+            yield Stretch(name, stream.rate_hz, times_s, values, after_break)
 
-    def _raw_time_s(self, chunk: Chunk, stream: _Stream, index: int) -> float:
-        return float(chunk.stamps_s[index]) + stream.offset.target_s - self._origin_s
+    def _check_rate(self, name: str, stream: _Stream) -> Iterator[Notice]:
+        if stream.clock and abs(stream.clock.first_rate_hz / stream.rate_hz - 1) > _WRONG_RATE:
+            measured_hz = float(f"{stream.clock.first_rate_hz:.3g}")
+            text = f"{name} declares {stream.rate_hz:g} Hz, but its stamps say {measured_hz:g} Hz"
+            stream.rate_hz = measured_hz
+            yield Notice(max(stream.latest_s, 0.0), "clock", text)
 
     def _keep_in_step(self, name: str, stream: _Stream, first_s: float) -> Iterator[Notice]:
         """Shift a stream that goes on in the past or the far future."""
         reference_s = stream.latest_s if math.isfinite(stream.latest_s) else self.now_s
         jump_s = first_s + stream.shift_s - reference_s
-        if first_s + stream.shift_s > stream.latest_s and abs(jump_s) < _LONGEST_GAP_S:
+        is_seen = self._origin_was_given or stream.stalled
+        longest_s = _LONGEST_GAP_S if is_seen else _LONGEST_UNSEEN_GAP_S
+        if first_s + stream.shift_s > stream.latest_s and abs(jump_s) < longest_s:
             return
         # Streams of one source jump together, and one shift for all keeps them aligned.
         shared_s = first_s + self._restart_shift_s

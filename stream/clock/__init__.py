@@ -1,0 +1,1 @@
+"""From the senders' stamps to the study's time."""

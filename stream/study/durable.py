@@ -1,0 +1,98 @@
+"""A growing file that holds its bytes for as long as the disk will not take them."""
+
+import contextlib
+import errno
+import os
+from pathlib import Path
+from typing import BinaryIO
+
+from .folder import FOLDER_MODE, open_private, replace_file, write_all
+
+_COPY_BYTES = 2**22
+
+
+class DurableFile:
+    """Only `save` touches the disk. When it raises OSError nothing is lost: call it again."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._file: BinaryIO | None = None
+        self._saved_bytes = 0
+        self._held = bytearray()
+        self._replacing = self._unsynced = False
+
+    def append(self, content: bytes) -> None:
+        self._held += content
+
+    def replace(self, content: bytes) -> None:
+        self._held, self._replacing = bytearray(content), True
+
+    def save(self, sync: bool) -> None:
+        if self._replacing:
+            self.path.parent.mkdir(FOLDER_MODE, exist_ok=True)
+            self.close()  # Windows cannot replace an open file.
+            replace_file(self.path, bytes(self._held))
+            self._saved_bytes, self._held, self._replacing = len(self._held), bytearray(), False
+        file = self._file if self._file and self._is_in_place(self._file) else self._reopen()
+        if self._held:
+            self._write_held(file)
+        if sync and self._unsynced:
+            os.fsync(file.fileno())
+            self._unsynced = False
+
+    def rescue(self, folder: Path) -> None:
+        """Save in another folder: the whole file, or else the part that never reached the disk."""
+        self.path = folder / self.path.name
+        try:
+            self.save(sync=True)
+        except OSError:
+            self.path.unlink(missing_ok=True)
+            rest = f"{self.path.name}.from-byte-{self._saved_bytes}"
+            replace_file(folder / rest, bytes(self._held))
+
+    def close(self) -> None:
+        if self._file:
+            with contextlib.suppress(OSError):
+                self._file.close()
+        self._file = None
+
+    def _write_held(self, file: BinaryIO) -> None:
+        try:
+            file.seek(self._saved_bytes)
+            write_all(file, self._held)
+        except OSError:
+            with contextlib.suppress(OSError):
+                file.truncate(self._saved_bytes)  # Leave no half chunk or half row.
+            raise
+        self._saved_bytes += len(self._held)
+        self._held, self._unsynced = bytearray(), True
+
+    def _is_in_place(self, file: BinaryIO) -> bool:
+        try:
+            return os.path.samestat(os.fstat(file.fileno()), self.path.stat())
+        except OSError:
+            return False
+
+    def _reopen(self) -> BinaryIO:
+        """A file that was deleted or moved can still be read through its handle, and is restored."""
+        self.path.parent.mkdir(FOLDER_MODE, exist_ok=True)
+        file = open_private(self.path)
+        try:
+            self._restore_into(file)
+        except OSError:
+            file.close()
+            raise
+        self.close()
+        self._file = file
+        return file
+
+    def _restore_into(self, file: BinaryIO) -> None:
+        while (size := file.seek(0, os.SEEK_END)) < self._saved_bytes:
+            piece = b""
+            if self._file:
+                self._file.seek(size)
+                piece = self._file.read(min(self._saved_bytes - size, _COPY_BYTES))
+            if not piece:
+                raise OSError(errno.ENOENT, "its earlier part is out of reach", str(self.path))
+            write_all(file, piece)
+            self._unsynced = True

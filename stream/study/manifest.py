@@ -1,0 +1,75 @@
+"""study.json: the format, the sources and every setting of a study."""
+
+import json
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from ..errors import TiltwatchError
+from ..formats.decoding import read_text
+from ..plain_data import from_plain, to_plain
+from ..settings import Settings
+from ..settings_file import settings_from_dict
+from ..wiring import Wiring
+from .folder import MANIFEST
+
+FORMAT = 1
+
+_UNITS = {"time": "s", "rr": "ms", "sbp": "mmHg", "dbp": "mmHg", "map": "mmHg"}
+
+
+@dataclass(frozen=True)
+class Manifest:
+    start_time: str
+    """ISO 8601, with the offset from UTC."""
+    sources: Wiring
+    settings: Settings
+    duration_s: float | None = None
+    """None until the study is closed, and so after a crash."""
+    software_version: str = ""
+
+    def encode(self) -> bytes:
+        units = {item.role: item.unit for item in self.sources.inputs}
+        content = {
+            "format": FORMAT,
+            "software": "tiltwatch",
+            "software_version": self.software_version or version("tiltwatch"),
+            "start_time": self.start_time,
+            "duration_s": self.duration_s,
+            "sources": to_plain(self.sources),
+            "units": {**_UNITS, **units, "power": "the square of the series' unit"},
+            "settings": to_plain(self.settings),
+        }
+        return (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode(errors="replace")
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST
+    if not path.is_file():
+        reason = f"it holds no {MANIFEST}" if folder.exists() else "there is no such folder"
+        raise TiltwatchError(f"{folder} is not a study: {reason}.")
+    try:
+        content: dict[str, Any] = json.loads(read_text(path))
+        _check_format(content["format"], content.get("software_version", "unknown"), folder)
+        duration_s = content["duration_s"]
+        return Manifest(
+            str(content["start_time"]),
+            from_plain(Wiring, content["sources"], "sources"),
+            settings_from_dict(content["settings"]),
+            None if duration_s is None else float(duration_s),
+            str(content["software_version"]),
+        )
+    except (ValueError, LookupError, TypeError, RecursionError) as error:
+        raise TiltwatchError(
+            f"{path} is damaged ({type(error).__name__}: {error}). Its signals can still be "
+            "analysed: copy signals.xdf out of the folder and give it to tiltwatch analyze."
+        ) from error
+
+
+def _check_format(found: object, software_version: str, folder: Path) -> None:
+    if found != FORMAT:
+        raise TiltwatchError(
+            f"{folder} is a study of format {found}, written by tiltwatch {software_version}. "
+            f"This release reads format {FORMAT}. Upgrade tiltwatch to open it."
+        )

@@ -1,0 +1,62 @@
+"""The `tiltwatch` command."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from ...stream.errors import TiltwatchError
+from . import file_commands, live_commands
+from .console import say, warn
+from .groups import with_groups
+
+app = typer.Typer(
+    help="An open, real-time monitor for the head-up tilt test. Start with: tiltwatch demo\n\n"
+    "Research software, not a medical device.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
+
+for _command in (
+    live_commands.demo,
+    live_commands.monitor,
+    live_commands.replay,
+    live_commands.streams,
+    file_commands.analyze,
+    file_commands.simulate,
+):
+    app.command()(with_groups(_command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say(f"tiltwatch {version('tiltwatch')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    # The matrices here are tiny, and idle BLAS threads would spin on the monitor's cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def main() -> None:
+    try:
+        app(prog_name="tiltwatch")
+    except TiltwatchError as error:
+        warn(f"Error: {error}")
+        sys.exit(1)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        warn(f"Error: {place}{error.strerror or error}.")
+        sys.exit(1)

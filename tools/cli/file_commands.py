@@ -1,0 +1,76 @@
+"""The commands that make a study or a recording from files, without LSL."""
+
+import math
+import signal
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...stream.errors import TiltwatchError
+from .console import progress_bar, say, warn
+from .options import Duration, FileOptions, Marks, Out, SettingOptions, SignalOptions, parse_marks
+
+
+def analyze(
+    file: Annotated[Path, typer.Argument(help="A recording, a beat table or a study folder.")],
+    signals: SignalOptions,
+    reading: FileOptions,
+    chosen: SettingOptions,
+    out: Out = None,
+    marks: Marks = None,
+    duration: Duration = None,
+) -> None:
+    """Analyse a recording at full speed, and write a study with its report."""
+    from ...stream.analysis import open_feed, run_feed
+    from ...stream.roles import describe
+    from ...stream.sources import stored_settings
+    from ...stream.study.folder import check_new_folder
+    from ...stream.warm_up import warm_up
+    from ..finishing import finish_study
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    settings, markers = chosen.settings(signals, stored_settings(file)), parse_marks(marks)
+    check_new_folder(out)
+    with progress_bar() as show:
+        show("Reading", None)
+        feed = open_feed(file, settings, reading.read_options(), markers, duration or math.inf)
+    for line in describe(feed.wiring):
+        say(line)
+    for note in feed.notes:
+        warn(f"Note: {note}")
+    with progress_bar() as show:
+        warm_up(lambda step: show(step, None))
+        folder, notices = run_feed(feed, settings, out, lambda share: show("Analysing", share))
+        show("Writing the summary and the report", None)
+        finish_study(folder)
+    for notice in notices:
+        warn(f"Note: at {notice.time_s:.1f} s, {notice.text}")
+    say(f"The study is in {folder}")
+
+
+def simulate(
+    scenario: Annotated[
+        str,
+        typer.Argument(help="healthy, af, vasovagal, orthostatic-hypotension, pots or graded."),
+    ],
+    out: Annotated[Path, typer.Option(metavar="FILE.xdf", help="The file to write.")],
+    seed: Annotated[int, typer.Option(min=0, help="Each seed is another patient.")] = 0,
+    duration: Duration = None,
+) -> None:
+    """Write a simulated tilt test to an XDF file."""
+    from ...stream.formats.xdf_writer import write_recording
+    from ..simulator import patient
+
+    if out.suffix.casefold() != ".xdf":
+        raise TiltwatchError(
+            f"A simulation is written as XDF. Give --out {out.stem or 'test'}.xdf."
+        )
+    if out.exists():
+        raise TiltwatchError(f"{out} exists, and nothing is overwritten. Give --out a new name.")
+    with progress_bar() as show:
+        show("Simulating", None)
+        simulation = patient.simulate(scenario, seed, duration_s=duration)
+        write_recording(simulation.recording, out)
+    say(f"Wrote {out}: {simulation.recording.duration_s / 60:.1f} min of the scenario {scenario}.")
+    say(f"Next: tiltwatch analyze {out} --protocol {simulation.protocol}")

@@ -1,0 +1,162 @@
+"""The options that several commands share. Heavy imports wait until a command runs."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ...stream.errors import TiltwatchError
+
+if TYPE_CHECKING:
+    from ...dsp.records import Marker
+    from ...stream.formats.options import ReadOptions
+    from ...stream.settings import Settings
+
+
+def option(panel: str | None, metavar: str | None, text: str, *names: str) -> Any:
+    return typer.Option(
+        *names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False
+    )
+
+
+def positive(value: float | None) -> float | None:
+    if value is not None and not 0 < value < math.inf:
+        raise typer.BadParameter(f"it must be a number above 0, not {value:g}")
+    return value
+
+
+def _channel(signal: str) -> Any:
+    text = f"The {signal} channel: a label, a number from 1, STREAM:CHANNEL, or none."
+    return option("Signals", "CHANNEL", text)
+
+
+Out = Annotated[
+    Path | None,
+    option(None, "DIR", "The study folder, which must be new. Default: a dated folder."),
+]
+Duration = Annotated[
+    float | None,
+    typer.Option(metavar="S", help="Stop after this many seconds of signal.", callback=positive),
+]
+Marks = Annotated[
+    list[str] | None,
+    option(
+        None,
+        "SECONDS:LABEL",
+        "Add a marker; repeatable. tilt-up and tilt-down switch the phase.",
+        "--mark",
+    ),
+]
+
+
+@dataclass(frozen=True)
+class SettingOptions:
+    config: Annotated[Path | None, option("Settings", "FILE.toml", "A settings file.")] = None
+    preset: Annotated[
+        str | None, option("Settings", "NAME", "corino-2013 (default), corino-2hz or task-force.")
+    ] = None
+    protocol: Annotated[
+        str | None,
+        option(
+            "Settings",
+            "NAME",
+            "rest-tilt (default), graded, italian, fast-italian, westminster, stand, "
+            "or a TOML file.",
+        ),
+    ] = None
+    rhythm: Annotated[
+        str | None, option("Settings", "NAME", "Declare the rhythm: af, regular or auto (default).")
+    ] = None
+    subject: Annotated[str | None, option("Settings", "CODE", "The subject's code.")] = None
+    age: Annotated[float | None, option("Settings", "YEARS", "The subject's age.")] = None
+    pdf: Annotated[
+        bool | None,
+        option("Settings", None, "Whether to write report.pdf. Default: yes.", "--pdf/--no-pdf"),
+    ] = None
+
+    def settings(
+        self, signals: "SignalOptions | None" = None, base: "Settings | None" = None
+    ) -> "Settings":
+        """Options win over the file, and the file over `base`."""
+        from ...stream.settings_file import load_settings
+
+        sections: dict[str, dict[str, object]] = {
+            "rhythm": {"declared": self.rhythm},
+            "subject": {"code": self.subject, "age_years": self.age},
+            "output": {"pdf": self.pdf},
+            **(signals.sections() if signals else {}),
+        }
+        overrides = {
+            name: {key: value for key, value in section.items() if value is not None}
+            for name, section in sections.items()
+        }
+        return load_settings(
+            self.config, preset=self.preset, protocol=self.protocol, overrides=overrides, base=base
+        )
+
+
+@dataclass(frozen=True)
+class SignalOptions:
+    ecg: Annotated[str | None, _channel("ECG")] = None
+    bp: Annotated[str | None, _channel("arterial pressure")] = None
+    resp: Annotated[str | None, _channel("respiration")] = None
+    msna: Annotated[str | None, _channel("nerve activity")] = None
+    bp_gain: Annotated[
+        float | None, option("Signals", "X", "mmHg for each unit of the pressure channel.")
+    ] = None
+    bp_unit: Annotated[
+        str | None, option("Signals", "UNIT", "The unit of the pressure channel, such as kPa.")
+    ] = None
+
+    def sections(self) -> dict[str, dict[str, object]]:
+        return {
+            "ecg": {"channel": self.ecg},
+            "bp": {"channel": self.bp, "gain": self.bp_gain, "unit": self.bp_unit},
+            "resp": {"channel": self.resp},
+            "msna": {"channel": self.msna},
+        }
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    rate: Annotated[
+        float | None, option("Reading", "HZ", "The sampling rate of a source that states none.")
+    ] = None
+    time_unit: Annotated[
+        str | None, option("Reading", "UNIT", "The unit of a time column: s, ms, us or min.")
+    ] = None
+    decimal: Annotated[
+        str | None, option("Reading", "SIGN", "The decimal sign of a text file: point or comma.")
+    ] = None
+    encoding: Annotated[
+        str | None, option("Reading", "NAME", "The encoding of a text file, such as cp1250.")
+    ] = None
+
+    def read_options(self) -> "ReadOptions":
+        from ...stream.formats.options import ReadOptions
+
+        # ReadOptions checks the words.
+        words: dict[str, Any] = {"time_unit": self.time_unit, "decimal": self.decimal}
+        return ReadOptions(rate_hz=self.rate, encoding=self.encoding, **words)
+
+
+def parse_marks(texts: list[str] | None) -> "list[Marker]":
+    from ...dsp.records import Marker
+    from ...stream.limits import check_marker
+
+    markers = []
+    for text in texts or ():
+        seconds, _, label = text.partition(":")
+        try:
+            time_s = float(seconds)
+        except ValueError:
+            time_s = math.nan
+        if not (0 <= time_s < math.inf and label.strip()):
+            raise TiltwatchError(
+                f'--mark "{text[:60]}" must be SECONDS:LABEL, such as --mark 600:tilt-up.'
+            )
+        check_marker(label, "The label of --mark")
+        markers.append(Marker(time_s, label.strip()))
+    return markers

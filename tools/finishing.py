@@ -1,0 +1,9 @@
+"""What follows the last sample of a test or an analysis."""
+
+from pathlib import Path
+
+from ..stream.study.loader import StoredStudy
+
+
+def finish_study(folder: Path) -> None:
+    StoredStudy(folder)
