@@ -56,3 +56,5 @@ class SurrogateRow:
     apen_low: float = nan
     apen_high: float = nan
     apen_agrees: bool | None = None
+    reason: str = ""
+    """Why a value is missing."""

@@ -31,7 +31,9 @@ class SpectrumSettings:
     """Edges of the high-frequency band."""
     orders: tuple[int, int] = (7, 20)
     """Lowest and highest order of the model."""
-    max_bridged_share: float = 0.2
+    caution_bridged_share: float = 0.1
+    """The status is `gap` where more than this share of the window is bridged."""
+    max_bridged_share: float = 0.3
     """No value is given where more than this share of the window is bridged."""
 
     def __post_init__(self) -> None:
@@ -44,8 +46,8 @@ class SpectrumSettings:
             "10 or more",
             self.shortest_window_s,
         )
-        share = self.max_bridged_share
-        _require(0 <= share < 1, "max_bridged_share", "at least 0 and below 1", share)
+        for name in ("caution_bridged_share", "max_bridged_share"):
+            _require(0 <= getattr(self, name) <= 0.9, name, "from 0 to 0.9", getattr(self, name))
         self._check_bands()
         self._check_orders()
 

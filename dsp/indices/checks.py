@@ -1,0 +1,55 @@
+"""What the functions on plain arrays accept."""
+
+import math
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..records import Floats
+
+ROUNDING = 1e-12
+"""Numbers that differ by less than this share of their size differ by rounding alone."""
+
+
+def as_series(x: ArrayLike) -> Floats:
+    """The values in the one form that kernels are compiled for; masked values become NaN."""
+    values = np.asarray(x)
+    if values.dtype.kind not in "fiubO":
+        raise ValueError(f"expected a series of real numbers, not of type {values.dtype}")
+    if values.ndim != 1:
+        raise ValueError(f"expected a series with one dimension, not shape {values.shape}")
+    if isinstance(x, np.ma.MaskedArray):
+        values = np.where(np.ma.getmaskarray(x), np.nan, values)
+    if values.dtype == np.float64 and values.flags.carray:
+        return values
+    try:
+        return np.array(values, dtype=np.float64)
+    except TypeError as error:
+        raise ValueError(f"expected a series of real numbers: {error}") from None
+
+
+def whole_number(name: str, value: object, least: int) -> int:
+    if type(value) is int and value >= least:  # The usual case, spared the slower checks.
+        return value
+    if isinstance(value, Real) and float(value).is_integer() and float(value) >= least:
+        return math.floor(value)
+    raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+
+
+def positive_number(name: str, value: object) -> float:
+    if isinstance(value, (float, Real)) and 0 < float(value) < math.inf:
+        return float(value)
+    raise ValueError(f"{name} must be a finite number above 0, not {value!r}")
+
+
+def flaw_of(values: Floats) -> str:
+    """Why no index of these values is defined, or nothing."""
+    if len(values) < 2:
+        return "too few values"
+    low, high = float(values.min()), float(values.max())
+    if not (math.isfinite(low) and math.isfinite(high)):
+        return "missing or infinite values"
+    if high - low <= ROUNDING * max(high, -low):
+        return "no variability"
+    return "" if 1e-100 < high - low < 1e100 else "values too large or too small to square"

@@ -1,0 +1,56 @@
+"""The autoregressive model of a series, with its order chosen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..records import Flags, Floats
+from .autoregression import autocorrelation, bridge, levinson_durbin, select_order
+from .checks import flaw_of, whole_number
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class ArModel:
+    """The models of every order up to the chosen one, as `levinson_durbin` gives them."""
+
+    models: Floats
+    variances: Floats
+    white: bool
+
+    @property
+    def coefficients(self) -> Floats:
+        order = len(self.variances) - 1
+        return self.models[order, :order].copy()
+
+
+def order_range(order: int | tuple[int, int]) -> tuple[int, int]:
+    """The lowest and the highest order that an `order` argument allows."""
+    if isinstance(order, range) and order.step == 1:
+        order = order.start, order.stop - 1
+    bounds = order if isinstance(order, (tuple, list, np.ndarray)) else (order, order)
+    if len(bounds) != 2:
+        raise ValueError(f"order must be one number, or a lowest and a highest, not {order!r}")
+    lowest = whole_number("order", bounds[0], 1)
+    return lowest, whole_number("the highest order", bounds[1], lowest)
+
+
+def fit_model(
+    values: Floats, orders: tuple[int, int], missing: Flags | None = None
+) -> ArModel | str:
+    """The model of the values about their mean, or the reason why there is none.
+
+    Where `missing` is set, the values must be 0 and the others must have a mean of 0.
+    """
+    lowest, highest = orders[0], min(orders[1], len(values) // 2)
+    if highest < lowest:
+        return f"{len(values)} values are too few for order {lowest}"
+    if flaw := flaw_of(values):
+        return flaw
+    centred = values - values.sum() / len(values)
+    if missing is None:
+        correlation = autocorrelation(centred, highest)
+    else:
+        correlation = bridge(centred, missing, highest)
+    models, variances = levinson_durbin(correlation)
+    order, white = select_order(centred, models, variances, lowest)
+    return ArModel(models, variances[: order + 1], white)

@@ -1,0 +1,191 @@
+"""Spectra, entropy and plain statistics of each phase of a test, as the papers report them."""
+
+import math
+from dataclasses import dataclass, field
+from math import nan
+from typing import Literal
+
+import numpy as np
+
+from ..history import History
+from ..records import Floats, Phase, Span
+from .cautions import gap_cautions, rhythm_cautions
+from .rows import SeriesName, Status
+from .segments import segment_flaw, segment_surrogates
+from .series import CleanSeries, clean_intervals, clean_series, even_times, series_names
+from .settings import EntropySettings, SpectrumSettings
+from .spectrum import ArSpectrum
+from .surrogates import EntropySurrogates
+from .window import BandFigures, band_figures, window_spectrum
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """Of the values that are not bridged; a real pause counts among the RR intervals."""
+
+    count: int = 0
+    mean: float = nan
+    sd: float = nan
+    """With divisor N − 1."""
+    min: float = nan
+    max: float = nan
+
+
+@dataclass(frozen=True)
+class Component:
+    frequency_hz: float
+    power: float
+
+
+@dataclass(frozen=True)
+class PhaseSpectrum:
+    """One spectrum of the whole phase."""
+
+    status: Status
+    reason: str = ""
+    """Why the status is not `ok`, or the figures are missing."""
+    bridged_share: float = nan
+    bands: BandFigures = field(default_factory=BandFigures)
+    components: tuple[Component, ...] = ()
+    model: ArSpectrum | None = field(default=None, compare=False, metadata={"logged": False})
+
+
+@dataclass(frozen=True)
+class PhaseEntropy:
+    """Of the last beats of a rest phase, or of the first ones after the start of any other."""
+
+    beats: int
+    """The number of values in the segment. ApEn in particular is lower on fewer of them."""
+    start_s: float
+    end_s: float
+    mean: float
+    figures: EntropySurrogates
+
+
+@dataclass(frozen=True)
+class SeriesIndices:
+    statistics: Statistics
+    spectrum: PhaseSpectrum
+    entropy: PhaseEntropy
+
+
+@dataclass(frozen=True)
+class PhaseIndices:
+    """A series is None where the test lacks its signal."""
+
+    rr: SeriesIndices | None = None
+    sbp: SeriesIndices | None = None
+    dbp: SeriesIndices | None = None
+    resp: SeriesIndices | None = None
+
+
+@dataclass(frozen=True)
+class PressureGroup:
+    """Cerutti's groups: A where mean systolic pressure rises on tilt, otherwise B."""
+
+    group: Literal["A", "B"] | None = None
+    sbp_rise_mmhg: float = nan
+    reason: str = ""
+    """Why there is no group."""
+
+
+def phase_indices(
+    history: History, phase: Phase, spectrum: SpectrumSettings, entropy: EntropySettings
+) -> PhaseIndices:
+    """The indices of every series that the test has, over one phase."""
+    results: dict[str, SeriesIndices] = {}
+    stretch = Span(phase.start_s, max(min(phase.end_s, history.now_s), phase.start_s))
+    for name in series_names(history):
+        series, pauses = _phase_series(history, name, stretch, spectrum)
+        pauses_ms = [1000 * (pause.end_s - pause.start_s) for pause in pauses]
+        results[name] = SeriesIndices(
+            _statistics(np.append(series.values, pauses_ms)),
+            _phase_spectrum(history, name, series, pauses, stretch, spectrum),
+            _phase_entropy(name, _paper_segment(series, phase, entropy), spectrum, entropy),
+        )
+    return PhaseIndices(**results)
+
+
+def pressure_group(
+    rest: PhaseIndices, tilt: PhaseIndices, entropy: EntropySettings
+) -> PressureGroup:
+    """The group by the mean systolic pressure of the two phases' entropy segments."""
+    means = []
+    for name, indices in (("rest", rest), ("tilt", tilt)):
+        if indices.sbp is None or indices.sbp.entropy.beats < entropy.first_value_beats:
+            return PressureGroup(reason=f"too few systolic values in the {name} phase")
+        means.append(indices.sbp.entropy.mean)
+    rise_mmhg = means[1] - means[0]
+    return PressureGroup("A" if rise_mmhg > entropy.group_rise_mmhg else "B", rise_mmhg)
+
+
+def _phase_series(
+    history: History, name: SeriesName, stretch: Span, settings: SpectrumSettings
+) -> tuple[CleanSeries, list[Span]]:
+    if name == "rr":
+        return clean_intervals(history, stretch.start_s, stretch.end_s)
+    return clean_series(history, name, stretch.start_s, stretch.end_s, settings.rate_hz), []
+
+
+def _statistics(values: Floats) -> Statistics:
+    if not len(values):
+        return Statistics()
+    sd = float(values.std(ddof=1)) if len(values) > 1 else nan
+    return Statistics(
+        len(values), float(values.mean()), sd, float(values.min()), float(values.max())
+    )
+
+
+def _phase_spectrum(
+    history: History,
+    name: SeriesName,
+    series: CleanSeries,
+    pauses: list[Span],
+    stretch: Span,
+    settings: SpectrumSettings,
+) -> PhaseSpectrum:
+    too_short = f"less than {settings.first_value_s:g} s"
+    if stretch.end_s - stretch.start_s < settings.first_value_s:
+        return PhaseSpectrum("filling", f"the phase lasts {too_short}")
+    if not len(series):
+        return PhaseSpectrum("gap", "no usable values", 1.0)
+    first_s, last_s = float(series.time_s[0]), float(series.time_s[-1])
+    # A beat or two are always lost at the ends of a phase.
+    if last_s - first_s < 0.9 * settings.first_value_s:
+        return PhaseSpectrum("gap", f"{too_short} of usable values")
+    grid_s = even_times(first_s, last_s, settings.rate_hz)
+    model, share = window_spectrum(name, series, grid_s, settings)
+    if share > settings.max_bridged_share:
+        return PhaseSpectrum("gap", model.reason, share)
+    cautions = rhythm_cautions(history, name, first_s, last_s)
+    cautions += gap_cautions(series, pauses, first_s, share, settings)
+    covered = (last_s - first_s) / (stretch.end_s - stretch.start_s)
+    if covered < 1 - settings.caution_bridged_share:
+        cautions.append(("gap", f"values cover {math.floor(100 * covered)}% of the phase"))
+    notes = *(reason for _, reason in cautions), model.reason
+    return PhaseSpectrum(
+        cautions[0][0] if cautions else "ok",
+        "; ".join(note for note in notes if note),
+        share,
+        band_figures(model, settings),
+        tuple(map(Component, model.frequencies_hz.tolist(), model.powers.tolist())),
+        None if model.reason else model,
+    )
+
+
+def _paper_segment(series: CleanSeries, phase: Phase, settings: EntropySettings) -> CleanSeries:
+    beats, skipped = int(settings.beats), int(settings.tilt_skip_beats)
+    return series[-beats:] if phase.kind == "rest" else series[skipped : skipped + beats]
+
+
+def _phase_entropy(
+    name: SeriesName, segment: CleanSeries, spectrum: SpectrumSettings, entropy: EntropySettings
+) -> PhaseEntropy:
+    flaw = segment_flaw(name, segment, spectrum, entropy)
+    figures = (
+        EntropySurrogates(reason=flaw) if flaw else segment_surrogates(segment, spectrum, entropy)
+    )
+    if not len(segment):
+        return PhaseEntropy(0, nan, nan, nan, figures)
+    start_s, end_s = float(segment.time_s[0]), float(segment.time_s[-1])
+    return PhaseEntropy(len(segment), start_s, end_s, float(segment.values.mean()), figures)

@@ -1,0 +1,37 @@
+"""The natural cubic spline."""
+
+import numpy as np
+
+from ..jit import kernel
+from ..records import Floats
+
+
+@kernel
+def cubic_spline(times_s: Floats, values: Floats, at_s: Floats) -> Floats:
+    """The spline through two or more points at rising times, at rising times within their span."""
+    curvatures = _curvatures(times_s, values)
+    result, left = np.empty(len(at_s)), 0
+    for i in range(len(at_s)):
+        while left < len(times_s) - 2 and times_s[left + 1] < at_s[i]:
+            left += 1
+        step_s = times_s[left + 1] - times_s[left]
+        gone = (at_s[i] - times_s[left]) / step_s
+        bend = (2 - gone) * curvatures[left] + (1 + gone) * curvatures[left + 1]
+        chord = values[left] + gone * (values[left + 1] - values[left])
+        result[i] = chord - gone * (1 - gone) * bend * step_s * step_s / 6
+    return result
+
+
+@kernel
+def _curvatures(times_s: Floats, values: Floats) -> Floats:
+    """The second derivatives, 0 at both ends, by the Thomas algorithm."""
+    curvatures, couplings = np.zeros(len(values)), np.zeros(len(values))
+    for i in range(1, len(values) - 1):
+        before_s, after_s = times_s[i] - times_s[i - 1], times_s[i + 1] - times_s[i]
+        kink = (values[i + 1] - values[i]) / after_s - (values[i] - values[i - 1]) / before_s
+        pivot = 2 * (before_s + after_s) - before_s * couplings[i - 1]
+        couplings[i] = after_s / pivot
+        curvatures[i] = (6 * kink - before_s * curvatures[i - 1]) / pivot
+    for i in range(len(values) - 2, 0, -1):
+        curvatures[i] -= couplings[i] * curvatures[i + 1]
+    return curvatures

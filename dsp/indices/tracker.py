@@ -1,0 +1,222 @@
+"""The indices while a test goes on. Every row is a function of the History alone."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+from functools import partial
+
+import numpy as np
+
+from ..history import History, Job, Series, Update, Wave
+from ..records import WAVE_RATE_HZ, Span
+from .cautions import (
+    LONG_GAP_S,
+    Caution,
+    gap_cautions,
+    posture_cautions,
+    present_fault,
+    rhythm_cautions,
+)
+from .matching import entropies
+from .rows import IndexRow, SeriesName, SurrogateRow
+from .segments import segment_flaw, segment_surrogates
+from .series import CleanSeries, clean_intervals, clean_pressures, clean_respiration
+from .settings import EntropySettings, SpectrumSettings
+from .window import BandFigures, band_figures, last_window, window_spectrum
+
+STALE_S = LONG_GAP_S
+"""A series whose newest value is older than this has no indices."""
+_BAND_FIELDS = [field.name for field in fields(BandFigures)]
+_SURROGATE_FIELDS = [field.name for field in fields(SurrogateRow)][2:]
+
+
+@dataclass(frozen=True, slots=True)
+class _Recent:
+    """As much of a series as one row needs."""
+
+    name: SeriesName
+    series: CleanSeries
+    first_s: float
+    """When its signal first gave anything; infinite until then."""
+    pauses: Sequence[Span] = ()
+
+    def silence_s(self, now_s: float) -> float:
+        return now_s - float(self.series.time_s[-1]) if len(self.series) else math.inf
+
+    def age_s(self, now_s: float) -> float:
+        """The few seconds that a detector takes to find its first beats count as well."""
+        return now_s if self.first_s <= STALE_S else max(now_s - self.first_s, 0.0)
+
+
+class _Tracker:
+    def __init__(
+        self, spectrum: SpectrumSettings | None = None, entropy: EntropySettings | None = None
+    ) -> None:
+        self._spectrum = spectrum or SpectrumSettings()
+        self._entropy = entropy or EntropySettings()
+        self._window_s = self._spectrum.window_s + STALE_S + 2 / self._spectrum.rate_hz
+        # Enough for a full segment of entropy where as much is left out as may be.
+        self._most_beats = math.ceil(self._entropy.beats / (1 - self._spectrum.max_bridged_share))
+
+    def _intervals(self, history: History) -> Iterator[_Recent]:
+        if "ecg" in history.roles:
+            series, pauses = clean_intervals(history, *self._stretch(history.beats, history.now_s))
+            yield _Recent("rr", series, _first_s(history.beats), pauses)
+
+    def _pressures(self, history: History) -> Iterator[_Recent]:
+        if "bp" in history.roles:
+            stretch = self._stretch(history.pulses, history.now_s)
+            systolic, diastolic = clean_pressures(history, *stretch)
+            yield _Recent("sbp", systolic, _first_s(history.pulses))
+            yield _Recent("dbp", diastolic, _first_s(history.pulses))
+
+    def _respiration(self, history: History) -> Iterator[_Recent]:
+        if "resp" in history.roles:
+            rate_hz, now_s = self._spectrum.rate_hz, history.now_s
+            start_s = now_s - max(self._window_s, self._most_beats / rate_hz)
+            series = clean_respiration(history, start_s, _just_after(now_s), rate_hz)
+            yield _Recent("resp", series, _first_sample_s(history.resp))
+
+    def _stretch(self, rows: Series, now_s: float) -> tuple[float, float]:
+        start_s, end_s = now_s - self._window_s, _just_after(now_s)
+        if len(rows):
+            oldest = max(int(rows.time_s.searchsorted(end_s)) - self._most_beats, 0)
+            start_s = min(start_s, float(rows.time_s[oldest]))
+        return start_s, end_s
+
+    def _segment(self, recent: _Recent) -> tuple[CleanSeries, str]:
+        segment = recent.series[-int(self._entropy.beats) :]
+        return segment, segment_flaw(recent.name, segment, self._spectrum, self._entropy)
+
+
+class IndexTracker(_Tracker):
+    """Spectrum and entropy: a row at every hop for each series that the test has."""
+
+    def update(self, history: History) -> list[IndexRow]:
+        return [] if round(history.now_s) % self._spectrum.hop_s else self.rows(history)
+
+    def finish(self, history: History) -> list[IndexRow]:
+        return []
+
+    def rows(self, history: History) -> list[IndexRow]:
+        """The rows for `history.now_s`, whatever the hop."""
+        recents = *self._intervals(history), *self._pressures(history), *self._respiration(history)
+        return [
+            self._without_values(history, recent) or self._row(history, recent)
+            for recent in recents
+        ]
+
+    def _without_values(self, history: History, recent: _Recent) -> IndexRow | None:
+        now_s, first_value_s = history.now_s, self._spectrum.first_value_s
+        silence_s = recent.silence_s(now_s)
+        if now_s < first_value_s or (silence_s <= STALE_S and recent.age_s(now_s) < first_value_s):
+            reason = f"values start after {first_value_s:g} s"
+            return IndexRow(now_s, recent.name, "filling", reason=reason)
+        if silence_s <= STALE_S:
+            return None
+        reason = "no usable values" + (f" for {silence_s:.0f} s" if silence_s < math.inf else "")
+        if fault := present_fault(history, recent.name):
+            reason += f" ({fault})"
+        return IndexRow(now_s, recent.name, "gap", reason=reason)
+
+    def _row(self, history: History, recent: _Recent) -> IndexRow:
+        settings, now_s = self._spectrum, history.now_s
+        grid_s = last_window(recent.series, _first_usable_s(recent), settings)
+        spectrum, share = window_spectrum(recent.name, recent.series, grid_s, settings)
+        if share > settings.max_bridged_share:
+            return IndexRow(now_s, recent.name, "gap", bridged_share=share, reason=spectrum.reason)
+        cautions = self._cautions(history, recent, share)
+        sampen, apen, entropy_note = self._entropies(recent)
+        notes = *(reason for _, reason in cautions), spectrum.reason, entropy_note
+        figures = band_figures(spectrum, settings)
+        return IndexRow(
+            now_s,
+            recent.name,
+            cautions[0][0] if cautions else "ok",
+            **{name: getattr(figures, name) for name in _BAND_FIELDS},
+            sampen=sampen,
+            apen=apen,
+            bridged_share=share,
+            reason="; ".join([note for note in notes if note]),
+            spectrum=None if spectrum.reason else spectrum,
+        )
+
+    def _cautions(self, history: History, recent: _Recent, share: float) -> list[Caution]:
+        """The first gives the row its status."""
+        now_s, window_s = history.now_s, self._spectrum.window_s
+        cautions: list[Caution] = []
+        if (age_s := recent.age_s(now_s)) < window_s:
+            cautions.append(("filling", f"{math.floor(age_s)} of {window_s:g} s"))
+        cautions += posture_cautions(history, now_s - window_s, now_s)
+        cautions += rhythm_cautions(history, recent.name, now_s - window_s, now_s)
+        if (fault := present_fault(history, recent.name)) and fault != "calibration":
+            cautions.append(("gap", f"no new values ({fault})"))
+        return cautions + gap_cautions(
+            recent.series, recent.pauses, now_s - window_s, share, self._spectrum
+        )
+
+    def _entropies(self, recent: _Recent) -> tuple[float, float, str]:
+        settings = self._entropy
+        segment, flaw = self._segment(recent)
+        if flaw:
+            return math.nan, math.nan, f"no entropy: {flaw}"
+        patterns = int(settings.sampen_m), int(settings.apen_m), float(settings.r)
+        sampen, apen = entropies(segment.values, *patterns)
+        if math.isnan(sampen):
+            return sampen, apen, "no SampEn: no patterns match"
+        short = len(segment) < settings.beats
+        return (
+            sampen,
+            apen,
+            f"entropy on {len(segment)} of {settings.beats} values" if short else "",
+        )
+
+
+class SurrogateTracker(_Tracker):
+    """The entropy of systolic and diastolic pressure beside that of their linear surrogates."""
+
+    def update(self, history: History) -> Update[SurrogateRow]:
+        now_s = history.now_s
+        if round(now_s) % self._entropy.surrogate_hop_s or now_s < self._spectrum.first_value_s:
+            return []
+        return [Job(partial(self.rows, history))] if "bp" in history.roles else []
+
+    def finish(self, history: History) -> list[SurrogateRow]:
+        return []
+
+    def rows(self, history: History) -> list[SurrogateRow]:
+        """The rows for `history.now_s`, whatever the hop."""
+        return [self._row(history.now_s, recent) for recent in self._pressures(history)]
+
+    def _row(self, now_s: float, recent: _Recent) -> SurrogateRow:
+        segment, flaw = self._segment(recent)
+        if recent.silence_s(now_s) > STALE_S:
+            flaw = "no recent values"
+        if flaw:
+            return SurrogateRow(now_s, recent.name, reason=flaw)
+        result = segment_surrogates(segment, self._spectrum, self._entropy)
+        figures = {name: getattr(result, name) for name in _SURROGATE_FIELDS}
+        return SurrogateRow(now_s, recent.name, **figures)
+
+
+def _first_s(rows: Series) -> float:
+    return float(rows.time_s[0]) if len(rows) else math.inf
+
+
+def _first_sample_s(wave: Wave) -> float:
+    block = 1024  # Looking at the whole wave would cost more the longer the test runs.
+    for first in range(0, len(wave.values), block):
+        known = np.isfinite(wave.values[first : first + block])
+        if known.any():
+            return (first + int(known.argmax())) / WAVE_RATE_HZ
+    return math.inf
+
+
+def _first_usable_s(recent: _Recent) -> float:
+    """Where the window may start: what a detector loses while it settles is not a gap."""
+    oldest_s = float(recent.series.time_s[0])
+    return oldest_s if oldest_s - recent.first_s <= STALE_S else recent.first_s
+
+
+def _just_after(time_s: float) -> float:
+    return math.nextafter(time_s, math.inf)

@@ -1,0 +1,103 @@
+"""The spectrum of a stretch of a series, and the figures read from it."""
+
+from dataclasses import dataclass
+from math import nan
+
+import numpy as np
+
+from ..records import Flags, Floats
+from .checks import ROUNDING
+from .model import fit_model
+from .rows import SeriesName
+from .series import CleanSeries, even_times
+from .settings import SpectrumSettings
+from .spectrum import ArSpectrum, spectrum_of
+
+_BEAT_RESOLUTION = 2e-4
+"""Beat values that vary by less than this share (0.2 ms in 1 s) vary by measurement error."""
+
+
+@dataclass(frozen=True, slots=True)
+class BandFigures:
+    """What is read from a spectrum. Undefined values are NaN."""
+
+    lf_power: float = nan
+    hf_power: float = nan
+    lf_hf: float = nan
+    total_power: float = nan
+    lf_pole_power: float = nan
+    lf_pole_hz: float = nan
+    hf_pole_power: float = nan
+    hf_pole_hz: float = nan
+    ar_order: int | None = None
+    white: bool | None = None
+    lf_nu: float = nan
+    """LF power as a percentage of all power from the start of the LF band up."""
+    hf_nu: float = nan
+
+
+def band_figures(spectrum: ArSpectrum, settings: SpectrumSettings) -> BandFigures:
+    if spectrum.reason:
+        return BandFigures()
+    lf_power, hf_power = spectrum.band_power(*settings.lf_hz), spectrum.band_power(*settings.hf_hz)
+    above_vlf = spectrum.band_power(settings.lf_hz[0], spectrum.fs / 2)
+    return BandFigures(
+        lf_power,
+        hf_power,
+        _ratio(lf_power, hf_power),
+        spectrum.total_power,
+        *spectrum.band_component(*settings.lf_hz),
+        *spectrum.band_component(*settings.hf_hz),
+        ar_order=spectrum.order,
+        white=spectrum.white,
+        lf_nu=100 * _ratio(lf_power, above_vlf),
+        hf_nu=100 * _ratio(hf_power, above_vlf),
+    )
+
+
+def _ratio(part: float, whole: float) -> float:
+    return part / whole if whole > 0 else nan
+
+
+def least_deviation(name: SeriesName, values: Floats) -> float:
+    """A series that varies no more than this, such as a paced rhythm, has no indices."""
+    return abs(float(values[-1])) * (ROUNDING if name == "resp" else _BEAT_RESOLUTION)
+
+
+def window_spectrum(
+    name: SeriesName, series: CleanSeries, grid_s: Floats, settings: SpectrumSettings
+) -> tuple[ArSpectrum, float]:
+    """The spectrum at the times of `grid_s`, and the share of them that the series lacks."""
+    if len(series) < 2 or len(grid_s) < 2:
+        return spectrum_of("no usable values", settings.rate_hz), 1.0
+    first, stop = grid_s.searchsorted((series.time_s[0] - 1e-6, series.time_s[-1] + 1e-6)).tolist()
+    values, missing = series.interpolate(grid_s[first:stop])
+    known = len(values) - int(np.count_nonzero(missing))
+    share = 1 - known / len(grid_s)
+    if share > settings.max_bridged_share or known < 2:
+        return spectrum_of(f"{share:.0%} is missing", settings.rate_hz), share
+    residuals = _detrended(values, missing)
+    if residuals @ residuals <= known * least_deviation(name, series.values) ** 2:
+        return spectrum_of("no variability", settings.rate_hz), share
+    orders = int(settings.orders[0]), int(settings.orders[1])
+    model = fit_model(residuals, orders, missing if known < len(values) else None)
+    return spectrum_of(model, settings.rate_hz), share
+
+
+def last_window(series: CleanSeries, first_s: float, settings: SpectrumSettings) -> Floats:
+    """The times of the window that ends at the newest value; a spline must not extrapolate."""
+    if not len(series):
+        return np.empty(0)
+    last_s = float(series.time_s[-1])
+    grid_s = even_times(max(first_s, last_s - settings.window_s), last_s, settings.rate_hz)
+    return grid_s[-round(settings.window_s * settings.rate_hz) :]
+
+
+def _detrended(values: Floats, missing: Flags) -> Floats:
+    """The values less the straight line fitted to the known ones; 0 where missing."""
+    weights = 1.0 - missing
+    steps, count = np.arange(float(len(values))), weights.sum()
+    steps = (steps - steps @ weights / count) * weights
+    centred = (values - values @ weights / count) * weights
+    residuals: Floats = centred - steps * (steps @ centred / (steps @ steps))
+    return residuals
