@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+SHORTEST_WINDOW_S = 120
+
 
 @dataclass(frozen=True, slots=True)
 class RampSettings:
@@ -13,9 +15,9 @@ class RampSettings:
     order: int = 5
     """The order of that low-pass, each way."""
     least_duration_s: float = 0.0
-    """A shorter ramp is merged with its neighbours."""
+    """A breakpoint that would end a shorter ramp is passed over."""
     least_turn_deg: float = 0.0
-    """A reversal whose ramp differs by a smaller angle from the one before is merged."""
+    """So is one whose ramp would differ in angle by less from the ramp before."""
     longest_gap_s: float = 10.0
     """No ramp crosses a longer stretch without usable pulses."""
 
@@ -35,7 +37,7 @@ class NerveSettings:
     noise_kurtosis: float = 4.0
     """A stretch of a band whose kurtosis is under this is noise."""
     spike_window_ms: float = 3.0
-    """A spike is the largest peak within this time either side of it."""
+    """A spike is the largest peak of a window of this length around it."""
     smoothing_hz: float = 3.0
     """The cut-off of the Gaussian that turns spikes into a rate."""
 
@@ -82,7 +84,7 @@ class CouplingSettings:
     """The squared coherence at which a frequency counts towards the alpha index."""
 
     def __post_init__(self) -> None:
-        _require_range(self, window_s=(120, 1800), hop_s=(1, 600), most_terms=(1, 50))
+        _require_range(self, window_s=(SHORTEST_WINDOW_S, 1800), hop_s=(1, 600), most_terms=(1, 50))
         _require_range(self, longest_delay_s=(1, 20), feedback_range_s=(0.2, 5))
         _require_range(self, most_bridged_share=(0, 0.5), least_coherence=(0, 1))
         _require_range(self, sequence_beats=(3, 10), sequence_lag_beats=(0, 3))

@@ -1,0 +1,123 @@
+"""Ramps, the two-component model and the baroreflex, for each phase of a test."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from math import nan
+from statistics import fmean
+
+from ..history import History
+from ..records import Phase
+from .model import TwoComponentFit
+from .ramps import all_ramps
+from .rows import Ramp
+from .settings import CouplingSettings, RampSettings
+from .windows import NO_PRESSURE, Baroreflex, Window, baroreflex_window, fit_window
+
+_SETTLING_S = 100.0
+_MARKER_LATENESS_S = 5.0
+_RETRY_STEP_S = 50.0
+_MOST_WINDOWS = 12
+
+
+@dataclass(frozen=True, slots=True)
+class PhaseRamps:
+    """The ramps whose middle lies in a phase. Falls and their angles are negative."""
+
+    count: int
+    rises: int
+    falls: int
+    mean_rise_mmhg: float
+    mean_fall_mmhg: float
+    largest_rise_mmhg: float
+    largest_fall_mmhg: float
+    steepest_rise_deg: float
+    steepest_fall_deg: float
+    mean_rise_s: float
+    mean_fall_s: float
+    reason: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class PhaseCoupling:
+    """The model and the alpha index over one window of a phase, and the sequences of all of it."""
+
+    window_start_s: float
+    window_end_s: float
+    model: TwoComponentFit
+    model_reason: str
+    baroreflex: Baroreflex
+
+
+def phase_ramps(history: History, phase: Phase, settings: RampSettings) -> PhaseRamps:
+    ramps = [
+        ramp
+        for ramp in all_ramps(history, settings)
+        if phase.start_s <= (ramp.start_s + ramp.end_s) / 2 < phase.end_s
+    ]
+    rises = [ramp for ramp in ramps if ramp.change_mmhg > 0]
+    falls = [ramp for ramp in ramps if ramp.change_mmhg < 0]
+    mean, largest, steepest, duration = zip(_figures(rises), _figures(falls), strict=True)
+    missing = " or ".join(name for name, found in [("rise", rises), ("fall", falls)] if not found)
+    reason = f"no {missing} in this phase" if missing else ""
+    reason = reason if "bp" in history.roles else NO_PRESSURE
+    counts = len(ramps), len(rises), len(falls)
+    return PhaseRamps(*counts, *mean, *largest, *steepest, *duration, reason=reason)
+
+
+def _figures(ramps: list[Ramp]) -> tuple[float, float, float, float]:
+    """Of ramps that go one way: mean change, largest change, steepest angle and mean duration."""
+    if not ramps:
+        return nan, nan, nan, nan
+    return (
+        fmean(ramp.change_mmhg for ramp in ramps),
+        max((ramp.change_mmhg for ramp in ramps), key=abs),
+        max((ramp.angle_deg for ramp in ramps), key=abs),
+        fmean(ramp.end_s - ramp.start_s for ramp in ramps),
+    )
+
+
+def phase_coupling(history: History, phase: Phase, settings: CouplingSettings) -> PhaseCoupling:
+    """The model over the last window of a rest, or from 100 s into any other phase."""
+    rest = baseline_phase(history, phase.start_s)
+    baseline = None if rest is None else fit_phase(history, rest, None, settings)[1]
+    window, model, reason = fit_phase(history, phase, baseline, settings)
+    whole = Window(phase.start_s, max(min(phase.end_s, history.now_s), phase.start_s))
+    baroreflex = baroreflex_window(history, whole, window, settings)
+    return PhaseCoupling(window.start_s, window.end_s, model, reason, baroreflex)
+
+
+def baseline_phase(history: History, time_s: float) -> Phase | None:
+    """The rest that led to the first tilt, if it was over by this time."""
+    for phase, following in pairwise(history.phases):
+        if following.upright:
+            return phase if not phase.upright and phase.end_s <= time_s else None
+    return None
+
+
+def fit_phase(
+    history: History, phase: Phase, baseline: TwoComponentFit | None, settings: CouplingSettings
+) -> tuple[Window, TwoComponentFit, str]:
+    """The fit of the first window that gives most of the components that the signals allow."""
+    possible = len(history.roles & {"resp", "msna"})
+    attempts = []
+    for window in _windows(history, phase, settings):
+        attempts.append((window, *fit_window(history, window, baseline, settings)))
+        if _components(attempts[-1][1]) == possible:
+            break
+    return max(attempts, key=lambda attempt: _components(attempt[1]))
+
+
+def _components(fit: TwoComponentFit) -> int:
+    return (fit.hf_model is not None) + (fit.lf_model is not None)
+
+
+def _windows(history: History, phase: Phase, settings: CouplingSettings) -> list[Window]:
+    """The windows to try, best first. The table may already move before the next phase's marker."""
+    end_s = max(min(phase.end_s - _MARKER_LATENESS_S, history.now_s), phase.start_s)
+    latest_s = max(end_s - settings.window_s, phase.start_s)
+    steps_s = [count * _RETRY_STEP_S for count in range(_MOST_WINDOWS)]
+    if phase.kind == "rest":
+        starts_s = [max(latest_s - step_s, phase.start_s) for step_s in steps_s]
+    else:
+        starts_s = [min(phase.start_s + _SETTLING_S + step_s, latest_s) for step_s in steps_s]
+    return [Window(at_s, min(at_s + settings.window_s, end_s)) for at_s in dict.fromkeys(starts_s)]

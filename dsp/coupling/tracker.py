@@ -1,0 +1,63 @@
+"""The two-component model and the baroreflex, refitted while the test goes on."""
+
+import math
+from dataclasses import asdict, fields
+
+from ..history import History
+from ..records import Phase, Span
+from .model import TwoComponentFit
+from .phases import baseline_phase, fit_phase
+from .rows import CouplingRow
+from .settings import CouplingSettings
+from .windows import TOO_SHORT, Baroreflex, Window, baroreflex_window, fit_window
+
+_LATENCY_S = 2.0
+"""A window ends this long before its row, by when pulses, breathing and the nerve have arrived."""
+
+_MODEL_COLUMNS = {f.name for f in fields(CouplingRow)} & {f.name for f in fields(TwoComponentFit)}
+
+
+class CouplingTracker:
+    """Gives a row at every multiple of the hop, in a test that has a pressure signal."""
+
+    def __init__(self, settings: CouplingSettings) -> None:
+        self._settings = settings
+        self._due_s = settings.hop_s
+        self._baseline: TwoComponentFit | None = None
+        self._baseline_from: tuple[Phase, list[Span]] | None = None
+
+    def update(self, history: History) -> list[CouplingRow]:
+        if "bp" not in history.roles or history.now_s < self._due_s:
+            return []
+        self._due_s = (math.floor(history.now_s / self._settings.hop_s) + 1) * self._settings.hop_s
+        return [self.row(history)]
+
+    def finish(self, history: History) -> list[CouplingRow]:
+        return []
+
+    def row(self, history: History) -> CouplingRow:
+        """The row for `history.now_s`, whatever was asked before."""
+        end_s = history.now_s - _LATENCY_S
+        window = Window(max(end_s - self._settings.window_s, 0.0), end_s)
+        fit, reason = fit_window(history, window, self._baseline_fit(history), self._settings)
+        # The wait also gives the rhythm time to be known, so that AF gets no sequences.
+        baroreflex = (
+            Baroreflex(brs_reason=TOO_SHORT)
+            if window.is_short
+            else baroreflex_window(history, window, window, self._settings)
+        )
+        if fit.prediction is not None and end_s < self._settings.window_s:
+            reason = "; ".join(filter(None, ["the window is still filling", reason]))
+        model = {name: getattr(fit, name) for name in _MODEL_COLUMNS}
+        return CouplingRow(history.now_s, model_reason=reason, **model, **asdict(baroreflex))
+
+    def _baseline_fit(self, history: History) -> TwoComponentFit | None:
+        """Fitted again only if the rest, or what is left out of it, has changed."""
+        rest = baseline_phase(history, history.now_s)
+        if rest is None:
+            return None
+        faults = [s for spans in history.faults.values() for s in spans if s.start_s < rest.end_s]
+        if self._baseline_from != (rest, faults):
+            self._baseline = fit_phase(history, rest, None, self._settings)[1]
+            self._baseline_from = rest, faults
+        return self._baseline

@@ -1,0 +1,137 @@
+"""The two-component model and the baroreflex over a window of a test, with reasons for gaps."""
+
+from dataclasses import dataclass, replace
+from math import isnan, nan
+
+from ..history import History, covered_share
+from ..records import Floats, Role
+from .baroreflex import AlphaIndex, alpha_index, sequence_sensitivity
+from .inputs import EvenSeries, even_intervals, even_systolic, even_wave, grid_between, paired_beats
+from .model import TwoComponentFit, two_component_model
+from .settings import SHORTEST_WINDOW_S, CouplingSettings
+
+TOO_SHORT = f"needs {SHORTEST_WINDOW_S} s of signal"
+NO_PRESSURE = "no pressure signal"
+_IN_AF = "withheld in AF"
+
+
+@dataclass(frozen=True, slots=True)
+class Window:
+    start_s: float
+    end_s: float
+
+    @property
+    def is_short(self) -> bool:
+        return self.end_s - self.start_s < SHORTEST_WINDOW_S - 1e-6
+
+    @property
+    def grid_s(self) -> Floats:
+        return grid_between(self.start_s, self.end_s)
+
+
+@dataclass(frozen=True, slots=True)
+class Baroreflex:
+    """Named as the columns of coupling.csv."""
+
+    brs_ms_per_mmhg: float = nan
+    brs_sequences: int | None = None
+    alpha_lf_ms_per_mmhg: float = nan
+    alpha_hf_ms_per_mmhg: float = nan
+    brs_reason: str = ""
+
+
+def fit_window(
+    history: History, window: Window, baseline: TwoComponentFit | None, settings: CouplingSettings
+) -> tuple[TwoComponentFit, str]:
+    """The model, and why any of it is missing or calls for caution."""
+    if "bp" not in history.roles:
+        return TwoComponentFit(), NO_PRESSURE
+    if not history.roles & {"resp", "msna"}:
+        return TwoComponentFit(), "no respiration or nerve signal"
+    if window.is_short:
+        return TwoComponentFit(), TOO_SHORT
+    grid_s = window.grid_s
+    sbp = even_systolic(history, grid_s)
+    if reason := _too_bridged("pressure", sbp, settings):
+        return TwoComponentFit(), reason
+    resp, resp_reason = _source(history, "resp", "respiration", grid_s, settings)
+    nerve, nerve_reason = _source(history, "msna", "nerve signal", grid_s, settings)
+    fit = two_component_model(sbp.values, resp, nerve, baseline, settings)
+    if fit.prediction is not None:
+        times_s = fit.prediction.times_s + grid_s[0]
+        fit = replace(fit, prediction=replace(fit.prediction, times_s=times_s))
+    reasons = {
+        f"breathing under {settings.hf_hz[0]:g} Hz leaks into LF": fit.slow_breathing,
+        "posture changed in the window": _posture_changed(history, window),
+        "AF in the window": covered_share(history.af, window.start_s, window.end_s) > 0,
+        "pressure is constant": isnan(fit.measured_lf_power),
+        resp_reason: fit.hf_model is None,
+        nerve_reason: fit.lf_model is None,
+    }
+    return fit, _joined(reasons)
+
+
+def baroreflex_window(
+    history: History, beats: Window, spectra: Window, settings: CouplingSettings
+) -> Baroreflex:
+    """Sequences over the window `beats`, and the alpha index over `spectra`, which lies in it."""
+    if "bp" not in history.roles:
+        return Baroreflex(brs_reason=NO_PRESSURE)
+    ends_in_af = any(span.start_s < beats.end_s <= span.end_s for span in history.af)
+    af_share = covered_share(history.af, beats.start_s, beats.end_s)
+    if ends_in_af or af_share > settings.most_bridged_share:
+        return Baroreflex(brs_reason=_IN_AF)
+    found = sequence_sensitivity(*paired_beats(history, beats.start_s, beats.end_s), settings)
+    alpha, alpha_reason = _alpha(history, spectra, settings)
+    reasons = {
+        "intervals from the pulses, not an ECG": "ecg" not in history.roles,
+        "posture changed in the window": _posture_changed(history, beats),
+        f"fewer than {settings.least_sequences} sequences": isnan(found.ms_per_mmhg),
+        alpha_reason: True,
+    }
+    return Baroreflex(
+        found.ms_per_mmhg,
+        found.sequences,
+        alpha.lf_ms_per_mmhg,
+        alpha.hf_ms_per_mmhg,
+        _joined(reasons),
+    )
+
+
+def _alpha(history: History, window: Window, settings: CouplingSettings) -> tuple[AlphaIndex, str]:
+    if window.is_short:
+        return AlphaIndex(), f"alpha {TOO_SHORT}"
+    grid_s = window.grid_s
+    sbp, rr = even_systolic(history, grid_s), even_intervals(history, grid_s)
+    if reason := _too_bridged("pressure", sbp, settings) or _too_bridged("RR", rr, settings):
+        return AlphaIndex(), reason
+    alpha = alpha_index(sbp.values, rr.values, settings)
+    bands = {"LF": alpha.lf_ms_per_mmhg, "HF": alpha.hf_ms_per_mmhg}
+    missing = " and ".join(name for name, value in bands.items() if isnan(value))
+    return alpha, f"low coherence in {missing}" if missing else ""
+
+
+def _source(
+    history: History, role: Role, name: str, grid_s: Floats, settings: CouplingSettings
+) -> tuple[Floats | None, str]:
+    """An input of the model, and what to say should its component be missing."""
+    if role not in history.roles:
+        return None, f"no {name}"
+    series = even_wave(history, role, grid_s)
+    if reason := _too_bridged(name, series, settings):
+        return None, reason
+    return series.values, f"nothing to fit to the {name}"
+
+
+def _too_bridged(name: str, series: EvenSeries, settings: CouplingSettings) -> str:
+    too_much = series.bridged_share > settings.most_bridged_share
+    return f"{name} unusable for {series.bridged_share:.0%} of the window" if too_much else ""
+
+
+def _posture_changed(history: History, window: Window) -> bool:
+    phases = (p for p in history.phases if p.start_s < window.end_s and p.end_s > window.start_s)
+    return len({(phase.upright, phase.angle_deg) for phase in phases}) > 1
+
+
+def _joined(reasons: dict[str, bool]) -> str:
+    return "; ".join(reason for reason, holds in reasons.items() if holds and reason)
