@@ -8,7 +8,7 @@ import numpy as np
 from ...dsp.records import Floats
 
 _INSPIRED_SHARE = 0.42
-_LENGTH_SPREAD = 0.13
+_LENGTH_SPREAD = 0.16
 _DEPTH_SPREAD = 0.15
 
 

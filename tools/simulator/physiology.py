@@ -48,8 +48,8 @@ class Physiology:
     """The fall of pressure with a breath of usual depth."""
     breath_delay_s: float = 1.2
     """Pressure falls this long after inspiration."""
-    feedback_delay_s: float = 0.4
-    """Nerve activity rises this long after a low systolic peak."""
+    feedback_delay_s: float = 0.2
+    """Nerve activity rises this long after a low systolic peak: a negative lag in Brychta."""
     feedforward_delay_s: float = 5.2
     """Pressure rises this long after nerve activity."""
     spikes_per_s: float = 25.0
