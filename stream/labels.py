@@ -9,6 +9,8 @@ from . import units
 from .recording import BEAT_TABLE, Channel, StreamHeader
 
 RESULTS_SOURCE = "tiltwatch-results"
+FILE_SIGNALS = "FileSignals"
+"""The kind of the streams into which one file's channels are parted by their rates."""
 
 # Words that name a role, the most wanted first.
 _WORDS: dict[Role, tuple[str, ...]] = {

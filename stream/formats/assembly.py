@@ -1,0 +1,189 @@
+"""Puts the signals and markers that a reader found together as a Recording."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...dsp.records import Floats, Marker
+from .. import limits, units
+from ..errors import TiltwatchError
+from ..labels import FILE_SIGNALS
+from ..recording import Channel, Recording, StreamHeader, Track
+
+JOIN_GAP_S = 1.0
+"""Stands for a break of unknown length, so that no interval is measured across it."""
+
+_LONGEST_BREAK_S = 3 * 3600.0
+_FARTHEST_MARKER_S = 3600.0
+
+
+@dataclass(frozen=True)
+class Signal:
+    channel: Channel
+    rate_hz: float
+    values: Floats
+    stamps_s: Floats
+
+
+@dataclass(frozen=True)
+class Block:
+    """What was recorded between a start and a stop. Its times count from its own start."""
+
+    signals: Sequence[Signal]
+    markers: Sequence[Marker] = ()
+    start_s: float = math.nan
+    """On a clock that all blocks share, if the file has one."""
+
+
+def even_signal(channel: Channel, rate_hz: float, values: Floats, start_s: float = 0.0) -> Signal:
+    if not rate_hz > 0:
+        raise TiltwatchError(f'"{channel.label}" has no valid sampling rate. Export it again.')
+    return Signal(channel, rate_hz, values, start_s + np.arange(len(values)) / rate_hz)
+
+
+def tracks_of(signals: Iterable[Signal]) -> tuple[Track, ...]:
+    """Only neighbours share a track, so that channels keep the numbers they have in the file."""
+    groups: list[list[Signal]] = []
+    for signal in signals:
+        if groups and _sampled_together(groups[-1][0], signal):
+            groups[-1].append(signal)
+        else:
+            groups.append([signal])
+    return tuple(_track(group) for group in groups)
+
+
+def join_blocks(blocks: Sequence[Block]) -> Recording:
+    """One recording, with a gap wherever it was stopped and started."""
+    pieces: dict[tuple[str, int, str, float], list[Signal]] = {}
+    markers: list[Marker] = []
+    blocks = [block for block in blocks if any(len(one.values) for one in block.signals)]
+    starts_s, unknown = _block_starts(blocks)
+    for block, start_s in zip(blocks, starts_s, strict=True):
+        seen: Counter[str] = Counter()
+        for signal in block.signals:
+            label, unit = signal.channel.label, signal.channel.unit
+            seen[label] += 1
+            key = (label, seen[label], "V" if units.millivolts_per(unit) else unit, signal.rate_hz)
+            pieces.setdefault(key, []).append(replace(signal, stamps_s=signal.stamps_s + start_s))
+        markers += [Marker(marker.time_s + start_s, marker.label) for marker in block.markers]
+    notes = []
+    if len(blocks) > 1:
+        notes.append(f"The recording has {len(blocks)} blocks, with a gap between each two.")
+    if unknown:
+        notes.append(f"Breaks of unknown length, or of hours, count as {JOIN_GAP_S:g} s each.")
+    return Recording(tracks_of(map(_joined, pieces.values())), tuple(markers), tuple(notes))
+
+
+def finished(recording: Recording, what: str) -> Recording:
+    """Check the limits, make names unique, and count time from the first sample."""
+    tracks = [track for track in recording.tracks if len(track.stamps_s)]
+    if not tracks:
+        count = len(recording.markers)
+        raise TiltwatchError(
+            " ".join(
+                [
+                    f"{what} holds no usable signal: it has no samples"
+                    + (f", only {count:,} markers." if count else "."),
+                    *recording.notes,
+                ]
+            )
+        )
+    origin_s = min(float(track.stamps_s[0]) for track in tracks)
+    span_s = float(np.ptp([f(track.stamps_s) for track in tracks for f in (np.min, np.max)]))
+    _check_limits(tracks, recording.markers, span_s, what)
+    names = _unique([track.header.name or "unnamed" for track in tracks])
+    tracks = [_tidied(track, name, origin_s) for track, name in zip(tracks, names, strict=True)]
+    markers, notes = _placed(recording.markers, origin_s, span_s)
+    return Recording(tuple(tracks), markers, tuple(dict.fromkeys((*recording.notes, *notes))))
+
+
+def noted(recording: Recording, notes: Iterable[str]) -> Recording:
+    return replace(recording, notes=(*notes, *recording.notes))
+
+
+def _sampled_together(first: Signal, second: Signal) -> bool:
+    return first.rate_hz == second.rate_hz and (
+        first.stamps_s is second.stamps_s or np.array_equal(first.stamps_s, second.stamps_s)
+    )
+
+
+def _track(signals: list[Signal]) -> Track:
+    first = signals[0]
+    channels = tuple(signal.channel for signal in signals)
+    name = f"signals at {first.rate_hz:.6g} Hz"
+    values = np.column_stack([signal.values for signal in signals])
+    return Track(StreamHeader(name, FILE_SIGNALS, first.rate_hz, channels), values, first.stamps_s)
+
+
+def _block_starts(blocks: Sequence[Block]) -> tuple[list[float], bool]:
+    """Also says whether any break had to be made up."""
+    starts_s, unknown = [], False
+    end_s, shift_s = -JOIN_GAP_S, math.nan
+    for index, block in enumerate(blocks):
+        start_s = block.start_s + shift_s
+        if not end_s < start_s < end_s + _LONGEST_BREAK_S:
+            start_s, unknown = end_s + JOIN_GAP_S, index > 0
+            shift_s = start_s - block.start_s
+        starts_s.append(start_s)
+        end_s = start_s + max(float(one.stamps_s[-1]) for one in block.signals if len(one.values))
+    return starts_s, unknown
+
+
+def _joined(pieces: list[Signal]) -> Signal:
+    """An amplifier's range, and with it the unit of voltage, may change from block to block."""
+    factors = [units.millivolts_per(piece.channel.unit) or 1.0 for piece in pieces]
+    values = [
+        piece.values * (factor / factors[0]) for piece, factor in zip(pieces, factors, strict=True)
+    ]
+    stamps_s = np.concatenate([piece.stamps_s for piece in pieces])
+    return replace(pieces[0], values=np.concatenate(values), stamps_s=stamps_s)
+
+
+def _check_limits(tracks: list[Track], markers: Sequence[Marker], span_s: float, what: str) -> None:
+    limits.check_channels(sum(len(track.header.channels) for track in tracks), what)
+    limits.check_values(sum(track.values.size for track in tracks), what)
+    for track in tracks:
+        limits.check_rate(track.header.rate_hz, what)
+    limits.check_duration(span_s, what)
+    limits.check_marker_count(len(markers), what)
+    for marker in markers:
+        limits.check_marker(marker.label, f"A marker in {what}")
+
+
+def _unique(names: list[str]) -> list[str]:
+    unique: dict[str, None] = {}
+    for name in names:
+        candidate, number = name, 1
+        while candidate in unique:
+            number += 1
+            candidate = f"{name} ({number})"
+        unique[candidate] = None
+    return list(unique)
+
+
+def _tidied(track: Track, name: str, origin_s: float) -> Track:
+    values = track.values
+    if (infinite := np.isinf(values)).any():
+        values = np.where(infinite, np.nan, values)
+    stamps_s = track.stamps_s - origin_s if origin_s else track.stamps_s
+    return Track(replace(track.header, name=name), values, stamps_s)
+
+
+def _placed(
+    markers: Sequence[Marker], origin_s: float, span_s: float
+) -> tuple[tuple[Marker, ...], list[str]]:
+    """A marker from just before the first sample still says which phase the test starts in."""
+    timed = [(marker.time_s - origin_s, marker.label.strip()) for marker in markers]
+    timed = [(time_s, label) for time_s, label in timed if label]
+    near = [item for item in timed if -_FARTHEST_MARKER_S < item[0] < span_s + _FARTHEST_MARKER_S]
+    near.sort(key=lambda item: item[0])
+    notes = []
+    if far := len(timed) - len(near):
+        notes.append(
+            f"{far:,} markers have no time near the signals and were left out. "
+            "Add those that you need with --mark."
+        )
+    return tuple(Marker(round(max(time_s, 0.0), 6), label) for time_s, label in near), notes

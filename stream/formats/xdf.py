@@ -1,0 +1,107 @@
+"""Reads an XDF file, such as LabRecorder writes."""
+
+import math
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...dsp.records import Floats, Marker
+from .. import limits
+from ..labels import is_marker_stream
+from ..recording import Recording, Samples, StreamHeader, Track
+from .xdf_chunks import XdfClockOffset, XdfCut, XdfSamples, XdfStream, read_chunks
+from .xdf_clock import Measurement, synchronised
+
+_OTHER_CLOCK_S = 6 * 3600.0
+
+
+@dataclass
+class _Gathered:
+    header: StreamHeader
+    count: int = 0
+    stamps_s: list[Floats] = field(default_factory=list)
+    values: list[Samples] = field(default_factory=list)
+    labels: list[str] = field(default_factory=list)
+    offsets: list[Measurement] = field(default_factory=list)
+
+
+def read_xdf(path: Path) -> Recording:
+    streams, notes = _gather(path)
+    tracks: list[Track] = []
+    markers: list[Marker] = []
+    for stream in streams:
+        if not stream.count:
+            notes.append(f'The stream "{stream.header.name}" is empty.')
+            continue
+        stamps_s = synchronised(np.concatenate(stream.stamps_s), stream.offsets)
+        if stream.labels:
+            markers += map(Marker, stamps_s.tolist(), stream.labels)
+        elif is_marker_stream(stream.header):
+            markers += _coded_markers(stream.header, stamps_s, np.concatenate(stream.values))
+        elif (timed := np.isfinite(stamps_s)).all():
+            tracks.append(Track(stream.header, np.concatenate(stream.values), stamps_s))
+        elif timed.any():
+            notes.append(f'Samples of "{stream.header.name}" without a time were left out.')
+            tracks.append(Track(stream.header, np.vstack(stream.values)[timed], stamps_s[timed]))
+    return Recording(_on_one_clock(tracks, notes), tuple(markers), tuple(notes))
+
+
+def _gather(path: Path) -> tuple[list[_Gathered], list[str]]:
+    streams: list[_Gathered] = []
+    by_id: dict[int, _Gathered] = {}
+    damaged_bytes = channels = 0
+    for chunk in read_chunks(path):
+        if isinstance(chunk, XdfCut):
+            damaged_bytes += chunk.end_byte - chunk.start_byte
+        elif isinstance(chunk, XdfStream):
+            channels += len(chunk.header.channels)
+            limits.check_channels(channels, str(path))
+            by_id[chunk.stream_id] = _Gathered(chunk.header)
+            streams.append(by_id[chunk.stream_id])
+        elif isinstance(chunk, XdfClockOffset):
+            stream = by_id[chunk.stream.stream_id]
+            if math.isfinite(chunk.collected_s + chunk.offset_s):
+                stream.offsets.append(Measurement(chunk.collected_s, chunk.offset_s, stream.count))
+        else:
+            stream = by_id[chunk.stream.stream_id]
+            stream.count += len(chunk.stamps_s)
+            stream.stamps_s.append(chunk.stamps_s)
+            if isinstance(chunk, XdfSamples):
+                stream.values.append(chunk.values)
+            else:
+                stream.labels += (" ".join(filter(None, texts)) for texts in chunk.texts)
+    cut = f"The file is cut short or damaged: {damaged_bytes:,} bytes could not be read."
+    return streams, [cut] if damaged_bytes else []
+
+
+def _coded_markers(header: StreamHeader, stamps_s: Floats, values: Samples) -> list[Marker]:
+    """A trigger line that is sampled all the time marks only where it turns to a code."""
+    rows = np.arange(len(values))
+    if header.rate_hz and len(values) > 2 and np.median(np.diff(stamps_s)) < 2 / header.rate_hz:
+        codes = np.nan_to_num(values)
+        changed = np.append(True, (codes[1:] != codes[:-1]).any(axis=1))
+        rows = rows[changed & codes.any(axis=1)]
+    limits.check_marker_count(len(rows), f'The stream "{header.name}"')
+    return [
+        Marker(stamp_s, " ".join(f"{code:.10g}" for code in row))
+        for stamp_s, row in zip(stamps_s[rows].tolist(), values[rows].tolist(), strict=True)
+    ]
+
+
+def _on_one_clock(tracks: list[Track], notes: list[str]) -> tuple[Track, ...]:
+    """Some senders stamp with the date or from 0, which LSL's offsets do not mend."""
+    if not tracks:
+        return ()
+    main_s = max(tracks, key=lambda track: len(track.stamps_s)).stamps_s
+    moved = []
+    for track in tracks:
+        first_s, last_s = track.stamps_s[0], track.stamps_s[-1]
+        if max(first_s - main_s[-1], main_s[0] - last_s) > _OTHER_CLOCK_S:
+            notes.append(
+                f'"{track.header.name}" keeps another clock, and was moved to start with the '
+                "other signals. Delays between it and them cannot be trusted."
+            )
+            track = replace(track, stamps_s=track.stamps_s - first_s + main_s[0])
+        moved.append(track)
+    return tuple(moved)
