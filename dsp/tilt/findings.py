@@ -1,0 +1,123 @@
+"""Which criteria of a tilt test are met, over a whole test or while it goes on."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..history import History
+from .hypotension import CLASSIC, initial_hypotension, sustained_hypotension
+from .markers import meaning
+from .response import Response
+from .rises import consensus_pressor_response, group_a_pressor_response, postural_tachycardia
+from .rows import Finding, Findings
+from .settings import FindingSettings
+from .tilts import Tilt, latest_tilt, tilts_of
+from .vasis import REACH_S, vasis_class
+
+_LEAST_STEP_S = 5.0
+_STEP_SHARE = 0.01  # of the tilt so far, which keeps the cost of a second level
+
+
+@dataclass(frozen=True)
+class _Episode:
+    """A tilt, a syncope outside any tilt, or both together."""
+
+    tilt: Tilt | None
+    syncope_s: float = math.inf
+
+    @property
+    def start_s(self) -> float:
+        return self.tilt.start_s if self.tilt else self.syncope_s
+
+    @property
+    def settled_s(self) -> float:
+        """Nothing later than this bears on its findings."""
+        return (self.tilt.end_s if self.tilt else self.syncope_s) + 2 * REACH_S
+
+
+def find_findings(
+    history: History, settings: FindingSettings, age_years: float | None = None
+) -> tuple[Finding, ...]:
+    """Every criterion that a finished test meets, in order of time."""
+    episodes = _episodes(history, settings)
+    return _in_order([_judge(history, each, settings, age_years, True) for each in episodes])
+
+
+class FindingsTracker:
+    """Gives the whole set of findings whenever it changes."""
+
+    def __init__(self, settings: FindingSettings, age_years: float | None = None) -> None:
+        self._settings, self._age_years = settings, age_years
+        self._timeline: object = None
+        self._episodes: list[_Episode] = []
+        self._found: dict[_Episode, list[Finding]] = {}
+        self._due_s: dict[_Episode, float] = {}
+        self._given: tuple[Finding, ...] = ()
+
+    def update(self, history: History) -> Sequence[Findings]:
+        now_s = history.now_s
+        if (timeline := (history.phases, history.markers)) != self._timeline:
+            self._timeline, self._episodes = timeline, _episodes(history, self._settings)
+        for episode in self._episodes:
+            if now_s >= self._due_s.get(episode, episode.start_s):
+                found = _judge(history, episode, self._settings, self._age_years, False)
+                self._found[episode] = found
+                self._due_s[episode] = _next_look_s(episode, now_s)
+        return self._give(now_s, _in_order([self._found.get(each, []) for each in self._episodes]))
+
+    def finish(self, history: History) -> Sequence[Findings]:
+        return self._give(history.now_s, find_findings(history, self._settings, self._age_years))
+
+    def _give(self, now_s: float, findings: tuple[Finding, ...]) -> list[Findings]:
+        changed, self._given = findings != self._given, findings
+        return [Findings(now_s, findings)] if changed else []
+
+
+def _next_look_s(episode: _Episode, now_s: float) -> float:
+    if now_s > episode.settled_s:
+        return math.inf
+    if abs(now_s - episode.syncope_s) <= REACH_S:
+        return now_s + _LEAST_STEP_S / 2
+    return now_s + max(_LEAST_STEP_S, _STEP_SHARE * (now_s - episode.start_s))
+
+
+def _episodes(history: History, settings: FindingSettings) -> list[_Episode]:
+    """Only the first syncope marked in a tilt counts, since the key may be pressed again."""
+    tilts = tilts_of(history.phases, settings)
+    marked: dict[Tilt, float] = {}
+    alone: list[_Episode] = []
+    for time_s in sorted(
+        mark.time_s for mark in history.markers if meaning(mark.label) == "syncope"
+    ):
+        tilt = latest_tilt(tilts, time_s)
+        if tilt and time_s <= tilt.end_s + REACH_S:
+            marked.setdefault(tilt, time_s)
+        elif not alone or time_s > alone[-1].settled_s:
+            alone.append(_Episode(None, time_s))
+    return [*(_Episode(tilt, marked.get(tilt, math.inf)) for tilt in tilts), *alone]
+
+
+def _judge(
+    history: History,
+    episode: _Episode,
+    settings: FindingSettings,
+    age_years: float | None,
+    final: bool,
+) -> list[Finding]:
+    found: list[Finding | None] = []
+    if episode.tilt:
+        response = Response(history, episode.tilt, episode.syncope_s, settings)
+        hypotension = sustained_hypotension(response)
+        found += hypotension, initial_hypotension(response)
+        found += group_a_pressor_response(response, final), consensus_pressor_response(response)
+        too_late_s = episode.tilt.start_s + settings.tachycardia_within_s
+        if not hypotension or (hypotension.name != CLASSIC and hypotension.time_s > too_late_s):
+            found.append(postural_tachycardia(response, age_years))
+    if episode.syncope_s <= history.now_s:
+        found.append(vasis_class(history, episode.syncope_s, episode.tilt, settings, final))
+    return [finding for finding in found if finding]
+
+
+def _in_order(groups: Sequence[Sequence[Finding]]) -> tuple[Finding, ...]:
+    every = (finding for group in groups for finding in group)
+    return tuple(sorted(every, key=lambda finding: finding.time_s))

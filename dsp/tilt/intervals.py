@@ -1,0 +1,135 @@
+"""The heartbeats and pulses of a stretch that can be trusted, whichever signal shows them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..history import History, PulseSeries
+from ..records import Flags, Floats, Role
+
+_REACH_S = 90.0  # longer than any asystole that ends
+# A beat is held back until the next has come, so a silence means nothing until it is this long.
+_LEAST_SILENCE_S, _LEAST_SILENCE_INTERVALS, _SURE_SILENCE_S = 2.5, 2.3, 4.0
+# A QRS's pulse comes within this time or share of the interval; a later one shows a missed QRS.
+OWN_PULSE_S, OWN_PULSE_SHARE = 0.7, 0.45
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """Times from one heartbeat to the next, in order. A pause that still lasts is the last."""
+
+    start_s: Floats
+    end_s: Floats
+
+    def __len__(self) -> int:
+        return len(self.start_s)
+
+    def __getitem__(self, rows: slice | Flags) -> "Intervals":
+        return Intervals(self.start_s[rows], self.end_s[rows])
+
+    @property
+    def length_s(self) -> Floats:
+        return self.end_s - self.start_s
+
+    @property
+    def rate_bpm(self) -> float:
+        return 60 * len(self) / float(self.length_s.sum()) if len(self) else math.nan
+
+    def cover(self, start_s: float, end_s: float) -> bool:
+        reach = len(self) > 0 and self.start_s[0] <= start_s and self.end_s[-1] >= end_s
+        return bool(reach and (self.start_s[1:] == self.end_s[:-1]).all())
+
+
+def heart_intervals(history: History, start_s: float, end_s: float) -> Intervals:
+    """The intervals that reach into a stretch: from the ECG, and from pulses where it fails."""
+    qrs = qrs_intervals(history, start_s, end_s)
+    if qrs.cover(start_s, min(end_s, history.now_s - _LEAST_SILENCE_S)):
+        return qrs
+    pulses = pulse_intervals(history, start_s, end_s)
+    if not len(qrs):
+        return pulses
+    # A pulse lags its QRS, so the two series may overlap a little where they meet.
+    middle_s = (pulses.start_s + pulses.end_s) / 2
+    before = qrs.start_s.searchsorted(middle_s) - 1
+    extra = pulses[(before < 0) | (qrs.end_s[before] < middle_s)]
+    starts_s, ends_s = np.r_[qrs.start_s, extra.start_s], np.r_[qrs.end_s, extra.end_s]
+    order = starts_s.argsort()
+    return Intervals(starts_s[order], ends_s[order])
+
+
+def qrs_intervals(history: History, start_s: float, end_s: float) -> Intervals:
+    beats, rows = history.beats, _rows_around(history.beats.time_s, start_s, end_s)
+    trusted = beats.good[rows] | beats.ectopic[rows]
+    joined = trusted[:-1] & trusted[1:] & np.isfinite(beats.rr_ms[rows][1:])
+    found = _between(history, "ecg", beats.time_s[rows], joined, end_s)
+    pulses_s = history.pulses.time_s
+    late_s = found.start_s + np.maximum(OWN_PULSE_S, OWN_PULSE_SHARE * found.length_s)
+    missed = pulses_s.searchsorted(found.end_s) > pulses_s.searchsorted(late_s)
+    return found[~(missed & (found.length_s > 2 * OWN_PULSE_S))]
+
+
+def pulse_intervals(history: History, start_s: float, end_s: float) -> Intervals:
+    """Those in which the ECG does not show that the heart went on beating."""
+    pulses, rows = history.pulses, _rows_around(history.pulses.time_s, start_s, end_s)
+    trusted = pulses.good[rows] | pulses.ectopic[rows] | pulses.weak[rows]
+    found = _between(history, "bp", pulses.time_s[rows], trusted[:-1] & trusted[1:], end_s)
+    beats_s = history.beats.time_s
+    return found[beats_s.searchsorted(found.end_s) - beats_s.searchsorted(found.start_s) < 2]
+
+
+def trusted_pulses(history: History, start_s: float, end_s: float) -> PulseSeries:
+    pulses = history.pulses.between(start_s, end_s)
+    clear = clear_of_faults(history, "bp", pulses.time_s, pulses.time_s)
+    return pulses[(pulses.good | pulses.ectopic | pulses.weak) & clear]
+
+
+def pulse_deficit(history: History, start_s: float, end_s: float) -> tuple[int, int] | None:
+    """QRS complexes that brought no pulse, and all that were looked at; None if there were none.
+
+    It compares counts, so the delay of the pressure device does not matter.
+    """
+    beats = history.beats.between(start_s, end_s)
+    beats_s = beats.time_s[beats.good | beats.ectopic]
+    if not len(beats_s):
+        return None
+    first, stop = history.pulses.time_s.searchsorted((start_s, beats_s[-1]))
+    pulses_s = history.pulses.time_s[first:stop]
+    clear = clear_of_faults(history, "bp", pulses_s[:-1], pulses_s[1:])
+    clear &= clear_of_faults(history, "ecg", pulses_s[:-1], pulses_s[1:])
+    counts = np.diff(beats_s.searchsorted(pulses_s))[clear]
+    total = int(counts.sum())
+    return (max(total - len(counts), 0), total) if total else None
+
+
+def clear_of_faults(history: History, role: Role, starts_s: Floats, ends_s: Floats) -> Flags:
+    """Which of these stretches, in order of time, touch no fault of the signal."""
+    clear = np.ones(len(starts_s), dtype=bool)
+    if len(starts_s):
+        first_s, last_s = float(starts_s[0]), float(ends_s[-1])
+        for span in history.faults.get(role, ()):
+            if span.end_s > first_s and span.start_s <= last_s:
+                clear[ends_s.searchsorted(span.start_s) : starts_s.searchsorted(span.end_s)] = False
+    return clear
+
+
+def _rows_around(times_s: Floats, start_s: float, end_s: float) -> slice:
+    first, last = times_s.searchsorted((start_s, end_s)).tolist()
+    return slice(max(first - 1, 0), last + 1)
+
+
+def _between(history: History, role: Role, times_s: Floats, keep: Flags, end_s: float) -> Intervals:
+    if len(times_s) and times_s[-1] < end_s and _falls_silent(history, role):
+        times_s, keep = np.append(times_s, history.now_s), np.append(keep, True)
+    starts_s, ends_s = times_s[:-1], times_s[1:]
+    keep = keep & (ends_s > starts_s) & clear_of_faults(history, role, starts_s, ends_s)
+    return Intervals(starts_s[keep], ends_s[keep])
+
+
+def _falls_silent(history: History, role: Role) -> bool:
+    times_s = (history.beats if role == "ecg" else history.pulses).time_s
+    if len(times_s) < 2:
+        return False
+    usual_s = _LEAST_SILENCE_INTERVALS * float(times_s[-1] - times_s[-2])
+    least_s = min(max(_LEAST_SILENCE_S, usual_s), _SURE_SILENCE_S)
+    return least_s < history.now_s - float(times_s[-1]) < _REACH_S

@@ -1,0 +1,49 @@
+"""An alert's life: raised at once, and ended only when its condition has clearly passed."""
+
+import math
+from typing import Literal, NamedTuple
+
+from .rows import Alert, AlertName
+
+_HOLD_S = 4.0
+_UNJUDGED_S = 20.0
+
+
+class Verdict(NamedTuple):
+    """`near` is the margin between `met` and `clear`, in which an alert stays as it is."""
+
+    state: Literal["met", "near", "clear", "unknown"]
+    detail: str = ""
+
+
+NEAR, CLEAR, UNKNOWN = Verdict("near"), Verdict("clear"), Verdict("unknown")
+
+
+class Latch:
+    def __init__(self, name: AlertName, priority: Literal["high", "medium"]) -> None:
+        self._name, self._priority = name, priority
+        self._raised_s: float | None = None
+        self._unclear_s = self._judged_s = -math.inf
+
+    @property
+    def raised(self) -> bool:
+        return self._raised_s is not None
+
+    def update(self, now_s: float, verdict: Verdict) -> Alert | None:
+        if self._raised_s is None:
+            if verdict.state != "met":
+                return None
+            self._raised_s = self._unclear_s = self._judged_s = now_s
+            return Alert(now_s, self._name, True, self._priority, verdict.detail)
+        if verdict.state != "clear":
+            self._unclear_s = now_s
+        if verdict.state != "unknown":
+            self._judged_s = now_s
+        if now_s - self._unclear_s >= _HOLD_S:
+            detail = f"over after {self._unclear_s - self._raised_s:.0f} s"
+        elif now_s - self._judged_s >= _UNJUDGED_S:
+            detail = "no usable signal to judge it by"
+        else:
+            return None
+        self._raised_s = None
+        return Alert(now_s, self._name, False, self._priority, detail)

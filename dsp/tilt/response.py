@@ -1,0 +1,86 @@
+"""One tilt's course beside its baseline, and whether it ends in a collapse."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..history import History
+from ..records import Floats, Span
+from .averages import finite_mean, means, trends
+from .rows import Finding
+from .settings import FindingSettings
+from .stretches import bridged
+from .tilts import Tilt, phase_name_at
+
+_PRODROME_S = 180.0
+_COLLAPSE_WINDOW_S = 60.0
+_COLLAPSE_MMHG_PER_S = 0.25
+
+
+class Response:
+    """Changes from the baseline, a value a second, while the patient is upright without a drug."""
+
+    def __init__(
+        self, history: History, tilt: Tilt, syncope_s: float, settings: FindingSettings
+    ) -> None:
+        self.history, self.tilt, self.settings = history, tilt, settings
+        self.baseline = means(history, tilt.baseline.start_s, tilt.baseline.end_s)
+        course = trends(history, tilt.start_s, tilt.passive_end_s, settings.average_s)
+        self.time_s = course.time_s
+        self.rise_bpm = bridged(course.heart_rate_bpm) - self.baseline.heart_rate_bpm
+        self.sbp_fall_mmhg = self.baseline.sbp_mmhg - bridged(course.sbp_mmhg)
+        self.dbp_fall_mmhg = self.baseline.dbp_mmhg - bridged(course.dbp_mmhg)
+        measured = np.isfinite(self.sbp_fall_mmhg) & (self.time_s <= syncope_s)
+        self.has_pressure = bool(measured.any())
+        self._stop = int(np.flatnonzero(measured)[-1]) + 1 if self.has_pressure else 0
+
+    def onset_s(self, run: slice) -> float:
+        """When a run starts, from the start of the tilt."""
+        return float(self.time_s[run.start]) - self.tilt.start_s
+
+    def leads_to_collapse(self, run: slice) -> bool:
+        """Whether a run starts shortly before an end at which pressure is falling steeply.
+
+        The end is the syncope, the tilt back or the present, so while the test goes on such a run
+        counts once pressure has levelled off.
+        """
+        if run.start >= self._stop:
+            return self.has_pressure and self._falls_steeply(0)
+        return self._stop - run.start <= _PRODROME_S and self._falls_steeply(run.start)
+
+    def heart_slows(self) -> bool:
+        """Whether the rate at that end lies well under its peak, as in a reflex faint."""
+        rate_bpm = self.baseline.heart_rate_bpm + self.rise_bpm[: self._stop]
+        if not np.isfinite(rate_bpm).any():
+            return False
+        kept = 1 - self.settings.vasis_fall_percent / 100
+        return finite_mean(rate_bpm[-5:]) < kept * float(np.nanpercentile(rate_bpm, 80))
+
+    def finding(
+        self,
+        name: str,
+        title: str,
+        time_s: float,
+        detail: str,
+        numbers: Mapping[str, float],
+        baseline: Span | None = None,
+    ) -> Finding:
+        phase = phase_name_at(self.history.phases, time_s)
+        used = baseline or self.tilt.baseline
+        return Finding(name, title, phase, time_s, detail, defined(numbers), used)
+
+    def _falls_steeply(self, first: int) -> bool:
+        fall_mmhg: Floats = self.sbp_fall_mmhg[first : self._stop][-round(_COLLAPSE_WINDOW_S) :]
+        third = max(len(fall_mmhg) // 3, 1)
+        gained_mmhg = finite_mean(fall_mmhg[-third:]) - finite_mean(fall_mmhg[:third])
+        return gained_mmhg >= _COLLAPSE_MMHG_PER_S * 2 * third
+
+
+def defined(numbers: Mapping[str, float]) -> dict[str, float]:
+    return {name: round(float(value), 1) for name, value in numbers.items() if math.isfinite(value)}
+
+
+def minutes(time_s: float) -> str:
+    whole_s = round(time_s)
+    return f"{whole_s // 60}:{whole_s % 60:02d}"

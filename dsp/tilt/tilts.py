@@ -1,0 +1,56 @@
+"""The upright stretches of a test, each with its supine baseline."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from ..records import Phase, Span
+from .settings import FindingSettings
+
+_SETTLING_S = 30.0  # after an earlier tilt
+_LEAST_BASELINE_S = 30.0
+
+
+@dataclass(frozen=True)
+class Tilt:
+    """Upright phases that follow each other."""
+
+    start_s: float
+    end_s: float
+    passive_end_s: float
+    """When a drug was given, or else the end."""
+    supine_s: float
+    """The start of the rest from which the baseline comes."""
+    baseline: Span
+
+
+def tilts_of(phases: Sequence[Phase], settings: FindingSettings) -> list[Tilt]:
+    """A tilt after too short a rest keeps the baseline of the one before."""
+    tilts: list[Tilt] = []
+    for upright, group in groupby(phases, key=lambda phase: phase.upright):
+        if upright:
+            run = list(group)
+            start_s, end_s = run[0].start_s, run[-1].end_s
+            drug_s = next((phase.start_s for phase in run if phase.kind == "drug"), end_s)
+            supine_s = tilts[-1].end_s + _SETTLING_S if tilts else 0.0
+            baseline = baseline_before(start_s, supine_s, settings)
+            if tilts and baseline.end_s - baseline.start_s < _LEAST_BASELINE_S:
+                supine_s, baseline = tilts[-1].supine_s, tilts[-1].baseline
+            tilts.append(Tilt(start_s, end_s, drug_s, supine_s, baseline))
+    return tilts
+
+
+def baseline_before(tilt_s: float, supine_s: float, settings: FindingSettings) -> Span:
+    """The margin before the tilt shrinks where it would take most of a short rest."""
+    margin_s = min(settings.baseline_margin_s, max(tilt_s - supine_s, 0.0) / 2)
+    end_s = tilt_s - margin_s
+    return Span(min(max(tilt_s - settings.baseline_s, supine_s), end_s), end_s, "baseline")
+
+
+def latest_tilt(tilts: Sequence[Tilt], time_s: float = math.inf) -> Tilt | None:
+    return next((tilt for tilt in reversed(tilts) if tilt.start_s <= time_s), None)
+
+
+def phase_name_at(phases: Sequence[Phase], time_s: float) -> str:
+    return next((phase.name for phase in reversed(phases) if phase.start_s <= time_s), "")

@@ -1,0 +1,93 @@
+"""The large numbers of the monitor, once a second."""
+
+import math
+from collections.abc import Sequence
+
+from ..history import History, covered_share
+from .averages import Means, breathing_rate_bpm, finite_mean, means
+from .intervals import heart_intervals, pulse_deficit, trusted_pulses
+from .rows import Vitals
+from .settings import FindingSettings
+from .tilts import latest_tilt, tilts_of
+
+_STALE_S = 4.0
+_STALE_IN_CALIBRATION_S = 8.0
+_AF_AVERAGES = 2  # the rate of a few beats in AF is mostly chance
+_BREATHING_WINDOW_S = 32.0
+_STALE_BREATH_S = 15.0
+_DEFICIT_WINDOW_S = 60.0
+
+
+class VitalsTracker:
+    """Baselines are those of the latest tilt, and NaN before the first."""
+
+    def __init__(self, settings: FindingSettings) -> None:
+        self._settings = settings
+        self._baseline = Means()
+        self._baseline_from: object = None
+
+    def update(self, history: History) -> Sequence[Vitals]:
+        now_s, average_s = history.now_s, self._settings.average_s
+        baseline = self._current_baseline(history)
+        deficit = pulse_deficit(history, now_s - _DEFICIT_WINDOW_S, now_s)
+        vitals = Vitals(
+            now_s,
+            _heart_rate_bpm(history, average_s),
+            *_pressures_mmhg(history, average_s),
+            _breathing_rate_bpm(history),
+            baseline.heart_rate_bpm,
+            baseline.sbp_mmhg,
+            baseline.dbp_mmhg,
+            baseline.breathing_rate_bpm,
+            None if deficit is None else deficit[0],
+        )
+        return [vitals]
+
+    def finish(self, history: History) -> Sequence[Vitals]:
+        return []
+
+    def _current_baseline(self, history: History) -> Means:
+        tilt = latest_tilt(tilts_of(history.phases, self._settings), history.now_s)
+        if tilt is None:
+            return Means()
+        if (source := (tilt.baseline, history.faults)) != self._baseline_from:
+            self._baseline = means(history, tilt.baseline.start_s, tilt.baseline.end_s)
+            self._baseline_from = source
+        return self._baseline
+
+
+def _heart_rate_bpm(history: History, average_s: float) -> float:
+    now_s = history.now_s
+    if covered_share(history.af[-1:], now_s - 1, now_s):
+        average_s *= _AF_AVERAGES
+    intervals = heart_intervals(history, now_s - average_s - _STALE_S, math.inf)
+    if not len(intervals) or (last_s := intervals.end_s[-1]) < now_s - _STALE_S:
+        return math.nan
+    if last_s == now_s and intervals.length_s[-1] > 2:  # a pause that still lasts
+        return intervals[-1:].rate_bpm
+    return intervals[intervals.end_s > last_s - average_s].rate_bpm
+
+
+def _pressures_mmhg(history: History, average_s: float) -> tuple[float, float, float]:
+    now_s = history.now_s
+    calibrating = any(
+        span.label == "calibration" and span.end_s > now_s - _STALE_S / 2
+        for span in history.faults.get("bp", ())[-2:]
+    )
+    stale_s = now_s - (_STALE_IN_CALIBRATION_S if calibrating else _STALE_S)
+    pulses = trusted_pulses(history, stale_s - average_s, math.inf)
+    if not len(pulses) or pulses.time_s[-1] < stale_s:
+        return math.nan, math.nan, math.nan
+    first = pulses.time_s.searchsorted(pulses.time_s[-1] - average_s, side="right")
+    return (
+        finite_mean(pulses.sbp_mmhg[first:]),
+        finite_mean(pulses.dbp_mmhg[first:]),
+        finite_mean(pulses.map_mmhg[first:]),
+    )
+
+
+def _breathing_rate_bpm(history: History) -> float:
+    breaths_s = history.breaths.time_s
+    if not len(breaths_s) or breaths_s[-1] < history.now_s - _STALE_BREATH_S:
+        return math.nan
+    return breathing_rate_bpm(history, history.now_s - _BREATHING_WINDOW_S, math.inf)
