@@ -18,7 +18,7 @@ from .roles import unused_signals, wire, wire_recording
 from .settings import Settings
 from .sources import open_recording, study_at
 from .study.folder import new_study_folder
-from .study.loader import StoredStudy
+from .study.stored import StoredStudy
 from .study.writer import StudyWriter
 from .wiring import Wiring
 

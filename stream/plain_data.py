@@ -7,7 +7,6 @@ import re
 import types
 import typing
 from collections.abc import Iterable, Mapping
-from functools import cache
 from typing import Any, Literal, TypeVar
 
 from .errors import TiltwatchError
@@ -66,7 +65,6 @@ def spelled_key(key: str) -> str:
     return re.sub(r"[\s-]+", "_", key.strip().casefold())
 
 
-@cache
 def _hints(kind: type) -> dict[str, Any]:
     hints = typing.get_type_hints(kind)
     return {item.name: hints[item.name] for item in dataclasses.fields(kind) if item.init}

@@ -8,7 +8,7 @@ from .formats.reader import read_recording
 from .recording import Recording
 from .settings import Settings
 from .study.folder import MANIFEST, SIGNALS, is_study
-from .study.loader import StoredStudy
+from .study.stored import StoredStudy
 
 
 def study_at(path: Path) -> StoredStudy | None:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 _GUARD = "'"
-_NEEDS_GUARD = re.compile(r"\s*[=+\-@＝＋－＠]|['\t\r\n]")
+_NEEDS_GUARD = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|['\t\r\n]")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 

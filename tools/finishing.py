@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..stream.study.loader import StoredStudy
+from ..stream.study.stored import StoredStudy
 
 
 def finish_study(folder: Path) -> None:

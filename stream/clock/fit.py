@@ -48,6 +48,8 @@ class StampFit:
     def _best_period_s(self) -> float:
         slope_s = self._product / self._index_square
         unexplained = max(self._stamp_square - slope_s * self._product, 0.0)
-        error_s = math.sqrt(unexplained / (self._points - 2) / self._index_square)
-        differs = abs(slope_s - self._declared_s) > _SIGNIFICANCE * error_s
+        freedom = self._points - 2
+        error_s = math.sqrt(unexplained / freedom / self._index_square)
+        # Student's t has long tails while the points are few.
+        differs = abs(slope_s - self._declared_s) > _SIGNIFICANCE * (1 + 5 / freedom) * error_s
         return slope_s if differs and slope_s > 10 * error_s else self._declared_s

@@ -36,4 +36,5 @@ class Offset:
 
     def _at(self, stamps_s: Floats) -> Floats:
         reach_s = _OFFSET_SLEW * np.fmax(stamps_s - self.since_stamp_s, 0.0)
-        return self.start_s + np.clip(self.target_s - self.start_s, -reach_s, reach_s)
+        moved_s: Floats = np.clip(self.target_s - self.start_s, -reach_s, reach_s)
+        return self.start_s + moved_s

@@ -16,6 +16,7 @@ class DurableFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.was_restored = False
         self._file: BinaryIO | None = None
         self._saved_bytes = 0
         self._held = bytearray()
@@ -74,7 +75,7 @@ class DurableFile:
             return False
 
     def _reopen(self) -> BinaryIO:
-        """A file that was deleted or moved can still be read through its handle, and is restored."""
+        """A deleted or moved file can still be read through its handle, and is restored."""
         self.path.parent.mkdir(FOLDER_MODE, exist_ok=True)
         file = open_private(self.path)
         try:
@@ -95,4 +96,4 @@ class DurableFile:
             if not piece:
                 raise OSError(errno.ENOENT, "its earlier part is out of reach", str(self.path))
             write_all(file, piece)
-            self._unsynced = True
+            self._unsynced = self.was_restored = True

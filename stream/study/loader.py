@@ -1,111 +1,15 @@
-"""Opens a study, finished or interrupted."""
+"""A study for users' scripts."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from ...dsp.history import BeatSeries, History, PulseSeries, Series, Wave
-from ...dsp.records import ROLES, WAVE_RATE_HZ, Marker, Role
-from ...dsp.tilt.protocol import phases_from
-from ..engine.chronicle import Chronicle
-from ..errors import TiltwatchError
-from ..messages import Message
-from ..outputs import Timeline
-from ..plain_data import suggest
-from ..recording import Recording, Track
 from ..settings import Settings
-from .events import Event, records_of
-from .folder import SIGNALS
-from .journal import read_messages
-from .manifest import read_manifest
-from .signals import Signal, signal_of, timed_tracks
-from .tables import TABLES, Columns
+from .signals import Signal
+from .stored import StoredStudy
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-
-class StoredStudy:
-    """What a study folder holds, as it was recorded. Each part is read when first needed."""
-
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.manifest = read_manifest(folder)
-        self._columns: dict[str, Columns] = {}
-
-    def columns(self, name: str) -> Columns:
-        if name not in TABLES:
-            raise TiltwatchError(f'A study has no table "{name}". {suggest(name, TABLES)}')
-        if name not in self._columns:
-            self._columns[name] = TABLES[name].read(self.folder)
-        return self._columns[name]
-
-    def messages(self) -> Iterator[Message]:
-        return read_messages(self.folder / SIGNALS)
-
-    @cached_property
-    def duration_s(self) -> float:
-        if self.manifest.duration_s is not None:
-            return self.manifest.duration_s
-        times_s = (self.columns(name)["time_s"] for name in ("vitals", "beats", "pulses"))
-        return max(float(column.max(initial=0.0)) for column in times_s)
-
-    @cached_property
-    def events(self) -> list[Event]:
-        rows = zip(*(column.tolist() for column in self.columns("events").values()), strict=True)
-        events = [Event(*row[:-1], None if math.isnan(row[-1]) else row[-1]) for row in rows]
-        return sorted(events, key=lambda event: event.time_s)
-
-    @cached_property
-    def markers(self) -> tuple[Marker, ...]:
-        return tuple(Marker(e.time_s, e.label) for e in self.events if e.kind == "marker")
-
-    @cached_property
-    def tracks(self) -> tuple[Track, ...]:
-        return timed_tracks(self.messages(), self.manifest.sources)
-
-    @property
-    def recording(self) -> Recording:
-        return Recording(self.tracks, self.markers)
-
-    @cached_property
-    def roles(self) -> frozenset[Role]:
-        if self.manifest.sources.beat_table is None:
-            return frozenset(item.role for item in self.manifest.sources.inputs)
-        tables: dict[Role, str] = {"ecg": "beats", "bp": "pulses"}
-        return frozenset(role for role in tables if len(self.columns(tables[role])["time_s"]))
-
-    def signal(self, role: str) -> Signal | None:
-        """None where the study has no samples of it."""
-        if role not in ROLES:
-            raise TiltwatchError(f'There is no signal "{role}". {suggest(role, ROLES)}')
-        tracks = {track.header.name: track for track in self.tracks}
-        for source in self.manifest.sources.inputs:
-            if source.role == role and source.stream in tracks:
-                return signal_of(tracks[source.stream], source)
-        return None
-
-    @cached_property
-    def history(self) -> History:
-        chronicle = Chronicle(self.roles)
-        for record in records_of(self.events):
-            chronicle.add(record)
-        phases = phases_from(self.markers, self.manifest.settings.protocol)
-        chronicle.add(Timeline(self.duration_s, self.markers, phases))
-        return replace(
-            chronicle.history(self.duration_s),
-            beats=beat_series(self.columns("beats")),
-            pulses=pulse_series(self.columns("pulses")),
-            breaths=Series(self.columns("breaths")["time_s"]),
-            resp=_wave(self.columns("resp")),
-            msna=_wave(self.columns("msna")),
-        )
 
 
 class Study:
@@ -136,21 +40,3 @@ class Study:
 def load_study(folder: str | PathLike[str]) -> Study:
     """Open a study folder. Raises TiltwatchError where it is none, or of a later format."""
     return Study(StoredStudy(Path(folder)))
-
-
-def beat_series(beats: Columns) -> BeatSeries:
-    flags = (beats["quality"] == word for word in ("good", "ectopic"))
-    return BeatSeries(beats["time_s"], beats["rr_ms"], *flags)
-
-
-def pulse_series(pulses: Columns) -> PulseSeries:
-    values = (pulses[name] for name in ("time_s", "sbp_mmhg", "dbp_mmhg", "map_mmhg"))
-    flags = (pulses["quality"] == word for word in ("good", "ectopic", "weak"))
-    return PulseSeries(*values, *flags)
-
-
-def _wave(samples: Columns) -> Wave:
-    indices = np.rint(samples["time_s"] * WAVE_RATE_HZ).astype(int)
-    values = np.full(indices.max(initial=-1) + 1, np.nan)
-    values[indices[indices >= 0]] = samples["value"][indices >= 0]
-    return Wave(values)

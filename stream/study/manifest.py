@@ -30,7 +30,7 @@ class Manifest:
     software_version: str = ""
 
     def encode(self) -> bytes:
-        units = {item.role: item.unit for item in self.sources.inputs}
+        units: dict[str, str] = {item.role: item.unit for item in self.sources.inputs}
         content = {
             "format": FORMAT,
             "software": "tiltwatch",

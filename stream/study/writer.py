@@ -40,6 +40,8 @@ class StudyWriter:
     def __init__(self, folder: Path, settings: Settings, wiring: Wiring) -> None:
         self.folder = folder
         self.problem = ""
+        self.notices: deque[Notice] = deque(maxlen=100)
+        """What the operator should hear about the disk. Take them as they come."""
         start_time = datetime.now().astimezone().isoformat(timespec="seconds")
         self._manifest = Manifest(start_time, wiring, settings)
         self._messages: deque[Message] = deque()
@@ -92,7 +94,7 @@ class StudyWriter:
             open_private(self.folder / SIGNALS, os.O_CREAT | os.O_EXCL).close()
         except OSError as error:
             raise TiltwatchError(
-                f"Cannot start a study in {self.folder}: {error.strerror}. Choose another with --out."
+                f"Cannot start a study in {self.folder}: {error.strerror}. Give another --out."
             ) from error
         self._files[MANIFEST].replace(self._manifest.encode())
         for table in TABLES.values():
@@ -159,10 +161,15 @@ class StudyWriter:
                 problem = problem or f"{error.strerror or error} ({file.path.name})"
         if bool(problem) != bool(self.problem):
             self._note("warning", f"cannot save: {problem}" if problem else "saving again")
+        if self._files[SIGNALS].was_restored:
+            self._files[SIGNALS].was_restored = False
+            self._note("warning", "the study's files had vanished, and were restored")
         self.problem = problem
 
     def _note(self, kind: Literal["warning", "error"], text: str) -> None:
-        self._event_log.add(Notice(self._reached_s, kind, text))
+        notice = Notice(self._reached_s, kind, text)
+        self._event_log.add(notice)
+        self.notices.append(notice)
 
     def _rescue(self) -> str:
         """Put the study on another disk, and say what became of it."""
