@@ -33,7 +33,7 @@ def whole_number(name: str, value: object, least: int) -> int:
     if type(value) is int and value >= least:  # The usual case, spared the slower checks.
         return value
     if isinstance(value, Real) and float(value).is_integer() and float(value) >= least:
-        return math.floor(value)
+        return int(float(value))
     raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
 
 

@@ -34,23 +34,22 @@ def order_range(order: int | tuple[int, int]) -> tuple[int, int]:
     return lowest, whole_number("the highest order", bounds[1], lowest)
 
 
-def fit_model(
+def fit_model(values: Floats, orders: tuple[int, int]) -> ArModel | str:
+    """The model of the values about their mean, or the reason why there is none."""
+    return flaw_of(values) or fit_centred(values - values.sum() / len(values), orders)
+
+
+def fit_centred(
     values: Floats, orders: tuple[int, int], missing: Flags | None = None
 ) -> ArModel | str:
-    """The model of the values about their mean, or the reason why there is none.
-
-    Where `missing` is set, the values must be 0 and the others must have a mean of 0.
-    """
+    """The same for finite values that vary about 0. Missing ones, given as 0, are filled in."""
     lowest, highest = orders[0], min(orders[1], len(values) // 2)
     if highest < lowest:
         return f"{len(values)} values are too few for order {lowest}"
-    if flaw := flaw_of(values):
-        return flaw
-    centred = values - values.sum() / len(values)
     if missing is None:
-        correlation = autocorrelation(centred, highest)
+        correlation = autocorrelation(values, highest)
     else:
-        correlation = bridge(centred, missing, highest)
+        correlation = bridge(values, missing, highest)
     models, variances = levinson_durbin(correlation)
-    order, white = select_order(centred, models, variances, lowest)
+    order, white = select_order(values, models, variances, lowest)
     return ArModel(models, variances[: order + 1], white)

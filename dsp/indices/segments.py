@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .matching import mean_and_deviation
 from .rows import SeriesName
 from .series import CleanSeries
 from .settings import EntropySettings, SpectrumSettings
@@ -15,9 +16,7 @@ def segment_flaw(
     """Why the segment has no entropy, or nothing. Gaps are closed up: no value is made up."""
     if len(segment) < entropy.first_value_beats:
         return f"only {len(segment)} usable values"
-    values = segment.values
-    centred = values - values.sum() / len(values)
-    if centred @ centred <= len(values) * least_deviation(name, values) ** 2:
+    if mean_and_deviation(segment.values)[1] <= least_deviation(name, segment.values):
         return "no variability"
     share = _lacking_share(segment)
     return f"{share:.0%} is missing" if share > spectrum.max_bridged_share else ""

@@ -10,13 +10,10 @@ from ..history import History, Series
 from ..records import WAVE_RATE_HZ, Flags, Floats, Role, Span
 from .rows import SeriesName
 from .screening import LEAST_TRANSIT_S, PAUSE_S, overlapping, screen_beats, screen_pulses, touched
-from .spline import cubic_spline
 
 SIGNAL_OF: dict[SeriesName, Role] = {"rr": "ecg", "sbp": "bp", "dbp": "bp", "resp": "resp"}
 _CONTEXT_S = 10.0
 """How far beyond a stretch to look, for the neighbours that its own values are judged by."""
-_TRUSTED_S = 0.3
-"""A sample in a gap counts as measured this near to a value."""
 
 
 @dataclass(frozen=True)
@@ -27,15 +24,8 @@ class CleanSeries(Series):
     after_gap: Flags = field(default_factory=lambda: np.empty(0, dtype=bool))
     """Whether values are left out or lacking between this one and the one before."""
 
-    def interpolate(self, at_s: Floats) -> tuple[Floats, Flags]:
-        """The cubic spline at rising times within the series, and which of them lie in a gap."""
-        in_gap = np.zeros(len(at_s), dtype=bool)
-        if self.after_gap[1:].any():
-            following = self.time_s[:-1].searchsorted(at_s)
-            in_gap = self.after_gap[following] & (at_s < self.time_s[following] - _TRUSTED_S)
-            in_gap &= at_s > self.time_s[following - 1] + _TRUSTED_S
-            in_gap &= following > 0
-        return cubic_spline(self.time_s, self.values, at_s), in_gap
+    def last(self, count: int) -> "CleanSeries":
+        return CleanSeries(self.time_s[-count:], self.values[-count:], self.after_gap[-count:])
 
 
 def series_names(history: History) -> list[SeriesName]:
@@ -102,7 +92,7 @@ def clean_respiration(
     known_s = times_s[known]
     if len(known_s) < 2:
         return CleanSeries()
-    grid_s = even_times(known_s[0], known_s[-1], rate_hz)
+    grid_s = even_times(max(known_s[0], start_s), known_s[-1], rate_hz)
     keep = np.ones(len(grid_s), dtype=bool)
     if len(known_s) < len(values):
         keep = np.interp(grid_s, times_s, known) > 0.999
@@ -121,19 +111,19 @@ def even_times(first_s: float, last_s: float, rate_hz: float) -> Floats:
 def _select(
     times_s: Floats, values: Floats, keep: Flags, lacking: Flags, start_s: float, end_s: float
 ) -> CleanSeries:
+    rows = slice(times_s.searchsorted(start_s), times_s.searchsorted(end_s))
+    times_s, values = times_s[rows], values[rows]
     finite = np.isfinite(values)
-    keep = keep & finite
+    keep = keep[rows] & finite
     keep[1:] &= times_s[1:] > times_s[:-1]
-    first, stop = times_s.searchsorted((start_s, end_s))
-    rows = keep[first:stop].nonzero()[0] + first
-    lacking_so_far = (lacking | ~finite).cumsum()[rows]
-    after_gap = np.zeros(len(rows), dtype=bool)
+    lacking_so_far = (lacking[rows] | ~finite).cumsum()[keep]
+    after_gap = np.zeros(len(lacking_so_far), dtype=bool)
     after_gap[1:] = lacking_so_far[1:] > lacking_so_far[:-1]
-    return CleanSeries(times_s[rows], values[rows], after_gap)
+    return CleanSeries(times_s[keep], values[keep], after_gap)
 
 
 def _low_pass(values: Floats, rate_hz: float) -> Floats:
-    """Turning the ends about their last point keeps value and slope, so the newest sample counts."""
+    """The ends are turned about their last point, which keeps their value and slope."""
     taps = _anti_alias_taps(rate_hz)
     steps = np.minimum(np.arange(1, len(taps) // 2 + 1), len(values) - 1)
     before, after = 2 * values[0] - values[steps[::-1]], 2 * values[-1] - values[-1 - steps]
@@ -142,7 +132,7 @@ def _low_pass(values: Floats, rate_hz: float) -> Floats:
 
 @lru_cache(maxsize=4)
 def _anti_alias_taps(rate_hz: float) -> Floats:
-    """Flat up to 0.4 of the rate; 50 dB down from 0.6 of it, whence aliases would fall below 0.4."""
+    """Flat up to 0.4 of the rate; 50 dB down from 0.6 of it, where aliases of that band lie."""
     cutoff = min(rate_hz / WAVE_RATE_HZ, 1.0)
     half = math.ceil(7.5 / cutoff)
     taps = np.sinc(cutoff * np.arange(-half, half + 1)) * np.kaiser(2 * half + 1, 4.6)

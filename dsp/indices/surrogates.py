@@ -95,12 +95,10 @@ def _simulated_entropies(
     batch = max(_BATCH_VALUES // length, 1)
     results = []
     for first in range(0, runs, batch):
-        count = min(batch, runs - first)
-        series, result = np.empty((count, length)), np.empty((2, count))
-        simulate(model.models, model.variances, _noise(seed, first, length, count), series)
-        entropies_of_rows(series, *patterns, result)
-        results.append(result)
-    return np.hstack(results)
+        series = np.empty((min(batch, runs - first), length))
+        simulate(model.models, model.variances, _noise(seed, first, length, len(series)), series)
+        results.append(entropies_of_rows(series, *patterns))
+    return np.concatenate(results).T
 
 
 @lru_cache(maxsize=1)

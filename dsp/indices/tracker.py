@@ -22,11 +22,10 @@ from .rows import IndexRow, SeriesName, SurrogateRow
 from .segments import segment_flaw, segment_surrogates
 from .series import CleanSeries, clean_intervals, clean_pressures, clean_respiration
 from .settings import EntropySettings, SpectrumSettings
-from .window import BandFigures, band_figures, last_window, window_spectrum
+from .window import band_figures, last_window, window_spectrum
 
 STALE_S = LONG_GAP_S
 """A series whose newest value is older than this has no indices."""
-_BAND_FIELDS = [field.name for field in fields(BandFigures)]
 _SURROGATE_FIELDS = [field.name for field in fields(SurrogateRow)][2:]
 
 
@@ -73,7 +72,7 @@ class _Tracker:
     def _respiration(self, history: History) -> Iterator[_Recent]:
         if "resp" in history.roles:
             rate_hz, now_s = self._spectrum.rate_hz, history.now_s
-            start_s = now_s - max(self._window_s, self._most_beats / rate_hz)
+            start_s = now_s - max(self._window_s, self._entropy.beats / rate_hz + STALE_S)
             series = clean_respiration(history, start_s, _just_after(now_s), rate_hz)
             yield _Recent("resp", series, _first_sample_s(history.resp))
 
@@ -85,7 +84,7 @@ class _Tracker:
         return start_s, end_s
 
     def _segment(self, recent: _Recent) -> tuple[CleanSeries, str]:
-        segment = recent.series[-int(self._entropy.beats) :]
+        segment = recent.series.last(int(self._entropy.beats))
         return segment, segment_flaw(recent.name, segment, self._spectrum, self._entropy)
 
 
@@ -133,7 +132,7 @@ class IndexTracker(_Tracker):
             now_s,
             recent.name,
             cautions[0][0] if cautions else "ok",
-            **{name: getattr(figures, name) for name in _BAND_FIELDS},
+            **vars(figures),
             sampen=sampen,
             apen=apen,
             bridged_share=share,

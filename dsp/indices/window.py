@@ -5,9 +5,10 @@ from math import nan
 
 import numpy as np
 
-from ..records import Flags, Floats
+from ..records import Floats
 from .checks import ROUNDING
-from .model import fit_model
+from .model import fit_centred
+from .resampling import cubic_spline, detrend, mark_gaps
 from .rows import SeriesName
 from .series import CleanSeries, even_times
 from .settings import SpectrumSettings
@@ -17,7 +18,7 @@ _BEAT_RESOLUTION = 2e-4
 """Beat values that vary by less than this share (0.2 ms in 1 s) vary by measurement error."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class BandFigures:
     """What is read from a spectrum. Undefined values are NaN."""
 
@@ -67,20 +68,20 @@ def least_deviation(name: SeriesName, values: Floats) -> float:
 def window_spectrum(
     name: SeriesName, series: CleanSeries, grid_s: Floats, settings: SpectrumSettings
 ) -> tuple[ArSpectrum, float]:
-    """The spectrum at the times of `grid_s`, and the share of them that the series lacks."""
+    """The spectrum at times that end within the series, and the share of them that it lacks."""
     if len(series) < 2 or len(grid_s) < 2:
         return spectrum_of("no usable values", settings.rate_hz), 1.0
-    first, stop = grid_s.searchsorted((series.time_s[0] - 1e-6, series.time_s[-1] + 1e-6)).tolist()
-    values, missing = series.interpolate(grid_s[first:stop])
-    known = len(values) - int(np.count_nonzero(missing))
+    at_s = grid_s[grid_s.searchsorted(series.time_s[0] - 1e-6) :]
+    missing = np.empty(len(at_s), dtype=bool)
+    known = mark_gaps(series.time_s, series.after_gap, at_s, missing)
     share = 1 - known / len(grid_s)
     if share > settings.max_bridged_share or known < 2:
         return spectrum_of(f"{share:.0%} is missing", settings.rate_hz), share
-    residuals = _detrended(values, missing)
-    if residuals @ residuals <= known * least_deviation(name, series.values) ** 2:
+    values = cubic_spline(series.time_s, series.values, at_s)
+    if not detrend(values, missing) > least_deviation(name, series.values) ** 2:
         return spectrum_of("no variability", settings.rate_hz), share
     orders = int(settings.orders[0]), int(settings.orders[1])
-    model = fit_model(residuals, orders, missing if known < len(values) else None)
+    model = fit_centred(values, orders, missing if known < len(values) else None)
     return spectrum_of(model, settings.rate_hz), share
 
 
@@ -91,13 +92,3 @@ def last_window(series: CleanSeries, first_s: float, settings: SpectrumSettings)
     last_s = float(series.time_s[-1])
     grid_s = even_times(max(first_s, last_s - settings.window_s), last_s, settings.rate_hz)
     return grid_s[-round(settings.window_s * settings.rate_hz) :]
-
-
-def _detrended(values: Floats, missing: Flags) -> Floats:
-    """The values less the straight line fitted to the known ones; 0 where missing."""
-    weights = 1.0 - missing
-    steps, count = np.arange(float(len(values))), weights.sum()
-    steps = (steps - steps @ weights / count) * weights
-    centred = (values - values @ weights / count) * weights
-    residuals: Floats = centred - steps * (steps @ centred / (steps @ steps))
-    return residuals

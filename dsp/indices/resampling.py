@@ -1,9 +1,12 @@
-"""The natural cubic spline."""
+"""Kernels that take a beat series to an even rate, and remove its trend."""
 
 import numpy as np
 
 from ..jit import kernel
-from ..records import Floats
+from ..records import Flags, Floats
+
+TRUSTED_S = 0.3
+"""A sample in a gap counts as measured this near to a value."""
 
 
 @kernel
@@ -35,3 +38,35 @@ def _curvatures(times_s: Floats, values: Floats) -> Floats:
     for i in range(len(values) - 2, 0, -1):
         curvatures[i] -= couplings[i] * curvatures[i + 1]
     return curvatures
+
+
+@kernel
+def mark_gaps(times_s: Floats, after_gap: Flags, at_s: Floats, missing: Flags) -> int:
+    """Mark which of the rising times `at_s` lie in a gap, and count the others."""
+    known, right = 0, 1
+    for i in range(len(at_s)):
+        while right < len(times_s) - 1 and times_s[right] < at_s[i]:
+            right += 1
+        inside = times_s[right - 1] + TRUSTED_S < at_s[i] < times_s[right] - TRUSTED_S
+        missing[i] = after_gap[right] and inside
+        known += not missing[i]
+    return known
+
+
+@kernel
+def detrend(values: Floats, missing: Flags) -> float:
+    """Subtract the line fitted to the known values, zero the others, and give the variance left."""
+    known = steps = total = 0.0
+    for i in range(len(values)):
+        if not missing[i]:
+            known, steps, total = known + 1, steps + i, total + values[i]
+    middle, mean = steps / known, total / known
+    spread = rise = squares = 0.0
+    for i in range(len(values)):
+        if not missing[i]:
+            spread += (i - middle) * (i - middle)
+            rise += (i - middle) * (values[i] - mean)
+    for i in range(len(values)):
+        values[i] = 0.0 if missing[i] else values[i] - mean - rise / spread * (i - middle)
+        squares += values[i] * values[i]
+    return squares / known
