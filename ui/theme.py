@@ -7,8 +7,9 @@ from . import colours
 
 DISCLAIMER = "Research software, not a medical device"
 
-_SMALLEST_TEXT_PX = 11
-_TEXT_PX_AT_1366_BY_768 = 13
+SMALLEST_WINDOW_PX = (945, 505)
+
+_WINDOW_EM = (105, 59)
 
 
 def application() -> QApplication:
@@ -23,8 +24,11 @@ def application() -> QApplication:
 
 def text_px_for(width_px: int, height_px: int) -> int:
     """The size of ordinary text in a window of this size."""
-    scale = min(width_px / 1366, height_px / 768)
-    return max(_SMALLEST_TEXT_PX, round(_TEXT_PX_AT_1366_BY_768 * scale))
+    width_px, height_px = (
+        max(width_px, SMALLEST_WINDOW_PX[0]),
+        max(height_px, SMALLEST_WINDOW_PX[1]),
+    )
+    return min(width_px // _WINDOW_EM[0], round(height_px / _WINDOW_EM[1]))
 
 
 def em(widget: QWidget) -> int:
@@ -62,6 +66,11 @@ def style_sheet(text_px: int) -> str:
     QLabel[look="title"] {{ font-size: {px(1.9)}; font-weight: bold; }}
     QLabel[look="problem"] {{ color: {colours.MEDIUM_PRIORITY}; }}
     QFrame[look="card"] {{ background: {colours.PANEL}; border-radius: {px(0.45)}; }}
+    QFrame[look="raised"] {{
+        background: {colours.PANEL}; border: 2px solid {colours.ACCENT}; border-radius: {px(0.6)};
+    }}
+    QTreeView {{ background: {colours.PANEL}; border: none; }}
+    QTreeView::item {{ padding: {px(0.2)} {px(0.5)}; }}
     QPushButton {{
         background: {colours.CONTROL}; border: 1px solid {colours.LINE};
         border-radius: {px(0.4)}; padding: {px(0.5)} {px(0.9)};

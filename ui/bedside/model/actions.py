@@ -17,32 +17,33 @@ class _Action:
 
 
 class Actions:
-    """Each method returns a few words that confirm what it did."""
+    """`confirm` gets a few words on what was done."""
 
-    def __init__(self, monitor: Monitor) -> None:
-        self._monitor = monitor
+    def __init__(self, monitor: Monitor, confirm: Callable[[str], None]) -> None:
+        self._monitor, self._confirm = monitor, confirm
         self._done: list[_Action] = []
 
     @property
     def can_undo(self) -> bool:
         return bool(self._done)
 
-    def mark(self, label: str, time_s: float | None = None) -> str:
+    def mark(self, label: str, time_s: float | None = None) -> None:
         time_s = self._monitor.mark(label, time_s)
         description = f"“{one_line(label)}” at {clock(time_s)}"
         self._done.append(_Action(description, partial(self._monitor.unmark, time_s, label)))
-        return f"Marked {description}"
+        self._confirm(f"Marked {description}")
 
-    def reject_recent(self) -> str:
+    def reject_recent(self) -> None:
         end_s = self._monitor.status.now_s
         start_s = max(end_s - REJECT_S, 0.0)
         self._monitor.reject(start_s, end_s)
         stretch = f"{clock(start_s)} to {clock(end_s)}"
         undo = partial(self._monitor.unreject, start_s, end_s)
         self._done.append(_Action(f"the rejection of {stretch}", undo))
-        return f"Rejected the beats from {stretch}"
+        self._confirm(f"Rejected the beats from {stretch}")
 
-    def undo(self) -> str:
-        action = self._done.pop()
-        action.undo()
-        return f"Took back {action.description}"
+    def undo(self) -> None:
+        if self._done:
+            action = self._done.pop()
+            action.undo()
+            self._confirm(f"Took back {action.description}")

@@ -1,6 +1,10 @@
 """The state behind the monitoring view."""
 
+import logging
+import math
 from collections import deque
+from collections.abc import Callable
+from functools import partial
 
 from ....dsp.indices.rows import SeriesName
 from ....dsp.records import ROLES, Role, SignalState
@@ -12,28 +16,36 @@ from . import names
 from .actions import Actions
 from .alarms import Alarms, Fault
 from .course import Course
-from .viewport import Viewport
+from .viewport import TREND_SPANS_S, Viewport
 
 _NOTICE_SHOWN_S = 20.0
+_CONFIRMATION_SHOWN_S = 6.0
 _PACE_WINDOW_S = 3.0
+
+_log = logging.getLogger(__name__)
 
 
 class Bedside:
     """Made once the test runs, when its signals are known."""
 
-    def __init__(self, monitor: Monitor) -> None:
+    def __init__(self, monitor: Monitor, wall_s: float) -> None:
         self.monitor = monitor
         self.settings = monitor.settings
         self.roles = monitor.roles
+        self.inputs = {item.role: item for item in monitor.wiring.inputs} if monitor.wiring else {}
+        """The signals that have a waveform."""
         self.status = monitor.status
         self.course = Course(self.settings.spectrum.hop_s)
         self.alarms = Alarms()
         self.viewport = Viewport()
-        self.actions = Actions(monitor)
-        self.wall_s = 0.0
+        self.actions = Actions(monitor, self._confirm)
+        self.sound_problem = ""
+        self.wall_s = wall_s
+        self._confirmation = (-math.inf, "")
         self._chosen_series: SeriesName | None = None
-        self._notice: tuple[float, Notice] | None = None
-        self._progress: deque[tuple[float, float]] = deque()
+        self._notice: tuple[float, str] | None = None
+        self._failed_parts: set[str] = set()
+        self._progress: deque[tuple[float, float]] = deque([(wall_s, self.now_s)])
 
     @property
     def now_s(self) -> float:
@@ -42,12 +54,6 @@ class Bedside:
     @property
     def is_running(self) -> bool:
         return self.status.state in ("running", "waiting")
-
-    @property
-    def waveforms(self) -> list[Role]:
-        wiring = self.monitor.wiring
-        wired = {item.role for item in wiring.inputs} if wiring else set()
-        return [role for role in ROLES if role in wired]
 
     @property
     def series(self) -> list[SeriesName]:
@@ -69,38 +75,64 @@ class Bedside:
         elapsed_s = last_wall_s - first_wall_s
         return (last_s - first_s) / elapsed_s if elapsed_s > _PACE_WINDOW_S / 2 else 1.0
 
+    @property
+    def outlook(self) -> tuple[object, ...]:
+        """What all charts follow. When it changes, they are to be drawn again together."""
+        axes = [self.viewport.trend_axis(span_s) for span_s in TREND_SPANS_S]
+        return axes, self.series[:1], self._chosen_series, self.status.state
+
+    @property
+    def confirmation(self) -> str:
+        """What the operator has just done."""
+        wall_s, text = self._confirmation
+        return text if self.wall_s - wall_s < _CONFIRMATION_SHOWN_S else ""
+
     def next_series(self) -> None:
+        if not self.series:
+            return
         following = self.series.index(self.leading_series) + 1
         self._chosen_series = self.series[following % len(self.series)]
 
     def state(self, role: Role) -> SignalState:
-        return "lost" if role in self.status.lost else self.course.states[role]
+        return "lost" if role in self.status.lost and self.is_running else self.course.states[role]
 
     def advance(self, wall_s: float) -> bool:
         """Take what has happened since the last call. True if any of it should show at once."""
-        before = (
-            self.status.state,
-            self.alarms.faults,
-            self.course.markers,
-            self.course.rejected[:],
-        )
+        before = self._pressing()
         self.wall_s = wall_s
         self.status = self.monitor.status
         self.viewport.now_s = self.now_s
-        alerted = False
         for output in self.monitor.drain():
-            self.course.add(output)
             if isinstance(output, Alert):
                 self._alert(output)
-                alerted = True
             elif isinstance(output, Notice):
-                self._notice = (wall_s, output)
+                self._notice = (wall_s, one_line(output.text))
+            self.attempt("the trends", partial(self.course.add, output))
         if not self.is_running:
             self.alarms.end_all()
         self.alarms.set_faults(self._faults())
         self._follow_progress()
-        after = (self.status.state, self.alarms.faults, self.course.markers, self.course.rejected)
-        return alerted or after != before
+        return self._pressing() != before
+
+    def attempt(self, part: str, work: Callable[[], object]) -> bool:
+        """Do a part of the display's work. A failure is shown, and stops no other part."""
+        try:
+            work()
+        except Exception as error:
+            if part not in self._failed_parts:
+                _log.exception("The display of %s failed", part)
+            self._failed_parts.add(part)
+            self._notice = (self.wall_s, f"The display of {part} failed: {one_line(str(error))}")
+            return False
+        return True
+
+    def _pressing(self) -> tuple[object, ...]:
+        course = self.course
+        alarms = [(alarm.alert, alarm.ended) for alarm in self.alarms.shown]
+        return self.status.state, alarms, self.alarms.faults, course.markers, course.rejected
+
+    def _confirm(self, text: str) -> None:
+        self._confirmation = (self.wall_s, text)
 
     def _alert(self, alert: Alert) -> None:
         self.alarms.observe(alert)
@@ -110,7 +142,7 @@ class Bedside:
     def _faults(self) -> list[Fault]:
         faults = []
         if self.status.disk_problem:
-            faults.append(Fault("disk", f"NOT SAVING: {one_line(self.status.disk_problem)}", True))
+            faults.append(Fault("disk", "The study is not being saved", urgent=True))
         if not self.is_running:
             return faults
         for role in ROLES:
@@ -118,7 +150,9 @@ class Bedside:
                 text = f"{names.SIGNALS[role]}: {names.STATES[state]}"
                 faults.append(Fault(role, text, urgent=state in ("lost", "flat")))
         if self._notice and self.wall_s - self._notice[0] < _NOTICE_SHOWN_S:
-            faults.append(Fault("notice", one_line(self._notice[1].text)))
+            faults.append(Fault("notice", self._notice[1]))
+        if self.sound_problem:
+            faults.append(Fault("sound", self.sound_problem))
         return sorted(faults, key=lambda fault: not fault.urgent)
 
     def _follow_progress(self) -> None:

@@ -15,6 +15,7 @@ from ....dsp.records import (
     Marker,
     Phase,
     Pulse,
+    PulseTemplate,
     Quality,
     Rhythm,
     RhythmChange,
@@ -25,7 +26,7 @@ from ....dsp.records import (
     WaveSample,
 )
 from ....dsp.tilt.rows import Alert, Finding, Findings, Vitals
-from ....stream.messages import Reject
+from ....stream.messages import Reject, Unreject
 from ....stream.outputs import Notice, Output, Timeline
 from .table import Table
 from .time_frequency import FREQUENCIES_HZ, TimeFrequencyMap
@@ -71,7 +72,9 @@ class Course:
         self.vitals = Vitals(0.0)
         self.vital_trends = Table("heart_rate_bpm", "sbp_mmhg", "dbp_mmhg")
         self.marks = {role: Table("quality", "value", keep=_MARKS_KEPT) for role in ROLES}
-        """Beats, pulses with their systolic pressure, and breaths."""
+        """Beats with their interval, pulses with their systolic pressure, and breaths."""
+        self.template: PulseTemplate | None = None
+        self.template_at_rest: PulseTemplate | None = None
         self.nerve = Table("value", keep=_MARKS_KEPT)
         self.series: dict[SeriesName, SeriesCourse] = {
             name: SeriesCourse(hop_s) for name in get_args(SeriesName)
@@ -82,11 +85,12 @@ class Course:
         self.provisional_ramps: tuple[Ramp, ...] = ()
         self.states: dict[Role, SignalState] = dict.fromkeys(ROLES, "ok")
         self.faults: dict[Role, deque[Span]] = {role: deque(maxlen=_LOG_LENGTH) for role in ROLES}
-        self.rejected: list[Reject] = []
+        self.fault_count = 0
+        self.rejected: tuple[Span, ...] = ()
         self.lead = 0
         self.rhythm: Rhythm | None = None
         self.markers: tuple[Marker, ...] = ()
-        self.phases = (Phase("rest", "rest", 0.0, math.inf, 0.0),)
+        self.phases: tuple[Phase, ...] = (Phase("rest", "rest", 0.0, math.inf, 0.0),)
         self.findings: tuple[Finding, ...] = ()
         self.alerts: deque[Alert] = deque(maxlen=_LOG_LENGTH)
         """Those raised."""
@@ -97,9 +101,13 @@ class Course:
             case WaveSample(signal="msna"):
                 self.nerve.append(output.time_s, output.value)
             case Beat():
-                self._mark("ecg", output.time_s, output.quality)
+                self._mark("ecg", output.time_s, output.quality, output.rr_ms)
             case Pulse():
                 self._mark("bp", output.time_s, output.quality, output.sbp_mmhg)
+            case PulseTemplate():
+                self.template = output
+                if output.time_s <= self.phases[0].end_s:
+                    self.template_at_rest = output
             case Breath():
                 self._mark("resp", output.time_s, "good")
             case IndexRow():
@@ -125,7 +133,9 @@ class Course:
             case Timeline():
                 self.markers, self.phases = output.markers, output.phases
             case Reject():
-                self.rejected.append(output)
+                self.rejected += (Span(output.start_s, output.end_s, "rejected"),)
+            case Unreject():
+                self._unreject(Span(output.start_s, output.end_s, "rejected"))
             case Findings():
                 self.findings = output.findings
             case Alert(raised=True):
@@ -139,6 +149,11 @@ class Course:
 
     def _mark(self, role: Role, time_s: float, quality: Quality, value: float = math.nan) -> None:
         self.marks[role].append(time_s, QUALITIES.index(quality), value)
+
+    def _unreject(self, span: Span) -> None:
+        if span in self.rejected:
+            index = self.rejected.index(span)
+            self.rejected = self.rejected[:index] + self.rejected[index + 1 :]
 
     def _add_vitals(self, row: Vitals) -> None:
         self.vitals = row
@@ -156,4 +171,5 @@ class Course:
             faults[-1] = replace(faults[-1], end_s=change.time_s)
         if change.state != "ok":
             faults.append(Span(change.time_s, math.inf, change.state))
+            self.fault_count += 1
         self.states[change.signal] = change.state

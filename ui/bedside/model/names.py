@@ -1,7 +1,7 @@
 """What the window calls things."""
 
 from ....dsp.indices.rows import SeriesName
-from ....dsp.records import Rhythm, Role, SignalState
+from ....dsp.records import Rhythm, Role
 from ....dsp.tilt.rows import AlertName
 
 SIGNALS: dict[Role, str] = {
@@ -10,7 +10,7 @@ SIGNALS: dict[Role, str] = {
     "resp": "Breathing",
     "msna": "Nerve activity",
 }
-STATES: dict[SignalState, str] = {
+STATES: dict[str, str] = {
     "ok": "good signal",
     "lost": "no signal",
     "flat": "flat or detached",

@@ -24,6 +24,7 @@ class Reading:
     baseline: str = ""
     aside: str = ""
     """Beside the title: the rhythm, or mean pressure."""
+    is_aside_notable: bool = False
     note: str = ""
     doubtful: bool = False
     """The note says why."""
@@ -45,7 +46,7 @@ def _heart_rate(bedside: Bedside) -> Reading:
     vitals = _fresh_vitals(bedside, sources)
     rate, baseline = vitals.heart_rate_bpm, vitals.baseline_heart_rate_bpm
     caution = _caution(bedside, sources[0], rate, "beats")
-    deficit = f"Pulse deficit {vitals.pulse_deficit} a minute" if vitals.pulse_deficit else ""
+    deficit = f"Pulse deficit {vitals.pulse_deficit}/min" if vitals.pulse_deficit else ""
     rhythm = bedside.course.rhythm
     return Reading(
         "Heart rate" if "ecg" in sources else "Pulse rate",
@@ -55,6 +56,7 @@ def _heart_rate(bedside: Bedside) -> Reading:
         _change((rate, baseline)),
         _baseline(baseline),
         aside=names.RHYTHMS[rhythm] if rhythm else "",
+        is_aside_notable=rhythm == "af",
         note=caution or deficit,
         doubtful=bool(caution),
         alert=_alert(bedside, "pause", "bradycardia", "tachycardia"),

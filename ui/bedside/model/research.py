@@ -12,13 +12,13 @@ from ...axes import Axis, fitted_axis
 from ...picture import Band, Curve, Picture
 from ...wording import DASH, clock, fixed, sentence, signed, significant
 from . import names
+from .beats import RECENT_S
 from .bedside import Bedside
 from .course import QUALITIES
 from .figures import Fact, Facts, Figure, Key
 from .trends import THIN, on_timeline
 
 _RAMPS_SHOWN_S = 600.0
-_NERVE_SHOWN_S = 180.0
 _COUPLING_STALE_S = 60.0
 _RAMPS_LISTED = 7
 
@@ -82,7 +82,7 @@ def ramp_facts(bedside: Bedside) -> Facts:
 
 
 def nerve_activity(bedside: Bedside) -> Figure:
-    axis = bedside.viewport.trend_axis(_NERVE_SHOWN_S)
+    axis = bedside.viewport.trend_axis(RECENT_S)
     times_s, activity = bedside.course.nerve.between(axis.low, axis.high, "value")
     y = fitted_axis([activity], least_span=1e-6)
     colour = colours.SIGNAL["msna"]
@@ -93,15 +93,6 @@ def nerve_activity(bedside: Bedside) -> Figure:
         [Band(times_s, np.full_like(activity, y.low), activity, colour, 0.2)],
     )
     return Figure("Nerve activity", on_timeline(bedside, picture))
-
-
-def recent_systolic(bedside: Bedside) -> Figure:
-    """On the time axis of `nerve_activity`."""
-    axis = bedside.viewport.trend_axis(_NERVE_SHOWN_S)
-    times_s, systolic = bedside.course.marks["bp"].between(axis.low, axis.high, "value")
-    curve = Curve(times_s, systolic, colours.SIGNAL["bp"], max_gap=5.0)
-    picture = Picture(axis, fitted_axis([systolic], least_span=20), [curve])
-    return Figure("Systolic, mmHg", on_timeline(bedside, picture))
 
 
 def nerve_facts(bedside: Bedside) -> Facts:

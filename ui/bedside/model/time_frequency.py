@@ -38,4 +38,4 @@ class TimeFrequencyMap:
         peaks = peaks[np.isfinite(peaks)]
         if len(peaks) == 0:
             return columns[:0]
-        return np.clip(1 + (columns - np.percentile(peaks, 90)) / _DECADES, 0, 1)
+        return np.clip(1 + (columns - float(np.percentile(peaks, 90))) / _DECADES, 0, 1)

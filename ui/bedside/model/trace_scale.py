@@ -51,7 +51,7 @@ class TraceScale:
         span = high - low
         if self._has_seen_signal and self._is_outside(low, high):
             span = max(span, self._fitted.span / 1.4)
-        elif 0.42 < span / self._fitted.span and not self._is_outside(low, high):
+        elif span / self._fitted.span > 0.42 and not self._is_outside(low, high):
             return
         middle = (low + high) / 2
         self._fitted = Axis(middle - 0.64 * span, middle + 0.76 * span, "bare")

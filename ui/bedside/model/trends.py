@@ -29,18 +29,20 @@ class Flag:
     time_s: float
     label: str
     colour: str
+    is_alert: bool = False
 
 
 def flags(bedside: Bedside, axis: Axis) -> list[Flag]:
     """Those on the axis, by time. A marker that begins a phase is labelled by the phase's name."""
     starts_s = {phase.start_s for phase in bedside.course.phases}
-    priorities = {"high": colours.SIGNAL["bp"], "medium": colours.MEDIUM_PRIORITY}
     found = [
         Flag(marker.time_s, one_line(marker.label), colours.TEXT)
         for marker in bedside.course.markers
         if not (marker.time_s in starts_s and meaning(marker.label) in ("tilt-up", "tilt-down"))
     ] + [
-        Flag(alert.time_s, f"! {names.ALERTS[alert.name]}", priorities[alert.priority])
+        Flag(
+            alert.time_s, f"! {names.ALERTS[alert.name]}", colours.ALERT_TEXT[alert.priority], True
+        )
         for alert in bedside.course.alerts
     ]
     shown = (flag for flag in found if axis.low <= flag.time_s <= bedside.now_s + 1)

@@ -1,0 +1,134 @@
+"""A Monitor and a Launcher that feed the real engine from a recording, as far as they are told."""
+
+from collections import deque
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from tiltwatch.stream.engine.engine import Engine
+from tiltwatch.stream.live.monitor import Status
+from tiltwatch.stream.live.traces import TraceBuffer
+from tiltwatch.stream.messages import Chunk, Flow, Mark, Opened, Origin, Reject, Unmark, Unreject
+from tiltwatch.stream.outputs import Trace
+from tiltwatch.stream.roles import wire
+from tiltwatch.stream.settings import Settings
+from tiltwatch.stream.sources import open_recording
+
+_LONGEST_CHUNK_S = 10.0
+
+
+class RecordedMonitor:
+    def __init__(self, recording, settings=None, folder=Path("tilt-study")):
+        self.settings = settings or Settings()
+        self.folder = folder
+        self.status = Status("running")
+        self.wiring = wire([track.header for track in recording.tracks], self.settings.signals)
+        self.stops = 0
+        self._engine = Engine(self.wiring, self.settings, traces=True)
+        self._tracks = [t for t in recording.tracks if t.header.name in self.wiring.streams]
+        self._markers = deque(recording.markers)
+        self._buffers = {item.role: TraceBuffer() for item in self.wiring.inputs}
+        self._outputs = []
+        self._played_s = 0.0
+        self._stalled = set()
+        self._send(Origin(0.0))
+        for track in self._tracks:
+            self._send(Opened(track.header))
+        self.roles = self._engine.roles
+
+    def play_until(self, time_s):
+        while self._played_s < time_s:
+            start_s, end_s = self._played_s, min(time_s, self._played_s + _LONGEST_CHUNK_S)
+            while self._markers and self._markers[0].time_s < end_s:
+                marker = self._markers.popleft()
+                self._send(Mark(marker.time_s, marker.label))
+            for track in self._tracks:
+                rows = slice(*track.stamps_s.searchsorted([start_s, end_s]))
+                if rows.start < rows.stop and track.header.name not in self._stalled:
+                    self._send(Chunk(track.header.name, track.stamps_s[rows], track.values[rows]))
+            self._played_s = end_s
+        self.status = replace(self.status, now_s=max(self._engine.now_s, 0.0))
+
+    def play(self, seconds):
+        self.play_until(self._played_s + seconds)
+
+    def stall(self, stream):
+        self._stalled.add(stream)
+        lost = {item.role for item in self.wiring.inputs if item.stream in self._stalled}
+        self.report(lost=frozenset(lost))
+        self._send(Flow(stream, flowing=False))
+
+    def report(self, **changes):
+        self.status = replace(self.status, **changes)
+
+    def emit(self, *outputs):
+        """Add to what the engine gives, for what no short recording brings about."""
+        self._outputs += outputs
+
+    def drain(self):
+        outputs, self._outputs = self._outputs, []
+        return outputs
+
+    def trace(self, role, start_s, end_s):
+        return self._buffers[role].between(start_s, end_s)
+
+    def mark(self, label, time_s=None):
+        time_s = self.status.now_s if time_s is None else time_s
+        self._send(Mark(time_s, label))
+        return time_s
+
+    def unmark(self, time_s, label):
+        self._send(Unmark(time_s, label))
+
+    def reject(self, start_s, end_s):
+        self._send(Reject(start_s, end_s))
+
+    def unreject(self, start_s, end_s):
+        self._send(Unreject(start_s, end_s))
+
+    def stop(self):
+        self.stops += 1
+        self.report(state="closing")
+
+    def close(self):
+        self._take(self._engine.finish())
+        self.report(state="closed")
+
+    def _send(self, message):
+        self._take(self._engine.process(message))
+
+    def _take(self, outputs):
+        for output in outputs:
+            if isinstance(output, Trace):
+                self._buffers[output.role].append(output.times_s, output.values[:, 0])
+            else:
+                self._outputs.append(output)
+
+
+class RecordedLauncher:
+    """`live` stands for the streams in reach."""
+
+    def __init__(self, live):
+        self.live = live
+        self.plans = []
+        self.monitor = None
+        self._chosen = None
+
+    def streams(self):
+        return [track.header for track in self._recording().tracks]
+
+    def preview(self, stream, column):
+        track = next(t for t in self._recording().tracks if t.header.name == stream)
+        return track.values[track.stamps_s < 5, column].astype(np.float64)
+
+    def choose_recording(self, path):
+        self._chosen = path and open_recording(path)
+
+    def start(self, plan):
+        self.monitor = RecordedMonitor(self._recording(), plan.settings)
+        self.plans.append(plan)
+        return self.monitor
+
+    def _recording(self):
+        return self._chosen or self.live

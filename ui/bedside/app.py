@@ -1,0 +1,51 @@
+"""Opens the bedside window, and returns when it has closed."""
+
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from typing import cast
+
+from PySide6.QtCore import QEventLoop
+
+from ...stream.live.monitor import Launcher, Monitor, Plan
+from ..theme import application
+from .sound import Speaker
+from .window import BedsideWindow, Outcome
+
+__all__ = ["Outcome", "run_bedside"]
+
+
+def run_bedside(start: Monitor | Launcher, plan: Plan, *, close_at_end: bool) -> Outcome:
+    """Show a test that has begun, or first the set-up view, filled in from `plan`.
+
+    With `close_at_end` the window closes by itself when the source ends. Ctrl-C and SIGTERM end
+    the test and close it in any case.
+    """
+    app = application()
+    with closing(Speaker()) as speaker:
+        window = BedsideWindow(speaker, close_at_end=close_at_end)
+        # Without a window manager nothing would maximise it.
+        window.setGeometry(app.primaryScreen().availableGeometry())
+        if hasattr(start, "choose_recording"):
+            window.begin_with_set_up(cast(Launcher, start), plan)
+        else:
+            window.begin(start)
+        loop = QEventLoop()
+        window.closed.connect(loop.quit)
+        with _on_signals(window.leave):
+            window.showMaximized()
+            window.activateWindow()
+            loop.exec()
+        window.deleteLater()
+        return window.outcome
+
+
+@contextmanager
+def _on_signals(react: Callable[[], None]) -> Iterator[None]:
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    earlier = [signal.signal(number, lambda *_: react()) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in zip(numbers, earlier, strict=True):
+            signal.signal(number, handler)

@@ -1,0 +1,100 @@
+"""Questions and help, laid over the trends so that the traces and the alerts stay in sight."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QGridLayout, QLayout, QWidget
+
+from ..buttons import KeyButton
+from ..layouts import column, row
+from ..text import Text
+from ..theme import em
+from .commands import GROUPS
+
+_MARGIN_PX = 16
+
+
+class Card(QFrame):
+    """Enter runs `accept`, where there is one. Esc puts the card away."""
+
+    def __init__(self, width_em: float, accept: Callable[[], object] | None = None) -> None:
+        super().__init__()
+        self.accept = accept
+        self._width_em = width_em
+        self.setProperty("look", "raised")
+
+    def lay_over(self, area: QWidget) -> None:
+        """`area` is a sibling."""
+        width_px = round(self._width_em * em(self))
+        self.resize(width_px, max(self.heightForWidth(width_px), 0) or self.sizeHint().height())
+        place = self.rect()
+        place.moveCenter(area.geometry().center())
+        place.moveBottom(min(place.bottom(), area.geometry().bottom()))
+        self.move(place.topLeft())
+
+    def fill(self, *parts: QWidget | QLayout) -> "Card":
+        self.setLayout(column(*parts, gap_px=10, margin_px=_MARGIN_PX))
+        return self
+
+
+def end_question(end: Callable[[], None], dismiss: Callable[[], None]) -> Card:
+    buttons = (
+        KeyButton("Keep monitoring", "Esc", dismiss),
+        KeyButton("End the test", "Enter", end, "primary"),
+    )
+    return Card(38, end).fill(
+        Text("End the test?", "title"),
+        Text("Monitoring and alerts stop, and the study is saved.", wrap=True),
+        row(*buttons),
+    )
+
+
+def saved(folder: Path, leave: Callable[[bool], None], dismiss: Callable[[], None]) -> Card:
+    return Card(48, lambda: leave(True)).fill(
+        Text("The study is saved", "title"),
+        _selectable(str(folder)),
+        row(
+            KeyButton("Stay here", "Esc", dismiss),
+            KeyButton("Close", "E", lambda: leave(False)),
+            KeyButton("Review the test", "Enter", lambda: leave(True), "primary"),
+        ),
+    )
+
+
+def failure(problem: str, folder: Path, leave: Callable[[bool], None]) -> Card:
+    return Card(56, lambda: leave(False)).fill(
+        Text("The test has stopped", "title"),
+        Text(problem, "problem", wrap=True),
+        _selectable(f"What was saved is in {folder}"),
+        row(None, KeyButton("Close", "Enter", lambda: leave(False), "primary")),
+    )
+
+
+def keys(dismiss: Callable[[], None]) -> Card:
+    grid = QGridLayout()
+    grid.setHorizontalSpacing(12)
+    grid.setVerticalSpacing(2)
+    for index, (title, group) in enumerate(GROUPS.items()):
+        lines = [(command.cap, command.help or command.label) for command in group.values()]
+        if "help" in group:
+            lines.insert(-2, ("1–9", "Tabs"))
+        grid.addWidget(Text(title, "heading"), 0, 2 * index, 1, 2)
+        grid.setColumnStretch(2 * index + 1, 1)
+        for line, (cap, text) in enumerate(lines, 1):
+            grid.addWidget(Text(cap, "strong"), line, 2 * index)
+            grid.addWidget(Text(text, "muted"), line, 2 * index + 1)
+    hints = (
+        "Drag a trace to scroll it. Click a trend to see that moment.\n"
+        "Over the traces: • good beat, E ectopic, w weak, ? doubtful."
+    )
+    return Card(70, dismiss).fill(
+        grid, row(Text(hints, "small"), None, KeyButton("Close", "Esc", dismiss))
+    )
+
+
+def _selectable(text: str) -> Text:
+    label = Text(text, wrap=True)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return label

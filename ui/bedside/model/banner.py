@@ -1,0 +1,52 @@
+"""What the banner says about the patient."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ...wording import clock, sentence
+from . import names
+from .alarms import Alarm
+from .bedside import Bedside
+
+_SIGNS = {"high": "!!!", "medium": "!!"}
+
+
+@dataclass(frozen=True)
+class Banner:
+    title: str = ""
+    detail: str = ""
+    priority: Literal["high", "medium"] | None = None
+    demanding: bool = False
+    """An alert lasts, and nobody has acknowledged it."""
+    others: str = ""
+
+
+def banner(bedside: Bedside) -> Banner:
+    if alarms := bedside.alarms.shown:
+        first, *others = alarms
+        alert = first.alert
+        state = "ended" if first.ended else "acknowledged" if first.acknowledged else ""
+        return Banner(
+            f"{_SIGNS[alert.priority]} {names.ALERTS[alert.name]}",
+            " · ".join(filter(None, (sentence(alert.detail), clock(alert.time_s), state))),
+            alert.priority,
+            demanding=not state,
+            others=", ".join(map(_brief, others)),
+        )
+    if not bedside.is_running:
+        return Banner("Not monitoring", "The test has ended")
+    watched = [role for role in ("ecg", "bp") if role in bedside.roles]
+    if all(bedside.state(role) in ("lost", "flat") for role in watched):
+        return Banner("Not monitoring", "Alerts need an ECG or a pressure signal")
+    return Banner("No alerts", _limits(bedside))
+
+
+def _brief(alarm: Alarm) -> str:
+    return names.ALERTS[alarm.alert.name] + (" (ended)" if alarm.ended else "")
+
+
+def _limits(bedside: Bedside) -> str:
+    limits = bedside.settings.alerts
+    text = f"Limits: pause {limits.pause_s:g} s · rate {limits.bradycardia_bpm:g}"
+    text += f"–{limits.tachycardia_bpm:g}"
+    return f"{text} · systolic {limits.low_sbp_mmhg:g}" if "bp" in bedside.roles else text

@@ -1,0 +1,62 @@
+"""Where the test stands in its protocol. The clock only prompts."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ....dsp.records import Phase
+from ....dsp.tilt.protocol import NextStep, Protocol, Step, next_step
+from ...wording import clock, one_line, sentence
+from .bedside import Bedside
+
+
+@dataclass(frozen=True)
+class Progress:
+    phase: str = ""
+    in_phase: str = ""
+    prompt: str = ""
+    is_due: bool = False
+    share_done: float = 0.0
+    """Of the time that the protocol gives this step."""
+
+
+def progress(bedside: Bedside) -> Progress:
+    now_s = bedside.now_s
+    phase = bedside.course.phases_until(now_s)[-1]
+    title, in_phase = sentence(_with_angle(phase)), clock(now_s - phase.start_s)
+    if not bedside.is_running:
+        return Progress(title, in_phase, "Test ended")
+    if (ahead := upcoming(bedside)) is None:
+        return Progress(title, in_phase, "Last step of the protocol")
+    step, due_s = _with_angle(ahead.step), ahead.due_s
+    if due_s is None:
+        return Progress(title, in_phase, f"Next: {step}, when you are ready")
+    if now_s >= due_s:
+        return Progress(title, in_phase, f"Due now: {step}", is_due=True, share_done=1.0)
+    share = round((now_s - phase.start_s) / (due_s - phase.start_s), 2)
+    return Progress(
+        title, in_phase, f"Next in {clock(math.ceil(due_s - now_s))}: {step}", False, share
+    )
+
+
+def upcoming(bedside: Bedside) -> NextStep | None:
+    return next_step(bedside.course.phases_until(bedside.now_s), bedside.settings.protocol)
+
+
+def has_supine_steps(protocol: Protocol) -> bool:
+    """Whether a step can be reached by neither tilting nor a drug."""
+    return any(not (one.upright or other.upright) for one, other in pairwise(protocol.steps))
+
+
+def outline(protocol: Protocol) -> list[str]:
+    """One line a step."""
+    return [
+        f"{number}. {sentence(_with_angle(step))}"
+        + (f", {step.duration_s / 60:.3g} min" if step.duration_s else "")
+        for number, step in enumerate(protocol.steps, 1)
+    ]
+
+
+def _with_angle(part: Phase | Step) -> str:
+    name, angle = one_line(part.name), f"{part.angle_deg:g}°"
+    return name if angle in name else f"{name} at {angle}"

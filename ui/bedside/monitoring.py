@@ -1,0 +1,240 @@
+"""The view of a test in progress."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent, QResizeEvent
+from PySide6.QtWidgets import QLayout, QWidget
+
+from ...dsp.records import Role
+from ..layouts import GAP_PX, Item, column, row
+from ..painting import Painted
+from ..wording import one_line
+from . import cards
+from .commands import Commands
+from .model.banner import Banner, banner
+from .model.beats import recent_beats
+from .model.bedside import Bedside
+from .model.progress import progress, upcoming
+from .model.readings import reading, shown_readings
+from .pacing import Pacer
+from .panels.controls import AlertButtons, ControlBar
+from .panels.figures import FigurePanel
+from .panels.footer import FooterSign, footer
+from .panels.header import BannerSign, DiskSign, FaultSign, ProgressSign
+from .panels.lanes import RULER_HEIGHT_EM, Lane, Ruler
+from .panels.panel import SIDE_WIDTH_EM, SignPanel
+from .panels.reading import ReadingSign
+from .panels.tabs import Tabs
+from .sound import Speaker
+
+_SHARES: dict[Role, int] = {"ecg": 10, "bp": 10, "resp": 7, "msna": 7}
+_SCROLLED_SCREENS = 0.25
+_FLASHES_PER_S = 1.25
+_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+
+
+class MonitoringView(QWidget):
+    ended = Signal()
+    """The operator has ended the test."""
+    left = Signal(bool)
+    """The operator is done with the window; true for the review."""
+
+    def __init__(self, bedside: Bedside, speaker: Speaker) -> None:
+        super().__init__()
+        self.bedside = bedside
+        self.card: cards.Card | None = None
+        self._speaker = speaker
+        self._pacer = Pacer(self, bedside)
+        self._commands = Commands(self._actions(), self._show_at_once)
+        self.tabs = Tabs(bedside, self._commands)
+        self.controls = ControlBar(bedside, self._commands)
+        self._disk = DiskSign()
+        foot = SignPanel("the last line", bedside, FooterSign(), footer)
+        upper = (self._signals(), 6 + 2 * min(max(len(bedside.inputs), 2), 4))
+        parts = self._header(), self._disk, upper, (self.tabs, 14), self.controls, foot
+        self.setLayout(column(*parts, margin_px=GAP_PX))
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.tabs.turned.connect(self._find_panels)
+        self.controls.note_closed.connect(self._take_keyboard)
+        self.controls.left.connect(self.left)
+        self._pacer.find_panels()
+
+    def frame(self, wall_s: float) -> None:
+        bedside = self.bedside
+        bedside.sound_problem = self._speaker.problem
+        is_pressing = bedside.advance(wall_s)
+        if tone := bedside.alarms.tone_due(wall_s):
+            bedside.attempt("the sound", partial(self._speaker.play, tone))
+        self._disk.display(one_line(bedside.status.disk_problem))
+        self._pacer.frame(is_pressing=is_pressing)
+
+    def ask_to_end(self) -> None:
+        if self.bedside.is_running:
+            self.controls.add_note()
+            self._lay(cards.end_question(self._end, self.dismiss))
+        elif self.bedside.status.state != "closing":
+            self.left.emit(False)
+
+    def show_ending(self) -> None:
+        status, folder = self.bedside.status, self.bedside.monitor.folder.absolute()
+        self.controls.drop_note()
+        if status.state == "failed":
+            self._lay(cards.failure(status.detail, folder, self.left.emit))
+        else:
+            self._lay(cards.saved(folder, self.left.emit, self.dismiss))
+
+    def dismiss(self) -> None:
+        if self.card:
+            self.card.hide()
+            self.card.deleteLater()
+            self.card = None
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = event.key()
+        if key in _ENTER:
+            if not event.isAutoRepeat():
+                self._enter()
+        elif key == Qt.Key.Key_Escape:
+            self._escape()
+        elif self.controls.is_writing:
+            self.controls.note.setFocus()
+            self.controls.note.insert(event.text() if event.text().isprintable() else "")
+        elif Qt.Key.Key_1 <= key <= Qt.Key.Key_9:
+            self.tabs.turn_to(key - Qt.Key.Key_1)
+        else:
+            self._commands.press(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self.card:
+            self.card.lay_over(self.tabs)
+
+    def _header(self) -> QLayout:
+        bedside = self.bedside
+        return row(
+            SignPanel("the protocol", bedside, ProgressSign(), progress),
+            (SignPanel("the alerts", bedside, BannerSign(), _flashing_banner), 1),
+            AlertButtons(bedside, self._commands),
+            SignPanel("the faults", bedside, FaultSign(), lambda _: bedside.alarms.faults),
+        )
+
+    def _signals(self) -> QLayout:
+        """The traces beside the large numbers; for a table of beats, its values in their place."""
+        bedside = self.bedside
+        numbers: list[Item] = [
+            (
+                SignPanel("a number", bedside, ReadingSign(role), partial(reading, role=role)),
+                _SHARES[role],
+            )
+            for role in shown_readings(bedside)
+        ]
+        traces: list[Item]
+        if bedside.inputs:
+            traces = [(Lane(bedside, role), _SHARES[role]) for role in bedside.inputs]
+            traces.append(Ruler(bedside))
+            numbers.append(Painted(SIDE_WIDTH_EM, RULER_HEIGHT_EM))
+        else:
+            traces = [
+                (FigurePanel(bedside, partial(recent_beats, role=role), beside=True), 1)
+                for role in _SHARES
+                if role in bedside.roles
+            ]
+        return row((column(*traces, gap_px=3), 1), column(*numbers, gap_px=3))
+
+    def _actions(self) -> dict[str, Callable[[], object]]:
+        bedside, viewport = self.bedside, self.bedside.viewport
+        in_test: dict[str, Callable[[], object]] = {
+            label: partial(bedside.actions.mark, label)
+            for label in ("tilt-up", "tilt-down", "drug", "symptom", "syncope")
+        }
+        in_test |= {
+            "step": self._begin_next_step,
+            "note": self._begin_note,
+            "reject": bedside.actions.reject_recent,
+            "undo": bedside.actions.undo,
+        }
+        on_traces: dict[str, Callable[[], object]] = {
+            "freeze": viewport.toggle_freeze,
+            "back": partial(viewport.scroll, -_SCROLLED_SCREENS),
+            "forward": partial(viewport.scroll, _SCROLLED_SCREENS),
+            "faster": partial(viewport.zoom, 1),
+            "slower": partial(viewport.zoom, -1),
+            "taller": partial(viewport.step_gain, "ecg", 1),
+            "flatter": partial(viewport.step_gain, "ecg", -1),
+        }
+        return {
+            **{name: _only_if(lambda: bedside.is_running, run) for name, run in in_test.items()},
+            **{
+                name: _only_if(lambda: bool(bedside.inputs), run) for name, run in on_traces.items()
+            },
+            "series": bedside.next_series,
+            "span": viewport.next_trend_span,
+            "acknowledge": bedside.alarms.acknowledge,
+            "mute": lambda: bedside.alarms.toggle_mute(bedside.wall_s),
+            "sound": partial(self._speaker.play, "medium"),
+            "full-screen": self._toggle_full_screen,
+            "help": lambda: self.dismiss() if self.card else self._lay(cards.keys(self.dismiss)),
+            "end": self.ask_to_end,
+        }
+
+    def _begin_next_step(self) -> None:
+        if ahead := upcoming(self.bedside):
+            self.bedside.actions.mark(ahead.step.name)
+
+    def _begin_note(self) -> None:
+        self.dismiss()
+        self.controls.begin_note()
+
+    def _enter(self) -> None:
+        if self.controls.is_writing:
+            self.controls.add_note()
+        elif self.card and self.card.accept:
+            self.card.accept()
+        elif self.bedside.status.state == "closed":
+            self.left.emit(True)
+
+    def _escape(self) -> None:
+        if self.controls.is_writing:
+            self.controls.drop_note()
+        elif self.card:
+            self.dismiss()
+        else:
+            self.bedside.viewport.resume()
+            self._show_at_once()
+
+    def _end(self) -> None:
+        self.dismiss()
+        self.ended.emit()
+
+    def _lay(self, card: cards.Card) -> None:
+        self.dismiss()
+        self.card = card
+        card.setParent(self)
+        card.show()
+        card.lay_over(self.tabs)
+
+    def _toggle_full_screen(self) -> None:
+        window = self.window()
+        window.setWindowState(window.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def _find_panels(self) -> None:
+        self._pacer.find_panels()
+        self._show_at_once()
+
+    def _take_keyboard(self) -> None:
+        self.setFocus()
+        self._show_at_once()
+
+    def _show_at_once(self) -> None:
+        self._pacer.frame(is_pressing=True)
+
+
+def _only_if(is_possible: Callable[[], bool], run: Callable[[], object]) -> Callable[[], object]:
+    return lambda: is_possible() and run()
+
+
+def _flashing_banner(bedside: Bedside) -> tuple[Banner, bool]:
+    shown = banner(bedside)
+    flashes = shown.demanding and shown.priority == "high"
+    return shown, flashes and bedside.wall_s * _FLASHES_PER_S % 1 >= 0.5

@@ -1,0 +1,127 @@
+"""The buttons: those of the alerts at the top, and the bar at the bottom."""
+
+import math
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QLineEdit, QSizePolicy, QStackedLayout
+
+from ....stream.limits import MAX_MARKER_CHARACTERS
+from ...buttons import KeyButton
+from ...layouts import column, holding, row
+from ...painting import Painted
+from ...text import ShortenedText, Text
+from ...wording import clock
+from ..commands import Commands
+from ..model.bedside import Bedside
+from ..model.progress import has_supine_steps, progress, upcoming
+from .header import HEIGHT_EM
+from .panel import Panel
+
+
+class AlertButtons(Panel):
+    def __init__(self, bedside: Bedside, commands: Commands) -> None:
+        super().__init__("the alert buttons", bedside)
+        height_em = HEIGHT_EM / 2 - 0.15
+        self._acknowledge = commands.button("acknowledge", height_em=height_em)
+        self._mute = commands.button("mute", height_em=height_em)
+        self.setLayout(column(self._acknowledge, self._mute, gap_px=2))
+
+    def refresh(self) -> None:
+        alarms = self.bedside.alarms
+        self._acknowledge.setEnabled(alarms.can_acknowledge)
+        muted_s = alarms.muted_for_s(self.bedside.wall_s)
+        self._mute.setText(f"Muted {clock(math.ceil(muted_s))}" if muted_s else "Mute")
+        self._mute.set_look("primary" if muted_s else "quiet")
+
+
+class ControlBar(Panel):
+    """The markers; in their place a note while it is typed, or the way on after the test."""
+
+    note_closed = Signal()
+    left = Signal(bool)
+    """True for the review."""
+
+    def __init__(self, bedside: Bedside, commands: Commands) -> None:
+        super().__init__("the buttons", bedside)
+        self._note_s: float | None = None
+        marking = ["tilt-up", "tilt-down", "drug", "symptom", "syncope", "note"]
+        if has_supine_steps(bedside.settings.protocol):
+            marking.insert(0, "step")
+        self._buttons = {name: commands.button(name) for name in marking}
+        self._buttons |= {name: commands.button(name, "quiet") for name in ("reject", "undo")}
+        self._buttons["freeze"] = commands.button("freeze", "quiet", widest="Go live")
+        self._buttons["freeze"].setEnabled(bool(bedside.inputs))
+        others = [self._buttons[name] for name in ("undo", "reject", "freeze")]
+        others += [commands.button(name, "quiet") for name in ("help", "end")]
+        markers = [(self._buttons[name], 1) for name in marking]
+
+        self.note = QLineEdit(maxLength=MAX_MARKER_CHARACTERS)
+        self._note_title = Text(look="strong")
+        add = KeyButton("Add note", "Enter", self.add_note, "primary")
+        cancel = KeyButton("Cancel", "Esc", self.drop_note)
+
+        self._ending = ShortenedText(look="heading")
+        self._review = KeyButton(
+            "Review the test", "Enter", lambda: self.left.emit(True), "primary"
+        )
+        self._close = KeyButton("Close", "E", lambda: self.left.emit(False))
+
+        self._stack = QStackedLayout(self)
+        self._stack.addWidget(holding(row(*markers, Painted(0.5, 1), *others)))
+        self._stack.addWidget(holding(row(self._note_title, (self.note, 1), add, cancel)))
+        self._stack.addWidget(holding(row((self._ending, 1), self._review, self._close)))
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    @property
+    def is_writing(self) -> bool:
+        return self._note_s is not None
+
+    def begin_note(self) -> None:
+        """A note is about the moment at which it is begun."""
+        self._note_s = self.bedside.now_s
+        self._note_title.setText(f"Note at {clock(self._note_s)}")
+        self.refresh()
+        self.note.setFocus()
+
+    def add_note(self) -> None:
+        if self.is_writing and (text := self.note.text().strip()):
+            self.bedside.actions.mark(text, self._note_s)
+        self.drop_note()
+
+    def drop_note(self) -> None:
+        self._note_s = None
+        self.note.clear()
+        self.note_closed.emit()
+
+    def refresh(self) -> None:
+        bedside = self.bedside
+        if not bedside.is_running:
+            self._show_ending()
+            return
+        self._stack.setCurrentIndex(1 if self.is_writing else 0)
+        self._buttons["undo"].setEnabled(bedside.actions.can_undo)
+        self._buttons["freeze"].setText("Go live" if bedside.viewport.frozen else "Freeze")
+        self._buttons["freeze"].set_look("primary" if bedside.viewport.frozen else "quiet")
+        due = self._due_command()
+        for name in self._buttons.keys() & {"tilt-up", "tilt-down", "drug", "step"}:
+            self._buttons[name].set_look("primary" if name == due else "plain")
+
+    def _due_command(self) -> str | None:
+        ahead = upcoming(self.bedside)
+        if ahead is None or not progress(self.bedside).is_due:
+            return None
+        if ahead.step.upright:
+            return "drug" if ahead.step.kind == "drug" else "tilt-up"
+        is_upright = self.bedside.course.phases_until(self.bedside.now_s)[-1].upright
+        return "tilt-down" if is_upright else "step"
+
+    def _show_ending(self) -> None:
+        status = self.bedside.status
+        texts = {
+            "closed": "The test has ended, and the study is saved.",
+            "failed": "The test has stopped.",
+        }
+        self._ending.setText(texts.get(status.state, "Saving the study…"))
+        self._review.setEnabled(status.state == "closed")
+        self._close.setEnabled(status.state in texts)
+        self._stack.setCurrentIndex(2)

@@ -1,0 +1,118 @@
+"""Charts with their legends, and tables of figures."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor
+
+from ... import colours
+from ...chart import AXIS_HEIGHT_EM, AXIS_WIDTH_EM, LINE_WIDTH_EM, SMALL_TEXT_EM, Chart
+from ...layouts import column, row
+from ...painting import RIGHT, Canvas
+from ...strokes import dashes, stroke
+from ...wording import sentence
+from ..model.bedside import Bedside
+from ..model.figures import Facts, Figure, FigureSource, Key
+from .panel import LEGEND_WIDTH_EM, Panel, Sign
+
+_SAMPLE_EM = 1.5
+_TOP = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop
+
+_Words = tuple[str, Sequence[Key], str]
+"""A figure's title, keys and caution."""
+
+
+class FigurePanel(Panel):
+    """The legend stands beside the chart in a stack of trends, and otherwise above it."""
+
+    is_costly = True
+
+    def __init__(
+        self, bedside: Bedside, source: FigureSource, *, beside: bool, x_labels: bool = True
+    ) -> None:
+        super().__init__("a chart", bedside)
+        self.chart = Chart(x_labels=x_labels)
+        self.figure: Figure | None = None
+        self._source = source
+        self._legend = _SideLegend(x_labels) if beside else _TopLegend()
+        self.setLayout((row if beside else column)(self._legend, (self.chart, 1), gap_px=0))
+        self.chart.clicked.connect(self._look_at)
+
+    def refresh(self) -> None:
+        self.figure = figure = self._source(self.bedside)
+        self._legend.display((figure.title, figure.keys, figure.caution))
+        self.chart.draw(figure.picture)
+
+    def _look_at(self, time_s: float) -> None:
+        axis = self.chart.picture.x
+        if axis.kind == "time" and self.bedside.inputs and axis.low <= time_s <= self.bedside.now_s:
+            self.bedside.viewport.look_at(time_s)
+
+
+class _SideLegend(Sign[_Words]):
+    def __init__(self, x_labels: bool) -> None:
+        super().__init__(("", (), ""), LEGEND_WIDTH_EM)
+        self._below_em = AXIS_HEIGHT_EM * x_labels
+
+    def paint(self, canvas: Canvas) -> None:
+        title, keys, caution = self.content
+        room = canvas.area.height() - self._below_em
+        step = min(1.3, room / (1 + len(keys)))
+        line = QRectF(0.3, 0, canvas.area.width() - 0.3, step)
+        name, _, unit = title.partition(", ")
+        used = canvas.write(line, name, colours.TEXT, 0.95)
+        canvas.write(line.adjusted(used + 0.35, 0, 0, 0), unit, colours.FAINT, 0.8)
+        for key in keys:
+            line.translate(0, step)
+            _paint_key(canvas, line, key, is_doubtful=bool(caution))
+
+
+class _TopLegend(Sign[_Words]):
+    def __init__(self) -> None:
+        super().__init__(("", (), ""), height_em=1.5)
+
+    def paint(self, canvas: Canvas) -> None:
+        title, keys, _ = self.content
+        line = canvas.area.adjusted(AXIS_WIDTH_EM, 0, 0, 0)
+        name, _, unit = title.partition(", ")
+        line.setLeft(line.left() + canvas.write(line, name, colours.TEXT, 0.95) + 0.35)
+        line.setLeft(line.left() + canvas.write(line, unit, colours.FAINT, 0.8) + 0.5)
+        for key in reversed(keys):
+            left = line.right() - canvas.width(key.text, 0.95) - _SAMPLE_EM
+            if left >= line.left():
+                _paint_key(canvas, QRectF(left, 0, line.right() - left, line.height()), key)
+            line.setRight(left - 0.8)
+
+
+def _paint_key(canvas: Canvas, line: QRectF, key: Key, *, is_doubtful: bool = False) -> None:
+    x_px = (line.left() + np.array([0, _SAMPLE_EM - 0.4])) * canvas.em
+    y_px = np.full(2, round(line.center().y() * canvas.em) + 0.5)
+    draw = dashes if key.dashed else stroke
+    draw(canvas.painter, x_px, y_px, QColor(key.colour), key.weight * LINE_WIDTH_EM * canvas.em)
+    ink = colours.FAINT if is_doubtful else key.colour
+    canvas.write(line.adjusted(_SAMPLE_EM, 0, 0, 0), key.text, ink, 0.95)
+
+
+class FactsSign(Sign[Facts]):
+    def __init__(self, width_em: float = 0.0, height_em: float = 0.0) -> None:
+        super().__init__(Facts(), width_em, height_em)
+
+    def paint(self, canvas: Canvas) -> None:
+        facts = self.content
+        canvas.card(canvas.area, colours.PANEL)
+        inside = canvas.area.adjusted(0.8, 0.4, -0.8, -0.4)
+        headings = sum(fact.value is None for fact in facts.lines[1:])
+        room = inside.height() - (3.6 if facts.note else 0)
+        step = min(1.7, room / max(len(facts.lines) + 0.4 * headings, 1))
+        line = QRectF(inside.left(), inside.top(), inside.width(), step)
+        for index, fact in enumerate(facts.lines):
+            if fact.value is None:
+                line.translate(0, 0.4 * step * bool(index))
+                canvas.write(line, fact.name, colours.TEXT, 0.95, bold=True)
+            else:
+                used = canvas.write(line, fact.value, colours.TEXT, 0.95, align=RIGHT)
+                canvas.write(line.adjusted(0, 0, -used - 0.4, 0), fact.name, colours.MUTED, 0.95)
+            line.translate(0, step)
+        inside.setTop(line.top() + 0.4)
+        canvas.wrap(inside, sentence(facts.note), colours.MUTED, SMALL_TEXT_EM, align=_TOP)

@@ -1,0 +1,48 @@
+"""The last line: what was just done, or else which test this is."""
+
+from dataclasses import dataclass
+
+from ... import colours
+from ...painting import RIGHT, Canvas
+from ...theme import DISCLAIMER
+from ...wording import clock, one_line
+from ..model.bedside import Bedside
+from .panel import Sign
+
+_FASTER_THAN_LIFE = 1.6
+
+
+@dataclass(frozen=True)
+class Footer:
+    elapsed: str = ""
+    about: str = ""
+    confirmation: str = ""
+
+
+def footer(bedside: Bedside) -> Footer:
+    elapsed = f"Test {clock(bedside.now_s)}"
+    if bedside.pace > _FASTER_THAN_LIFE:
+        elapsed += f" at {bedside.pace:.0f}× speed"
+    code = bedside.settings.subject.code
+    about = (code and f"Subject {code}", f"Protocol {bedside.settings.protocol.name}")
+    study = f"Study {bedside.monitor.folder}"
+    return Footer(
+        elapsed, one_line(" · ".join(filter(None, (*about, study)))), bedside.confirmation
+    )
+
+
+class FooterSign(Sign[Footer]):
+    def __init__(self) -> None:
+        super().__init__(Footer(), height_em=1.4)
+
+    def paint(self, canvas: Canvas) -> None:
+        content, line = self.content, canvas.area.adjusted(0.3, 0, -0.3, 0)
+        used = canvas.write(line, DISCLAIMER, colours.MUTED, 0.9, align=RIGHT)
+        line.setRight(line.right() - used - 2)
+        line.setLeft(
+            line.left() + canvas.write(line, content.elapsed, colours.TEXT, bold=True) + 1.5
+        )
+        if content.confirmation:
+            canvas.write(line, f"✓ {content.confirmation}", colours.ACCENT, bold=True)
+        else:
+            canvas.write(line, content.about, colours.FAINT, 0.9)

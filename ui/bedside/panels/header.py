@@ -1,0 +1,107 @@
+"""The top of the view: the protocol, the patient's alerts and, apart, the equipment's faults."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor
+
+from ... import colours
+from ...painting import RIGHT, Canvas
+from ..model.alarms import Fault
+from ..model.banner import Banner
+from ..model.progress import Progress
+from .panel import Sign
+
+HEIGHT_EM = 4.4
+
+_FLASH = "#8c121d"
+
+
+class ProgressSign(Sign[Progress]):
+    def __init__(self) -> None:
+        super().__init__(Progress(), 26, HEIGHT_EM)
+
+    def paint(self, canvas: Canvas) -> None:
+        progress = self.content
+        canvas.card(canvas.area, colours.PANEL, colours.ACCENT if progress.is_due else None)
+        top = QRectF(0.8, 0.3, canvas.area.width() - 1.6, 2.2)
+        top.setRight(
+            top.right()
+            - canvas.write(top, progress.in_phase, colours.TEXT, 1.75, bold=True, align=RIGHT)
+            - 0.6
+        )
+        size = 1.75 if canvas.width(progress.phase, 1.75, bold=True) < top.width() else 1.35
+        canvas.write(top, progress.phase, colours.TEXT, size, bold=True)
+        below = QRectF(0.8, 2.45, canvas.area.width() - 1.6, 1.4)
+        ink = colours.ACCENT if progress.is_due else colours.MUTED
+        canvas.write(below, progress.prompt, ink, 1.05, bold=progress.is_due)
+        if progress.share_done and not progress.is_due:
+            bar = QRectF(0.8, HEIGHT_EM - 0.4, below.width(), 0.16)
+            canvas.painter.fillRect(canvas.pixels(bar), QColor(colours.LINE))
+            bar.setWidth(bar.width() * progress.share_done)
+            canvas.painter.fillRect(canvas.pixels(bar), QColor(colours.ACCENT))
+
+
+class BannerSign(Sign[tuple[Banner, bool]]):
+    """The flag is true in the dark half of a flash."""
+
+    def __init__(self) -> None:
+        super().__init__((Banner(), False), height_em=HEIGHT_EM)
+
+    def paint(self, canvas: Canvas) -> None:
+        banner, is_dark = self.content
+        fill, outline, ink = colours.PANEL, None, colours.MUTED
+        if banner.demanding and banner.priority == "high":
+            fill, ink = _FLASH if is_dark else colours.HIGH_PRIORITY, "#ffffff"
+        elif banner.demanding:
+            fill, ink = colours.MEDIUM_PRIORITY, colours.BACKGROUND
+        elif banner.priority:
+            outline = ink = colours.ALERT_TEXT[banner.priority]
+        canvas.card(canvas.area, fill, outline)
+        top = QRectF(0.8, 0.3, canvas.area.width() - 1.6, 2.3)
+        is_alert = banner.priority is not None
+        used = canvas.write(top, banner.title, ink, 1.9 if is_alert else 1.35, bold=is_alert)
+        if banner.others:
+            beside = top.adjusted(used + 1, -0.1, 0, 0.1)
+            canvas.wrap(beside, f"+ {banner.others}", ink, 0.95, align=RIGHT)
+        below = QRectF(0.8, 2.55, top.width(), 1.4)
+        canvas.write(below, banner.detail, ink if is_alert else colours.FAINT, 0.95)
+
+
+class FaultSign(Sign[Sequence[Fault]]):
+    def __init__(self) -> None:
+        super().__init__((), 18.5, HEIGHT_EM)
+
+    def paint(self, canvas: Canvas) -> None:
+        faults = self.content
+        urgent = any(fault.urgent for fault in faults)
+        canvas.card(canvas.area, colours.TECHNICAL if urgent else colours.PANEL)
+        ink = colours.BACKGROUND if urgent else colours.TECHNICAL if faults else colours.FAINT
+        inside = canvas.area.adjusted(0.8, 0.2, -0.5, -0.2)
+        if len(faults) <= 1:
+            text = faults[0].text if faults else "No technical fault"
+            canvas.wrap(inside, text, ink, 1.1 if urgent else 0.95, bold=urgent)
+            return
+        lines = [fault.text for fault in faults]
+        lines[2:] = lines[2:] if len(lines) <= 3 else [f"and {len(lines) - 2} more"]
+        line = QRectF(inside.left(), inside.center().y() - 0.63 * len(lines), inside.width(), 1.26)
+        for index, text in enumerate(lines):
+            canvas.write(line.translated(0, 1.26 * index), text, ink, 0.95, bold=urgent)
+
+
+class DiskSign(Sign[str]):
+    """A bar across the whole window, for as long as the study cannot be saved."""
+
+    def __init__(self) -> None:
+        super().__init__("", height_em=3.0)
+        self.hide()
+
+    def display(self, content: str) -> None:
+        super().display(content)
+        self.setVisible(bool(content))
+
+    def paint(self, canvas: Canvas) -> None:
+        canvas.card(canvas.area, colours.TECHNICAL)
+        inside = canvas.area.adjusted(0.8, 0, -0.8, 0)
+        used = canvas.write(inside, "NOT SAVING", colours.BACKGROUND, 1.75, bold=True)
+        canvas.wrap(inside.adjusted(used + 1, 0, 0, 0), self.content, colours.BACKGROUND, 1.05)

@@ -1,0 +1,81 @@
+"""The findings, and the list of what has happened."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QFrame, QHeaderView, QScrollArea, QTreeWidget, QTreeWidgetItem
+
+from ....dsp.tilt.rows import Finding
+from ...layouts import column, holding
+from ...text import Text
+from ...wording import clock
+from ..model.bedside import Bedside
+from ..model.journal import Entry, circumstances, events
+from .panel import Panel
+
+_LISTED = 200
+
+
+class FindingsPanel(Panel):
+    def __init__(self, bedside: Bedside) -> None:
+        super().__init__("the findings", bedside)
+        self._shown: list[tuple[str, str, str]] | None = None
+        self._scroll = QScrollArea(widgetResizable=True)
+        self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        note = Text("A finding is a criterion that was met. It is not a diagnosis.", "small")
+        self.setLayout(column(Text("Findings", "strong"), (self._scroll, 1), note))
+
+    def refresh(self) -> None:
+        words = [_words(finding) for finding in self.bedside.course.findings]
+        if words != self._shown:
+            self._shown = words
+            cards = [_card(*each) for each in words] or [Text("No criterion is met.", "muted")]
+            self._scroll.setWidget(holding(column(*cards, None)))
+
+
+def _words(finding: Finding) -> tuple[str, str, str]:
+    return finding.title, finding.detail, circumstances(finding)
+
+
+def _card(title: str, detail: str, footnote: str) -> QFrame:
+    card = QFrame()
+    card.setProperty("look", "card")
+    lines = Text(title, "heading", wrap=True), Text(detail, wrap=True), Text(footnote, "small")
+    card.setLayout(column(*lines, gap_px=3, margin_px=10))
+    return card
+
+
+class EventsPanel(Panel):
+    """A click on an event shows the traces at its moment."""
+
+    is_costly = True
+
+    def __init__(self, bedside: Bedside) -> None:
+        super().__init__("the events", bedside)
+        self._shown: list[Entry] = []
+        self.list = QTreeWidget(columnCount=3)
+        self.list.setHeaderHidden(True)
+        self.list.setRootIsDecorated(False)
+        self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.list.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
+        for index in (0, 1):
+            self.list.header().setSectionResizeMode(index, QHeaderView.ResizeMode.ResizeToContents)
+        self.list.itemClicked.connect(self._look_at)
+        self.setLayout(column(Text("Events", "strong"), self.list))
+
+    def refresh(self) -> None:
+        entries = events(self.bedside)[:_LISTED]
+        if entries != self._shown:
+            self._shown = entries
+            self.list.clear()
+            self.list.addTopLevelItems([_item(entry) for entry in entries])
+
+    def _look_at(self, item: QTreeWidgetItem) -> None:
+        if self.bedside.inputs:
+            self.bedside.viewport.look_at(self._shown[self.list.indexOfTopLevelItem(item)].time_s)
+
+
+def _item(entry: Entry) -> QTreeWidgetItem:
+    item = QTreeWidgetItem([clock(entry.time_s), entry.kind, entry.text])
+    for index in (1, 2):
+        item.setForeground(index, QColor(entry.colour))
+    return item

@@ -1,0 +1,108 @@
+"""What lies on each tab. A page or a chart whose signal the test lacks is left out."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from PySide6.QtWidgets import QLayout
+
+from ...layouts import column, holding, row
+from ...painting import Painted
+from ..model import beats, research, spectra, trends
+from ..model.bedside import Bedside
+from ..model.figures import Facts, FactsSource, FigureSource
+from .figures import FactsSign, FigurePanel
+from .journal import EventsPanel, FindingsPanel
+from .panel import SIDE_WIDTH_EM, SignPanel
+from .trends import TrendStack
+
+FINDINGS = "Findings"
+
+_SPECTRUM_FACTS_EM = 9.2
+
+
+def pages(bedside: Bedside) -> dict[str, Callable[[Bedside], QLayout]]:
+    roles = bedside.roles
+    candidates = (
+        ("Trends", _trends, True),
+        ("Spectra", _spectra, bool(bedside.series)),
+        ("Entropy", _entropy, bool(roles & {"ecg", "bp"})),
+        ("Ramps", _ramps, "bp" in roles),
+        ("Nerve", _nerve, "msna" in roles),
+        ("Model", _model, "bp" in roles and bool(roles & {"resp", "msna"})),
+        ("Baroreflex", _baroreflex, roles >= {"ecg", "bp"}),
+        ("Pulse", _pulse, "bp" in bedside.inputs),
+        (FINDINGS, _findings, True),
+    )
+    return {name: build for name, build, is_possible in candidates if is_possible}
+
+
+def _trends(bedside: Bedside) -> QLayout:
+    if not bedside.series:
+        return _nerve(bedside)
+    sources: list[FigureSource] = [trends.pressure_trend] if "bp" in bedside.roles else []
+    if bedside.roles & {"ecg", "bp"}:
+        sources.append(trends.heart_rate_trend)
+    sources += [trends.power_trend, trends.ratio_trend, trends.leading_entropy_trend]
+    side = column(
+        (FigurePanel(bedside, spectra.leading_spectrum, beside=False), 5),
+        (FigurePanel(bedside, spectra.time_frequency, beside=False), 4),
+        Painted(SIDE_WIDTH_EM, 0.01),
+        gap_px=0,
+    )
+    return row((TrendStack(bedside, sources), 1), side)
+
+
+def _spectra(bedside: Bedside) -> QLayout:
+    columns = []
+    for name in sorted(bedside.series, key=list(bedside.course.series).index):
+        chart = FigurePanel(bedside, partial(spectra.spectrum, name=name), beside=False)
+        facts = partial(spectra.spectrum_facts, name=name)
+        table = SignPanel("a table", bedside, FactsSign(height_em=_SPECTRUM_FACTS_EM), facts)
+        columns.append((holding(column((chart, 1), table, gap_px=0)), 1))
+    return row(*columns)
+
+
+def _entropy(bedside: Bedside) -> QLayout:
+    sources = [
+        partial(trends.entropy_trend, name=name, measure=measure)
+        for name in research.entropy_series(bedside)
+        for measure in ("sampen", "apen")
+    ]
+    return _with_facts(bedside, sources, research.entropy_facts)
+
+
+def _ramps(bedside: Bedside) -> QLayout:
+    return _with_facts(bedside, [research.ramps], research.ramp_facts)
+
+
+def _nerve(bedside: Bedside) -> QLayout:
+    sources: list[FigureSource] = [research.nerve_activity]
+    if "bp" in bedside.roles:
+        sources.append(partial(beats.recent_beats, role="bp"))
+    return _with_facts(bedside, sources, research.nerve_facts)
+
+
+def _model(bedside: Bedside) -> QLayout:
+    return _with_facts(bedside, [research.prediction], research.model_facts)
+
+
+def _baroreflex(bedside: Bedside) -> QLayout:
+    sources = [research.sequence_trend, research.alpha_trend]
+    return _with_facts(bedside, sources, research.baroreflex_facts)
+
+
+def _pulse(bedside: Bedside) -> QLayout:
+    template = FigurePanel(bedside, beats.pulse_template, beside=False, x_labels=False)
+    return row((None, 1), (template, 4), (None, 1), _facts(bedside, beats.pulse_facts))
+
+
+def _findings(bedside: Bedside) -> QLayout:
+    return row((FindingsPanel(bedside), 1), (EventsPanel(bedside), 1), gap_px=18)
+
+
+def _with_facts(bedside: Bedside, sources: Sequence[FigureSource], facts: FactsSource) -> QLayout:
+    return row((TrendStack(bedside, sources), 1), _facts(bedside, facts))
+
+
+def _facts(bedside: Bedside, source: FactsSource) -> SignPanel[Facts]:
+    return SignPanel("a table", bedside, FactsSign(SIDE_WIDTH_EM), source)

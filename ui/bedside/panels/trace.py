@@ -1,0 +1,194 @@
+"""A sweeping waveform, of which a frame repaints only the strip that has changed."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from ....dsp.records import Floats, Role, Span
+from ... import colours
+from ...axes import Axis
+from ...painting import CENTRE
+from ...reduction import min_max
+from ...strokes import stroke
+from ...theme import em, sized_font, translucent
+from ..model import names
+from ..model.bedside import Bedside
+from ..model.course import QUALITIES
+from ..model.sweep import Pass, gap_s, passes, strips
+
+_LINE_EM = 0.13
+_MARK_EM = 0.6
+"""How far a beat's mark reaches to either side."""
+_LONGEST_STEP_S = {"ecg": 0.1, "bp": 0.15, "resp": 0.6, "msna": 0.3}
+"""Samples further apart than this are not joined."""
+_LATEST_SAMPLES_S = 3.0
+_SIGNS = {"ectopic": "E", "weak": "w", "noisy": "?", "clipped": "?", "rejected": "×"}
+
+
+class Trace(QWidget):
+    """It keeps no picture: any part can be painted afresh from the monitor's samples."""
+
+    def __init__(self, bedside: Bedside, role: Role) -> None:
+        super().__init__()
+        self.role = role
+        self._bedside, self._viewport = bedside, bedside.viewport
+        self._axis = Axis(kind="bare")
+        self._levels: list[float] = []
+        self._scene: tuple[object, ...] = ()
+        self._head_s = self._sampled_s = self._marked_s = 0.0
+        self._dragged_px = 0.0
+        self._wheel_turn = 0
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+
+    def set_scale(self, axis: Axis, levels: list[float]) -> None:
+        self._axis, self._levels = axis, levels
+
+    def advance(self) -> None:
+        """Ask for the parts to be painted that differ from the last frame."""
+        viewport, course = self._viewport, self._bedside.course
+        scene = (
+            *(self._axis, self._levels, viewport.frozen, viewport.sweep_s),
+            *(course.markers, course.rejected, course.states[self.role], course.fault_count),
+        )
+        if scene != self._scene:
+            self._scene = scene
+            self.update()
+        changed_s = min(self._head_s, self._take_samples())
+        if viewport.now_s != self._head_s or changed_s < self._head_s:
+            self._touch(changed_s, viewport.now_s + gap_s(viewport), _LINE_EM)
+        self._head_s = viewport.now_s
+        for time_s in course.marks[self.role].between(self._marked_s, math.inf)[0].tolist():
+            self._touch(time_s, time_s, _MARK_EM)
+            self._marked_s = math.nextafter(time_s, math.inf)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        area = event.rect()
+        with QPainter(self) as painter:
+            painter.fillRect(area, QColor(colours.PANEL))
+            for y_px in self._y_px(np.array(self._levels)).tolist():
+                line = QRect(area.left(), round(y_px), area.width(), 1)
+                painter.fillRect(line, translucent(colours.TEXT, 0.07))
+            for each in passes(self._viewport):
+                self._paint_pass(painter, each, area)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._dragged_px = event.position().x()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        moved_px = event.position().x() - self._dragged_px
+        if self._viewport.frozen or moved_px > em(self):
+            self._viewport.scroll(-moved_px / self.width())
+            self._dragged_px += moved_px
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """A touchpad sends a notch of 120 in many small parts."""
+        self._wheel_turn += event.angleDelta().y()
+        if notches := int(self._wheel_turn / 120):
+            self._wheel_turn = 0
+            self._viewport.zoom(notches)
+
+    def _take_samples(self) -> float:
+        """From when on there are new samples; one stream may come later than another."""
+        now_s = self._viewport.now_s
+        start_s = max(self._sampled_s, now_s - _LATEST_SAMPLES_S)
+        times_s, _ = self._bedside.monitor.trace(self.role, start_s, now_s)
+        if len(times_s) == 0 or times_s[-1] <= self._sampled_s:
+            return math.inf
+        self._sampled_s = float(times_s[-1])
+        return start_s
+
+    def _touch(self, start_s: float, end_s: float, reach_em: float) -> None:
+        if frozen := self._viewport.frozen:
+            if start_s <= frozen.high and end_s >= frozen.low:
+                self.update()
+            return
+        reach_px = math.ceil(reach_em * em(self)) + 2
+        for left, right in strips(start_s, end_s, self._viewport.sweep_s):
+            left_px, right_px = int(left * self.width()), int(right * self.width())
+            self.update(left_px - reach_px, 0, right_px - left_px + 2 * reach_px, self.height())
+
+    def _paint_pass(self, painter: QPainter, shown: Pass, area: QRect) -> None:
+        left_px, right_px = (round(self._x_px(t, shown)) for t in (shown.start_s, shown.end_s))
+        area = area.intersected(QRect(left_px, 0, right_px - left_px + 1, self.height()))
+        if area.isEmpty():
+            return
+        painter.setClipRect(area)
+        start_s = shown.origin_s + area.left() * self._pixel_s
+        end_s = start_s + area.width() * self._pixel_s
+        course = self._bedside.course
+        for span in (*course.faults[self.role], *course.rejected):
+            if span.start_s < end_s and span.end_s > start_s - self._pixel_s:
+                self._paint_span(painter, span, shown)
+        for marker in course.markers:
+            if start_s - self._pixel_s < marker.time_s < end_s:
+                self._paint_marker(painter, marker.time_s, shown)
+        self._paint_curve(painter, start_s, end_s, shown)
+        self._paint_marks(painter, start_s, end_s, shown)
+
+    def _paint_curve(self, painter: QPainter, start_s: float, end_s: float, shown: Pass) -> None:
+        step_s = _LONGEST_STEP_S[self.role]
+        margin_s = step_s + 4 * self._pixel_s
+        last_s = min(end_s + margin_s, self._viewport.now_s)
+        times_s, values = self._bedside.monitor.trace(self.role, start_s - margin_s, last_s)
+        column_s = self._pixel_s / self.devicePixelRatio()
+        times_s, values = min_max(times_s, values, column_s, step_s)
+        x_px = (times_s - shown.origin_s) / self._pixel_s
+        colour = QColor(colours.SIGNAL[self.role])
+        stroke(painter, x_px, self._y_px(values), colour, _LINE_EM * em(self))
+
+    def _paint_marks(self, painter: QPainter, start_s: float, end_s: float, shown: Pass) -> None:
+        """A dot over each good beat, and a sign over any other."""
+        reach_s, size_px = self._reach_s(_MARK_EM), em(self)
+        table = self._bedside.course.marks[self.role]
+        times_s, codes = table.between(start_s - reach_s, end_s + reach_s, "quality")
+        for time_s, code in zip(times_s.tolist(), codes.tolist(), strict=True):
+            centre = QPointF(self._x_px(time_s, shown), 0.55 * size_px)
+            if sign := _SIGNS.get(QUALITIES[int(code)]):
+                painter.setFont(sized_font(self, 0.85 * size_px, bold=True))
+                painter.setPen(QColor(colours.MEDIUM_PRIORITY))
+                box = QRectF(centre.x() - size_px, 0, 2 * size_px, 2 * centre.y())
+                painter.drawText(box, CENTRE, sign)
+            else:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(QColor(colours.MUTED))
+                painter.drawEllipse(centre, 0.17 * size_px, 0.17 * size_px)
+
+    def _paint_span(self, painter: QPainter, span: Span, shown: Pass) -> None:
+        """Hatch a fault or a rejected stretch, and name it where it begins."""
+        left_px = round(max(self._x_px(span.start_s, shown), 0))
+        right_px = round(min(self._x_px(span.end_s, shown), self.width()))
+        if right_px <= left_px:
+            return
+        stretch = QRect(left_px, 0, right_px - left_px, self.height())
+        painter.fillRect(
+            stretch, QBrush(translucent(colours.MUTED, 0.22), Qt.BrushStyle.BDiagPattern)
+        )
+        painter.setFont(sized_font(self, 0.85 * em(self)))
+        painter.setPen(QColor(colours.TECHNICAL))
+        bottom = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignBottom
+        painter.drawText(
+            stretch.adjusted(4, 0, 0, -2), bottom, names.STATES.get(span.label, span.label)
+        )
+
+    def _paint_marker(self, painter: QPainter, time_s: float, shown: Pass) -> None:
+        line = QRect(round(self._x_px(time_s, shown)), 0, 1, self.height())
+        painter.fillRect(line, translucent(colours.TEXT, 0.6))
+
+    @property
+    def _pixel_s(self) -> float:
+        return self._viewport.span_s / self.width()
+
+    def _reach_s(self, reach_em: float) -> float:
+        return reach_em * em(self) * self._pixel_s
+
+    def _x_px(self, time_s: float, shown: Pass) -> float:
+        return (time_s - shown.origin_s) / self._pixel_s
+
+    def _y_px(self, values: Floats) -> Floats:
+        """What lies beyond the range runs along the edge."""
+        shares = np.clip((self._axis.high - values) / self._axis.span, 0, 1)
+        return 1 + shares * (self.height() - 2)

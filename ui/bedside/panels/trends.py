@@ -1,0 +1,79 @@
+"""Trends that share one time axis, under the names of the phases and the labels of the markers."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtGui import QPainter
+
+from ... import colours
+from ...axes import Axis
+from ...chart import AXIS_WIDTH_EM, SMALL_TEXT_EM
+from ...layouts import column
+from ...painting import CENTRE, Canvas
+from ...picture import Shade
+from ...theme import translucent
+from ..model.bedside import Bedside
+from ..model.figures import FigureSource
+from ..model.labels import place
+from ..model.trends import Flag, flags, phase_shades
+from .figures import FigurePanel
+from .panel import LEGEND_WIDTH_EM, Panel, Sign
+
+_LEFT_EM = LEGEND_WIDTH_EM + AXIS_WIDTH_EM
+_LONGEST_LABEL_EM = 13.0
+_LINE_EM = 1.25
+_LEADER_EM = 0.5
+
+
+class TrendStack(Panel):
+    def __init__(self, bedside: Bedside, sources: Sequence[FigureSource]) -> None:
+        super().__init__("the markers", bedside)
+        self.timeline = _TimelineSign()
+        self._trends = [
+            FigurePanel(bedside, source, beside=True, x_labels=source is sources[-1])
+            for source in sources
+        ]
+        # The last has the time axis as well.
+        shares = [10] * (len(sources) - 1) + [10 + (len(sources) * 3) // 4]
+        self.setLayout(column(self.timeline, *zip(self._trends, shares, strict=True), gap_px=3))
+
+    def refresh(self) -> None:
+        axis = self._trends[0].chart.picture.x
+        self.timeline.display((axis, phase_shades(self.bedside), flags(self.bedside, axis)))
+
+
+class _TimelineSign(Sign[tuple[Axis, list[Shade], list[Flag]]]):
+    def __init__(self) -> None:
+        super().__init__((Axis(), [], []), height_em=2 * _LINE_EM + _LEADER_EM)
+
+    def paint(self, canvas: Canvas) -> None:
+        axis, phases, shown = self.content
+        room = canvas.area.width() - _LEFT_EM
+
+        def x_of(time_s: float) -> float:
+            return min(max((time_s - axis.low) / axis.span, 0), 1) * room
+
+        def width_of(label: str) -> float:
+            return min(canvas.width(label, SMALL_TEXT_EM), _LONGEST_LABEL_EM) + 0.8
+
+        canvas.painter.translate(_LEFT_EM * canvas.em, 0)
+        for phase in phases:
+            left, right = x_of(phase.start), x_of(phase.end)
+            _paint_phase(canvas, QRectF(left, _LINE_EM + _LEADER_EM, right - left, _LINE_EM), phase)
+        canvas.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for flag, left in place(shown, x_of, width_of, room):
+            box = QRectF(left + 0.4, 0, width_of(flag.label) - 0.8, _LINE_EM)
+            canvas.write(box, flag.label, flag.colour, SMALL_TEXT_EM)
+            x = x_of(flag.time_s)
+            foot = min(max(x, box.left() + 0.5), box.right() - 0.5)
+            canvas.painter.setPen(translucent(flag.colour, 0.6))
+            ends = (foot, _LINE_EM - 0.1, x, _LINE_EM + _LEADER_EM)
+            canvas.painter.drawLine(QLineF(*(end * canvas.em for end in ends)))
+
+
+def _paint_phase(canvas: Canvas, bar: QRectF, phase: Shade) -> None:
+    is_rest = phase.colour == colours.PHASE["rest"]
+    fill = translucent(colours.MUTED, 0.16) if is_rest else translucent(phase.colour, 0.42)
+    canvas.painter.fillRect(canvas.pixels(bar).adjusted(0, 0, -1, 0), fill)
+    if bar.width() > 2.2:
+        canvas.write(bar, phase.label, colours.TEXT, SMALL_TEXT_EM, align=CENTRE)

@@ -1,0 +1,167 @@
+"""The channels in reach, each with a preview and a role."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QLineEdit, QScrollArea, QSizePolicy, QWidget
+
+from ....dsp.records import ROLES, Floats
+from ....stream.errors import TiltwatchError
+from ....stream.recording import StreamHeader
+from ....stream.roles import wire
+from ....stream.wiring import SignalSettings
+from ... import colours
+from ...layouts import Item, column, holding, row
+from ...painting import CENTRE, RIGHT, Canvas, Painted
+from ...reduction import min_max
+from ...strokes import stroke
+from ...text import ShortenedText, Text
+from ...wording import one_line, significant
+from ..model import names
+from .casting import Casting
+
+_NAME, _PREVIEW, _ROLE, _FIELD = 9, 22, 10, 5
+_HEIGHT_EM = 4.2
+
+
+class Chooser(QComboBox):
+    """The wheel scrolls the list that it is in, and never changes a choice on the way."""
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class ChannelList(QScrollArea):
+    changed = Signal()
+
+    def __init__(self, preview: Callable[[str, int], Floats]) -> None:
+        super().__init__()
+        self.rows: list[ChannelRow] = []
+        self._preview = preview
+        self.setWidgetResizable(True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
+    def rebuild(self, casting: Casting, when_empty: str) -> None:
+        self.rows = []
+        parts: list[Item] = []
+        for header in casting.streams:
+            rows = [ChannelRow(casting, header, index) for index in range(len(header.channels))]
+            self.rows += rows
+            parts += [_heading(header), *rows]
+        for each in self.rows:
+            each.changed.connect(self._follow)
+        self.setWidget(holding(column(*(parts or [Text(when_empty, "muted", wrap=True)]), None)))
+        self._follow()
+
+    def refresh_previews(self) -> None:
+        for each in self.rows:
+            if not each.visibleRegion().isEmpty():
+                each.show_samples(self._preview(each.header.name, each.column))
+
+    def _follow(self) -> None:
+        for each in self.rows:
+            each.follow()
+        self.changed.emit()
+
+
+class ChannelRow(QWidget):
+    changed = Signal()
+
+    def __init__(self, casting: Casting, header: StreamHeader, index: int) -> None:
+        super().__init__()
+        self.header, self.column, self._casting = header, index, casting
+        channel = header.channels[index]
+        self.preview = _Preview()
+        self.role = Chooser()
+        self.role.addItems(["Not used", *names.SIGNALS.values()])
+        self.role.activated.connect(self._choose)
+        self.unit = QLineEdit(placeholderText=one_line(channel.unit))
+        self.gain = QLineEdit()
+        self.rate = QLineEdit(placeholderText=f"{header.rate_hz:.5g}" if header.rate_hz else "?")
+        for field in (self.unit, self.gain, self.rate):
+            field.textEdited.connect(self._edit)
+        name = ShortenedText(one_line(channel.label) or f"Channel {index + 1}")
+        self.setLayout(
+            row(*_shared(name, self.preview, self.role, self.unit, self.gain, self.rate))
+        )
+
+    def follow(self) -> None:
+        role = self._casting.role_of(self.header, self.column)
+        self.role.setCurrentIndex(ROLES.index(role) + 1 if role else 0)
+        self.preview.colour = colours.SIGNAL[role] if role else colours.FAINT
+        part = self._casting.parts[role] if role else None
+        texts = (part.unit, part.gain, part.rate) if part else ("", "", "")
+        for field, text in zip((self.unit, self.gain, self.rate), texts, strict=True):
+            field.setEnabled(part is not None)
+            if field.text() != text:
+                field.setText(text)
+
+    def show_samples(self, stored: Floats) -> None:
+        """In the unit that the test would have, so that a wrong gain shows."""
+        channel = self.header.channels[self.column]
+        gain, offset, unit = channel.scale, 0.0, channel.unit
+        if role := self._casting.role_of(self.header, self.column):
+            with suppress(TiltwatchError):
+                signals = dict.fromkeys(ROLES, SignalSettings("none"))
+                signals[role] = self._casting.settings_of(role)
+                (source,) = wire([self.header], signals).inputs
+                gain, offset, unit = source.gain, source.offset, source.unit
+        self.preview.display(stored * gain + offset, one_line(unit))
+
+    def _choose(self, index: int) -> None:
+        self._casting.choose(self.header, self.column, ROLES[index - 1] if index else None)
+        self.changed.emit()
+
+    def _edit(self) -> None:
+        if role := self._casting.role_of(self.header, self.column):
+            self._casting.edit(role, self.unit.text(), self.gain.text(), self.rate.text())
+            self.changed.emit()
+
+
+class _Preview(Painted):
+    def __init__(self) -> None:
+        super().__init__(height_em=_HEIGHT_EM)
+        self.colour = colours.FAINT
+        self.range = ""
+        self._values: Floats = np.empty(0)
+
+    def display(self, values: Floats, unit: str) -> None:
+        finite = values[np.isfinite(values)]
+        self._values, self.range = np.where(np.isfinite(values), values, np.nan), ""
+        if len(finite):
+            self.range = f"{significant(finite.min())} to {significant(finite.max(), unit)}"
+        self.update()
+
+    def paint(self, canvas: Canvas) -> None:
+        canvas.card(canvas.area, colours.PANEL)
+        if not self.range:
+            canvas.write(canvas.area, "No samples yet", colours.FAINT, 0.9, align=CENTRE)
+            return
+        values, area = self._values, canvas.pixels(canvas.area.adjusted(0.4, 0.3, -0.4, -1.2))
+        low, high = np.nanmin(values), np.nanmax(values)
+        x_px, values = min_max(np.linspace(area.left(), area.right(), len(values)), values, 1.0)
+        y_px = area.center().y() - (values - (low + high) / 2) / (high - low or 1) * area.height()
+        stroke(canvas.painter, x_px, y_px, QColor(self.colour), 0.1 * canvas.em)
+        foot = QRectF(0, _HEIGHT_EM - 1.2, canvas.area.width() - 0.4, 1.1)
+        canvas.write(foot, self.range, colours.MUTED, 0.8, align=RIGHT)
+
+
+def _heading(header: StreamHeader) -> QWidget:
+    titles = [Text(title, "small") for title in ("Role", "Unit", "Gain", "Rate, Hz")]
+    name = ShortenedText(one_line(header.name), "strong")
+    name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    layout = row((name, _NAME + _PREVIEW), *_shared(*titles))
+    layout.setContentsMargins(0, 10, 0, 0)
+    return holding(layout)
+
+
+def _shared(*widgets: QWidget) -> list[Item]:
+    """The last columns, each with its share of the width whatever it holds."""
+    for widget in widgets:
+        widget.setSizePolicy(QSizePolicy.Policy.Ignored, widget.sizePolicy().verticalPolicy())
+    shares = (_NAME, _PREVIEW, _ROLE, _FIELD, _FIELD, _FIELD)[-len(widgets) :]
+    return list(zip(widgets, shares, strict=True))
