@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, Protocol
+from typing import Literal, Protocol, runtime_checkable
 
 from ...dsp.records import Floats, Role
 from ..outputs import Output
@@ -72,6 +72,7 @@ class Plan:
     replay: Path | None = None
 
 
+@runtime_checkable
 class Launcher(Protocol):
     """What the set-up view needs. It looks for streams in the background."""
 

@@ -1,0 +1,42 @@
+"""Ends a test after a set length of signal, at the same sample whatever the speed."""
+
+from collections.abc import Iterable, Set
+
+import numpy as np
+
+from ..clock.timebase import Stretch, Timebase
+from ..messages import Chunk, Message
+from ..wiring import Wiring
+
+
+class Deadline:
+    """Keeps the study's time for itself, since the engine may be far behind."""
+
+    def __init__(self, wiring: Wiring, duration_s: float) -> None:
+        self._timebase = Timebase(wiring)
+        self._duration_s = duration_s
+        self._streams = frozenset(wiring.streams)
+        self._complete: set[str] = set()
+
+    def is_met(self, silent_streams: Set[str]) -> bool:
+        return bool(self._complete) and self._streams <= self._complete | silent_streams
+
+    def cut(self, messages: Iterable[Message]) -> list[Message]:
+        """The messages, without the samples that lie beyond the end."""
+        return [kept for kept in map(self._cut, messages) if kept]
+
+    def _cut(self, message: Message) -> Message | None:
+        timed = self._timebase.process(message)
+        if not isinstance(message, Chunk):
+            return message
+        count = len(message.stamps_s)
+        for stretch in timed:
+            if isinstance(stretch, Stretch):
+                half_step_s = 0.5 / stretch.rate_hz if stretch.rate_hz else 0.0
+                beyond = stretch.times_s >= self._duration_s - half_step_s
+                count -= int(np.count_nonzero(beyond)) if stretch.stream == message.stream else 0
+                if stretch.times_s[-1] >= self._duration_s - 3 * half_step_s:
+                    self._complete.add(stretch.stream)
+        if count <= 0:
+            return None
+        return Chunk(message.stream, message.stamps_s[:count], message.values[:count])

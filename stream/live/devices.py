@@ -1,0 +1,153 @@
+"""A test whose streams come from other programs."""
+
+import math
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+from ..channels import MissingSignal
+from ..errors import TiltwatchError
+from ..lsl.discovery import Scan, Scout
+from ..messages import Message
+from ..roles import unused_signals
+from ..wiring import Wiring
+from .choosing import Signals, headers_of, offered, wire_live
+from .deadline import Deadline
+from .links import Links
+from .opening import Opening
+from .source import NotYet, Tell
+from .watchdog import Watchdog
+
+NONE_FOUND = (
+    "Start the device's LSL program, or `tiltwatch replay FILE`. "
+    "For a source on another computer, use --network or --peer HOST."
+)
+
+_MOST_LOOKS_TO_SETTLE = 6
+_FRAGILE_POLL_S = 0.005
+
+
+class DeviceSource:
+    """With a duration it ends by itself, at the latest when all has been silent for `wait_s`."""
+
+    _watchdog: Watchdog
+
+    def __init__(
+        self,
+        signals: Signals,
+        scout: Scout,
+        *,
+        rate_hz: float | None = None,
+        duration_s: float | None = None,
+        wait_s: float = math.inf,
+    ) -> None:
+        self._signals, self._scout = signals, scout
+        self._rate_hz, self._duration_s, self._wait_s = rate_hz, duration_s, wait_s
+        self._workers = ThreadPoolExecutor(16, "lsl-connect")
+        self._chosen: tuple[Links, Opening] | None = None
+        self._deadline: Deadline | None = None
+        self._awaited = "Looking for LSL streams."
+        self._looks = 0
+        self._unsettled_looks = 0
+
+    def prepare(self, warn: Tell) -> None:
+        self._warn = warn
+
+    def connect(self) -> Wiring:
+        scan = self._new_scan()
+        if self._chosen is None and scan:
+            self._choose(scan)
+        if self._chosen is None:
+            raise NotYet(self._awaited)
+        links, opening = self._chosen
+        opening.add(links.poll())
+        try:
+            if any(link.is_connecting for link in links.signals):
+                raise NotYet(f"Connecting to {', '.join(links.wiring.streams)}.")
+            opening.check()
+        except NotYet:
+            self._choose_again_if_gone(links, scan)
+            raise
+        self._watchdog = Watchdog(links.wiring, time.monotonic())
+        self._deadline = Deadline(links.wiring, self._duration_s) if self._duration_s else None
+        return links.wiring
+
+    def poll(self, keeping_up: bool) -> list[Message]:
+        if self._chosen is None:
+            return []
+        links, opening = self._chosen
+        now_s = time.monotonic()
+        messages = self._watchdog.watch([*opening.held, *links.poll()], now_s)
+        opening.held.clear()
+        self._scout.eager = bool(self.silent_streams)
+        if scan := self._new_scan():
+            links.follow(scan, self.silent_streams)
+        return self._deadline.cut(messages) if self._deadline else messages
+
+    @property
+    def has_ended(self) -> bool:
+        if self._deadline is None:
+            return False
+        if self._deadline.is_met(self.silent_streams):
+            return True
+        if self.silent_streams and self._watchdog.silence_s(time.monotonic()) > self._wait_s:
+            raise TiltwatchError(
+                f"No samples came for {self._wait_s:g} s, so the test ends before its --duration. "
+                "Check the source, or allow it longer with --wait."
+            )
+        return False
+
+    @property
+    def silent_streams(self) -> frozenset[str]:
+        return self._watchdog.silent
+
+    @property
+    def longest_poll_s(self) -> float:
+        """When a source without an id dies, liblsl throws away what has not been pulled."""
+        links = self._chosen[0].signals if self._chosen else []
+        is_safe = all(link.sighting.header.source_id for link in links)
+        return math.inf if is_safe else _FRAGILE_POLL_S
+
+    def close(self) -> None:
+        self._scout.stop()
+        if self._chosen:
+            self._chosen[0].close()
+        self._workers.shutdown()
+        self._scout.join()
+
+    def _new_scan(self) -> Scan | None:
+        seen, self._looks = self._looks, self._scout.looks
+        return self._scout.latest if self._looks != seen else None
+
+    def _choose(self, scan: Scan) -> None:
+        self._unsettled_looks += 1
+        if not self._scout.is_settled and self._unsettled_looks < _MOST_LOOKS_TO_SETTLE:
+            return
+        self._unsettled_looks = 0
+        headers = headers_of(offered(scan))
+        try:
+            wiring = wire_live(headers, self._signals, self._rate_hz)
+        except MissingSignal as missing:
+            self._awaited = self._describe_wait(str(missing) if headers else "", scan)
+            return
+        for text in (*scan.unusable, *unused_signals(headers, self._signals)):
+            self._warn(text)
+        opening = Opening(wiring, {one.name: one for one in headers}, self._signals["bp"])
+        self._chosen = Links(wiring, scan, self._workers, self._warn), opening
+
+    def _describe_wait(self, missing: str, scan: Scan) -> str:
+        named = [
+            f'--{role} "{signal.channel}"'
+            for role, signal in self._signals.items()
+            if signal.channel and signal.channel.casefold() != "none"
+        ]
+        wanted = " and ".join(named) or "ECG, pressure, respiration or nerve activity"
+        found = missing or f"No stream was found. {NONE_FOUND}"
+        return "\n".join([f"Waiting for an LSL stream with {wanted}.", found, *scan.unusable])
+
+    def _choose_again_if_gone(self, links: Links, scan: Scan | None) -> None:
+        for link in links.signals:
+            is_gone = scan is not None and link.sighting not in scan.sightings
+            if not link.is_connecting and (link.is_broken or is_gone):
+                links.close()
+                self._chosen, self._awaited = None, f"Waiting for {link.name}, which has gone."
+                return

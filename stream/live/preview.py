@@ -1,0 +1,42 @@
+"""The last seconds of the streams that the set-up view shows."""
+
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import numpy as np
+
+from ...dsp.records import Floats
+from ..lsl.inlet import Inlet, Sighting
+from ..recording import Samples
+
+PREVIEW_S = 5.0
+
+_SAMPLES_WITHOUT_RATE = 5000
+
+
+class Previews:
+    """A stream is opened in the background when it is first asked for."""
+
+    def __init__(self) -> None:
+        self._workers = ThreadPoolExecutor(4, "lsl-preview")
+        self._inlets: dict[Sighting, Future[Inlet]] = {}
+        self._recent: dict[Sighting, Samples] = {}
+
+    def values(self, sighting: Sighting, column: int) -> Floats:
+        if sighting not in self._inlets and not sighting.textual:
+            self._inlets[sighting] = self._workers.submit(Inlet, sighting)
+        opening = self._inlets.get(sighting)
+        if opening and opening.done() and not opening.exception():
+            self._pull(sighting, opening.result())
+        recent = self._recent.get(sighting)
+        return np.empty(0) if recent is None else recent[:, column].astype(np.float64)
+
+    def clear(self) -> None:
+        """Closing an inlet can take a moment, so the workers drop them."""
+        inlets, self._inlets, self._recent = self._inlets, {}, {}
+        self._workers.submit(inlets.clear)
+
+    def _pull(self, sighting: Sighting, inlet: Inlet) -> None:
+        if pulled := inlet.pull():
+            kept = round(PREVIEW_S * sighting.header.rate_hz) or _SAMPLES_WITHOUT_RATE
+            earlier = self._recent.get(sighting, pulled.values[:0])
+            self._recent[sighting] = np.concatenate((earlier, pulled.values))[-kept:]

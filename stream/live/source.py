@@ -1,0 +1,39 @@
+"""Where a live test gets its messages."""
+
+from collections.abc import Callable
+from typing import Protocol, TypeAlias
+
+from ..messages import Message
+from ..wiring import Wiring
+
+Tell: TypeAlias = Callable[[str], None]
+
+
+class NotYet(Exception):
+    """The test cannot begin yet. The text says what is awaited, and what was found."""
+
+
+class Source(Protocol):
+    """Only the intake thread calls it."""
+
+    def prepare(self, warn: Tell) -> None:
+        """Begin whatever takes a while. `warn` tells the operator something during the test."""
+
+    def connect(self) -> Wiring:
+        """Called until it no longer raises NotYet. Raises TiltwatchError if waiting is no use."""
+
+    def poll(self, keeping_up: bool) -> list[Message]:
+        """What has arrived, without waiting. A source that can slow down does if not keeping up."""
+
+    @property
+    def has_ended(self) -> bool:
+        """Everything has been polled. Raises TiltwatchError where the end was not as planned."""
+
+    @property
+    def silent_streams(self) -> frozenset[str]: ...
+
+    @property
+    def longest_poll_s(self) -> float:
+        """How long samples can safely wait to be polled."""
+
+    def close(self) -> None: ...

@@ -1,0 +1,38 @@
+"""Notices streams that stall, and that flow again."""
+
+from collections.abc import Sequence
+
+from ..messages import Chunk, Flow, Message
+from ..wiring import Wiring
+
+# Some devices send only once a second.
+_SILENCE_S = 1.5
+_SILENCE_BETWEEN_BEATS_S = 15.0
+
+
+class Watchdog:
+    def __init__(self, wiring: Wiring, now_s: float) -> None:
+        self._limit_s = _SILENCE_BETWEEN_BEATS_S if wiring.beat_table else _SILENCE_S
+        self._heard_s = dict.fromkeys(wiring.streams, now_s)
+        self.silent: frozenset[str] = frozenset()
+
+    def watch(self, messages: Sequence[Message], now_s: float) -> list[Message]:
+        """The messages, with a Flow for each change.
+
+        `now_s` is from before they were polled, so that a hold-up of the monitor is no stall.
+        """
+        heard = dict.fromkeys((one.stream for one in messages if isinstance(one, Chunk)), now_s)
+        self._heard_s |= heard
+        was_silent = self.silent
+        self.silent = frozenset(
+            name for name, heard_s in self._heard_s.items() if now_s - heard_s > self._limit_s
+        )
+        return [
+            *(Flow(name, flowing=True) for name in sorted(was_silent - self.silent)),
+            *messages,
+            *(Flow(name, flowing=False) for name in sorted(self.silent - was_silent)),
+        ]
+
+    def silence_s(self, now_s: float) -> float:
+        """For how long no stream at all has sent anything."""
+        return now_s - max(self._heard_s.values())

@@ -1,0 +1,25 @@
+"""The source ids of the streams that tiltwatch publishes, by which a monitor tells them apart."""
+
+import secrets
+
+from ..labels import RESULTS_SOURCE
+from ..recording import StreamHeader
+
+REPLAY_SOURCE = "tiltwatch-replay"
+OWN_REPLAY_SOURCE = "tiltwatch-own-replay"
+"""A replay that a monitor has started for itself."""
+
+
+def new_source(kind: str) -> str:
+    """The start of the source ids of one run. Each stream adds a word or number of its own."""
+    return f"{kind}-{secrets.token_hex(4)}-"
+
+
+def belongs_to_a_monitor(header: StreamHeader) -> bool:
+    return header.source_id.startswith((RESULTS_SOURCE, OWN_REPLAY_SOURCE))
+
+
+def replay_run(header: StreamHeader) -> str | None:
+    """What the streams of one `replay` have in common."""
+    replayed = header.source_id.startswith(REPLAY_SOURCE)
+    return header.source_id.rpartition("-")[0] if replayed else None

@@ -1,0 +1,112 @@
+"""A live command from its start to its report, in the window or in the terminal."""
+
+import math
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from importlib import import_module
+from pathlib import Path
+
+from ...stream.errors import TiltwatchError
+from ...stream.live.monitor import Plan
+from ...ui.display import has_display
+from .console import progress_bar, say, warn
+from .live_launcher import LiveLauncher
+
+_SCRIPT_WAIT_S = 30.0
+_SWITCH_INTERVAL_S = 0.001
+
+
+def wants_window(headless: bool) -> bool:
+    if not (headless or has_display()):
+        warn("There is no display for the window, so the test is shown in the terminal.")
+        return False
+    return not headless
+
+
+def default_wait_s(window: bool, duration_s: float | None) -> float:
+    """Somebody who watches can see what is awaited. A script must not hang."""
+    is_watched = sys.stdout.isatty() or (window and duration_s is None)
+    return math.inf if is_watched else _SCRIPT_WAIT_S
+
+
+def run_in_terminal(launcher: LiveLauncher, plan: Plan) -> None:
+    from ...ui.terminal import run_terminal
+
+    with _session(launcher) as check_for_signal:
+        monitor = launcher.start(plan)
+        check_for_signal()
+        run_terminal(monitor, say)
+
+
+def run_in_window(launcher: LiveLauncher, plan: Plan, *, set_up: bool, close_at_end: bool) -> None:
+    # At every call into a library, the intake has to win the interpreter back from the window.
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    with _session(launcher) as check_for_signal:
+        from ...ui.bedside.app import run_bedside
+
+        start = launcher if set_up else launcher.start(plan)
+        check_for_signal()
+        outcome = run_bedside(start, plan, close_at_end=close_at_end)
+    if outcome.review and outcome.folder:
+        import_module("....ui.review.app", __name__).run_review(outcome.folder)
+
+
+@contextmanager
+def on_signals(react: Callable[[], None]) -> Iterator[None]:
+    """For Ctrl-C, SIGTERM and a terminal that closes, unless `nohup` has said to ignore that."""
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)
+    earlier = [signal.signal(number, lambda *_: react()) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in zip(numbers, earlier, strict=True):
+            signal.signal(number, handler)
+
+
+@contextmanager
+def _session(launcher: LiveLauncher) -> Iterator[Callable[[], None]]:
+    """Whatever happens inside, a study is closed and reported on.
+
+    Gives a function that passes on a signal which came before there was a test to stop.
+    """
+    signals: list[bool] = []
+
+    def check_for_signal() -> None:
+        if signals and launcher.monitor is None:
+            raise KeyboardInterrupt
+        if signals and launcher.monitor:
+            launcher.monitor.stop()
+
+    def react() -> None:
+        signals.append(True)
+        if launcher.monitor:
+            launcher.monitor.stop()
+
+    with on_signals(react), closing(launcher):
+        yield check_for_signal
+    if monitor := launcher.monitor:
+        status = monitor.status
+        _conclude(monitor.folder if monitor.has_study else None, status.detail)
+
+
+def _conclude(folder: Path | None, error: str) -> None:
+    from ..finishing import finish_study
+
+    try:
+        if folder:
+            with progress_bar() as show:
+                show("Writing the summary and the report", None)
+                finish_study(folder)
+    except (TiltwatchError, OSError) as failure:
+        error = error or f"The study is saved, but its report could not be written: {failure}"
+    finally:
+        if folder and folder.exists():
+            say(f"The study is in {folder}")
+    if error:
+        raise TiltwatchError(error)
+    if folder is None:
+        say("Stopped before the first sample, so there is no study.")

@@ -1,0 +1,49 @@
+"""A replay for any program that cares to listen."""
+
+import math
+import time
+from collections.abc import Callable
+
+from ...stream.errors import TiltwatchError
+from ...stream.lsl.library import local_clock_s
+from ...stream.lsl.sources import REPLAY_SOURCE, new_source
+from ...stream.recording import Recording
+from .cutting import cut, in_stated_units
+from .player import Pace, Player
+
+_OTHER_STREAMS_S = 2.0
+_LINGER_S = 2.0
+
+
+class PublicReplay:
+    """LSL delivers nothing from before an inlet opens, nor what is unsent when an outlet closes."""
+
+    def __init__(self, recording: Recording, start_s: float = 0.0) -> None:
+        self.recording = in_stated_units(cut(recording, start_s))
+        if not self.recording.tracks:
+            raise TiltwatchError(
+                f"The recording ends at {recording.duration_s:.1f} s. Give an earlier --start."
+            )
+        self.player = Player(self.recording, new_source(REPLAY_SOURCE))
+
+    def wait_for_consumer(self, wait_s: float) -> None:
+        """Once a program has opened one stream, it gets a moment to open the others."""
+        if _wait_until(lambda: any(self.player.consumed), wait_s):
+            _wait_until(lambda: all(self.player.consumed), min(_OTHER_STREAMS_S, wait_s))
+
+    def play(
+        self, pace: Pace, loop: bool, duration_s: float | None, progress: Callable[[float], None]
+    ) -> None:
+        """`progress` is given the share that has been played, of the whole or of this lap."""
+        length_s = self.player.length_s
+        end_s = min(duration_s or math.inf, math.inf if loop else length_s)
+        for position_s in self.player.play(local_clock_s(), pace, end_s):
+            progress(position_s / end_s if end_s < math.inf else position_s / length_s % 1)
+        _wait_until(lambda: not any(self.player.consumed), _LINGER_S)
+
+
+def _wait_until(condition: Callable[[], bool], timeout_s: float) -> bool:
+    deadline_s = time.monotonic() + timeout_s
+    while not (is_met := condition()) and time.monotonic() < deadline_s:
+        time.sleep(0.01)
+    return is_met
