@@ -9,6 +9,8 @@ from ..records import Flags, Floats, Span
 
 PAUSE_S = 3.0
 """One interval this long would be all that a spectrum shows."""
+SUDDEN_PAUSE_S = 2.5
+"""A lone interval this long is more likely a pause than a missed beat, and is reported as one."""
 MISSED_RATIO = 1.6
 """An interval this many times as long as those around it has lost a beat."""
 EXTRA_RATIO = 1.3
@@ -47,6 +49,7 @@ def screen_beats(
     if not in_af.all():
         missed, extra = _misfits(np.where(intervals_s > 0, intervals_s, _steps(times_s)))
         keep &= in_af | _with_previous(~extra) & ~missed
+        pauses |= measured & ~keep & (intervals_s > SUDDEN_PAUSE_S)
     return keep, pauses
 
 
@@ -56,20 +59,22 @@ def screen_pulses(
     """Which pulses to keep, and which end a stretch in which values are lacking.
 
     `weak` pulses are never kept: the papers accept only those that match the template. In AF they
-    are as much a part of the rhythm as a beat without a pulse, and so leave no gap.
+    are as much a part of the rhythm as a beat without a pulse, and leave no gap unless many
+    follow each other.
     """
-    times_s, steps_s = pulses.time_s, _steps(pulses.time_s)
+    times_s = pulses.time_s
     in_af = touched(times_s, times_s, af)
     keep = pulses.good | (pulses.ectopic & in_af)
-    lacking = (steps_s >= PAUSE_S) | ~(keep | (pulses.weak & in_af))
+    lacking = ~(keep | (pulses.weak & in_af))
     if faults:
         keep &= ~touched(times_s, times_s, faults)
         lacking |= touched(_previous(times_s), times_s, faults)
     if not in_af.all():
-        missed, extra = _misfits(steps_s)
+        missed, extra = _misfits(_steps(times_s))
         disturbed = extra | ~_with_previous(~pulses.ectopic) | _of_ectopic_beats(times_s, beats)
         keep &= in_af | ~disturbed
         lacking |= (missed | disturbed) & ~in_af
+    lacking[keep] |= _steps(times_s[keep]) >= PAUSE_S
     return keep, lacking
 
 

@@ -31,9 +31,9 @@ class SpectrumSettings:
     """Edges of the high-frequency band."""
     orders: tuple[int, int] = (7, 20)
     """Lowest and highest order of the model."""
-    caution_bridged_share: float = 0.1
+    caution_bridged_share: float = 0.2
     """The status is `gap` where more than this share of the window is bridged."""
-    max_bridged_share: float = 0.3
+    max_bridged_share: float = 0.33
     """No value is given where more than this share of the window is bridged."""
 
     def __post_init__(self) -> None:

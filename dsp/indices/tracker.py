@@ -116,6 +116,8 @@ class IndexTracker(_Tracker):
         reason = "no usable values" + (f" for {silence_s:.0f} s" if silence_s < math.inf else "")
         if fault := present_fault(history, recent.name):
             reason += f" ({fault})"
+        elif recent.pauses and now_s - recent.pauses[-1].end_s < silence_s:
+            reason += " (pause)"
         return IndexRow(now_s, recent.name, "gap", reason=reason)
 
     def _row(self, history: History, recent: _Recent) -> IndexRow:
