@@ -126,12 +126,12 @@ def channel_fit(channel: Channel, rate_hz: float = 0.0) -> Fit | None:
         return None
     if fit.role == "msna":
         # Spikes need a high rate. Below it, the integrated neurogram is the one to use.
-        integrated = _has(_INTEGRATED, _words(channel.label))
+        integrated = _has(_INTEGRATED, words_of(channel.label))
         return Fit("msna", int(integrated == (rate_hz >= _RAW_NERVE_RATE_HZ)))
     return fit
 
 
-def _words(text: str) -> set[str]:
+def words_of(text: str) -> set[str]:
     """The words of a label, those in camel case too, without their digits."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
     return set(re.findall(r"[^\W\d_]+", plain(f"{text} {parted}")))
@@ -142,7 +142,7 @@ def _has(pattern: re.Pattern[str] | str, words: set[str]) -> bool:
 
 
 def _named_roles(text: str) -> list[Fit]:
-    words = _words(text)
+    words = words_of(text)
     fits = []
     for role, patterns in _WORDS.items():
         ranks = [rank for rank, word in enumerate(patterns) if _has(word, {*words, compact(text)})]
@@ -158,12 +158,12 @@ def _text_fit(text: str) -> Fit | None:
     for role, pattern in _HINTS.items():
         if re.fullmatch(pattern, whole.rstrip("0123456789")):
             return Fit(role, len(_WORDS[role]), hinted=True)
-    if _has(_DERIVED, _words(text)):
+    if _has(_DERIVED, words_of(text)):
         return None
     fits = _named_roles(text)
     if fits and fits[0].role == "ecg" and all(fit.rank > 0 for fit in fits[1:]):
         return fits[0]  # "ECG chest" and "Finapres ECG" are ECG.
-    if len(fits) == 2 and fits[0].role == "ecg" and _has(r"fin\w+|cnap", _words(text)):
+    if len(fits) == 2 and fits[0].role == "ecg" and _has(r"fin\w+|cnap", words_of(text)):
         return fits[0]
     return fits[0] if len(fits) == 1 else None
 
@@ -185,7 +185,7 @@ def _is_unlabelled(channel: Channel) -> bool:
 def _is_derived(channel: Channel) -> bool:
     if units.spelled(channel.unit) in _DERIVED_UNITS:
         return True
-    return _text_fit(channel.label) is None and _has(_DERIVED, _words(channel.label))
+    return _text_fit(channel.label) is None and _has(_DERIVED, words_of(channel.label))
 
 
 def _may_inherit(channel: Channel, role: Role, alone: bool) -> bool:
@@ -195,7 +195,7 @@ def _may_inherit(channel: Channel, role: Role, alone: bool) -> bool:
 
 
 def _contradicts(channel: Channel, fit: Fit) -> bool:
-    if _has(_FOREIGN[fit.role], _words(channel.label)):
+    if _has(_FOREIGN[fit.role], words_of(channel.label)):
         return True
     mmhg = units.mmhg_per(channel.unit)
     if fit.role == "bp":

@@ -4,10 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import TiltwatchError
 from ..recording import Recording
 from .assembly import finished
+from .decoding import read_text
 from .options import ReadOptions
+from .text.delimited import read_delimited
 from .wfdb_record import read_wfdb
 from .xdf import read_xdf
 
@@ -21,4 +22,4 @@ def read_recording(path: Path | str, options: ReadOptions = _DEFAULTS) -> Record
             return finished(read_xdf(path), str(path))
         if path.with_suffix(".hea").exists():
             return finished(read_wfdb(path.with_suffix(".hea")), str(path))
-    raise TiltwatchError(f"{path} is neither WFDB nor XDF.")
+        return finished(read_delimited(read_text(path), options, str(path)), str(path))

@@ -1,0 +1,136 @@
+"""Decides whether a table has one row a beat, and which of its columns hold what."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ....dsp.records import Floats
+from ... import units
+from ...errors import TiltwatchError
+from ...labels import channel_fit, compact
+from ...recording import Channel
+from ..options import ReadOptions
+from . import headings
+from .table import Column, Table
+from .times import Times, is_time, stated_rate_hz, timed_rows
+
+_BEAT_STEPS_S = (0.2, 3.0)
+_WINDOW = 1024
+
+
+@dataclass(frozen=True)
+class BeatColumns:
+    table: Table
+    times_s: Floats | None
+    series: dict[str, Column]
+    """By the names of `headings.beat_series`."""
+    notes: tuple[str, ...] = ()
+
+
+def beat_columns(table: Table, options: ReadOptions) -> BeatColumns | None:
+    """None where the rows are samples."""
+    table, times = timed_rows(table, options)
+    numeric = [one for one in table.columns if one.is_numeric and not is_time(one, table)]
+    series = _named_series(numeric)
+    if times is not None and times.counts_rows and not headings.names_time(times.column.channel):
+        times = None
+    times_s = _beat_times_s(times) if times else None
+    if times is not None and times_s is None:
+        return None
+    if series.keys() & {"rr", "hr", "sbp"}:
+        return _named_table(BeatColumns(table, times_s, series), numeric)
+    if options.rate_hz or stated_rate_hz(table.preamble):
+        return None
+    if times_s is not None and not numeric:
+        return BeatColumns(table, times_s, {}, ("The column was read as the times of beats.",))
+    return _unnamed_intervals(table, times_s, numeric, options)
+
+
+def _named_series(columns: list[Column]) -> dict[str, Column]:
+    """Of a finger cuff's two pressures, the one reconstructed for the arm wins."""
+    series: dict[str, Column] = {}
+    for column in sorted(columns, key=lambda one: compact(one.channel.label).startswith("fi")):
+        name = headings.beat_series(column.channel)
+        breathing = name == "rr" and not column.channel.unit and 4 < _usual(column) < 80
+        if name and not breathing and (column.values > 0).any():
+            series.setdefault(name, column)
+    return series
+
+
+def _usual(column: Column) -> float:
+    return float(np.nanmedian(column.values))
+
+
+def _beat_times_s(times: Times) -> Floats | None:
+    """Whole seconds repeat in a beat table, but far more often in a waveform."""
+    steps = np.diff(times.values)
+    step = float(np.mean(np.sort(steps)[: max(1, int(0.95 * len(steps)))]))
+    for unit_s in (times.unit_s,) if times.unit_s else (1.0, 1e-3):
+        if _BEAT_STEPS_S[0] < step * unit_s < _BEAT_STEPS_S[1]:
+            return times.values * unit_s
+    return None
+
+
+def _named_table(beats: BeatColumns, numeric: list[Column]) -> BeatColumns | None:
+    if beats.times_s is not None:
+        return beats
+    waveforms = [one for one in numeric if headings.beat_series(one.channel) is None]
+    fits = [channel_fit(column.channel) for column in waveforms]
+    pace = beats.series.get("rr") or beats.series.get("hr")
+    if pace is not None:
+        # Beside a waveform, a heart rate is held from one beat to the next.
+        held = np.mean(np.diff(pace.values) == 0) > 0.9 if len(pace.values) > 1 else False
+        is_sampled = any(fit and fit.role == "ecg" for fit in fits) or (held and any(fits))
+        return None if is_sampled else beats
+    if any(fits):
+        return None
+    raise TiltwatchError(
+        f"{beats.table.what} has pressures of beats, but neither their times nor their intervals. "
+        "Add a column headed Time (s) or RR (ms)."
+    )
+
+
+def _unnamed_intervals(
+    table: Table, times_s: Floats | None, numeric: list[Column], options: ReadOptions
+) -> BeatColumns | None:
+    """A bare list of intervals, with or without their times."""
+    if len(numeric) != 1 or channel_fit(numeric[0].channel) or (numeric[0].values < 0).any():
+        return None
+    column = numeric[0]
+    unit_s = headings.time_unit_s(column.channel)
+    if column.channel.label and not unit_s:
+        return None
+    asked_s = units.seconds_per(options.time_unit or "") if times_s is None else None
+    usual = _usual(column)
+    if not (asked_s or unit_s):
+        if not (0.25 < usual < 2.5 or 250 < usual < 2500):
+            return None
+        if times_s is None and _may_be_a_waveform(column.values):
+            raise TiltwatchError(
+                f"{table.what} has no header, and may hold a waveform or RR intervals. For a "
+                "waveform give --rate HZ and its role, as in --ecg 1; for intervals give "
+                "--time-unit ms or --time-unit s."
+            )
+    unit = column.channel.unit or column.channel.label
+    note = "The numbers were read as RR intervals. If they are a waveform, give --rate."
+    intervals = replace(column, channel=Channel("rr", unit))
+    return BeatColumns(table, times_s, {"rr": intervals}, (note,))
+
+
+def _may_be_a_waveform(values: Floats) -> bool:
+    """An ECG in counts has the size of intervals in ms, but it is smooth and has spikes."""
+    values = values[np.isfinite(values)]
+    parts = np.array_split(values, max(1, len(values) // _WINDOW))
+    return len(values) > 100 and bool(np.mean([_is_wavelike(part) for part in parts]) > 0.5)
+
+
+def _is_wavelike(values: Floats) -> bool:
+    steps = np.diff(values)
+    power = np.mean(steps**2)
+    if not power > 0:
+        return False
+    roughness = power / np.var(values)
+    persistence = np.mean(steps[1:] * steps[:-1]) / power
+    spikiness = np.mean(steps**4) / power**2
+    spiky, smooth = persistence > 0.1 and spikiness > 6, persistence > 0.6 and roughness < 0.07
+    return bool(spiky or smooth or roughness < 0.01)

@@ -1,0 +1,81 @@
+"""Parts the lines of a table into cells."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import repeat
+
+import numpy as np
+
+from ... import limits
+
+SPACES = " "
+"""As a separator, any run of white space."""
+
+_BLOCK_CHARACTERS = 2**19
+# Control characters stand in for separators and line breaks inside quotes.
+_INNER_SEPARATOR, _INNER_BREAK = "\x01", "\x02"
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A run of lines, by column."""
+
+    columns: list[list[str]]
+    blank: list[int]
+    """The rows without anything in them."""
+    overflow: dict[int, str]
+    """For each row with more cells than the table is wide, the rest of it."""
+
+
+def unquoted(text: str, separator: str) -> str:
+    """Take the quotes off cells, so that every line is a row and every separator parts cells."""
+    if '"' not in text:
+        return text
+    inner = str.maketrans({separator: _INNER_SEPARATOR, "\n": _INNER_BREAK})
+    edge, padding = (r"\s", "") if separator == SPACES else (rf"\n{separator}", " *+")
+    quoted = re.compile(rf'(?<![^{edge}]){padding}"([^"]*+(?:""[^"]*+)*+)"{padding}(?![^{edge}])')
+    return quoted.sub(lambda match: match[1].replace('""', '"').translate(inner), text)
+
+
+def restored(cell: str, separator: str) -> str:
+    """A cell as it stood between its quotes."""
+    return cell.replace(_INNER_SEPARATOR, separator).replace(_INNER_BREAK, "\n")
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    """The trimmed cells of one unquoted line, without empty ones at its end."""
+    cells = line.split() if separator == SPACES else line.rstrip(f"{separator} \t").split(separator)
+    return [restored(cell, separator).strip() for cell in cells] if cells != [""] else []
+
+
+def split_blocks(body: str, separator: str, width: int, what: str) -> Iterator[Cells]:
+    """Unquoted lines, a few thousand at a time, so that their cells never fill the memory."""
+    values = (body.count("\n") + 1) * width
+    limits.check_values(values, what)
+    limits.check_expansion(len(body), 8 * values, what)
+    start = 0
+    while start < len(body):
+        stop = body.find("\n", start + _BLOCK_CHARACTERS)
+        stop = len(body) if stop < 0 else stop
+        yield _split_block(body[start:stop], separator, width)
+        start = stop + 1
+
+
+def _split_block(block: str, separator: str, width: int) -> Cells:
+    lines = block.split("\n")
+    if separator == SPACES:
+        lines = [" ".join(line.split()) for line in lines]
+    filled = np.fromiter(map(len, map(str.strip, lines, repeat(f"{separator} \t"))), int)
+    counts = np.fromiter(map(str.count, lines, repeat(separator)), int) + 1
+    overflow = {}
+    for row in np.flatnonzero(counts != width).tolist():
+        cells = lines[row].split(separator, width)
+        if len(cells) > width and (rest := cells.pop().rstrip(f"{separator} \t")):
+            overflow[row] = restored(rest, separator)
+        lines[row] = separator.join(cells) + separator * (width - len(cells))
+    cells = separator.join(lines).split(separator)
+    columns = [cells[index::width] for index in range(width)]
+    if _INNER_SEPARATOR in block or _INNER_BREAK in block:
+        columns = [[restored(cell, separator) for cell in column] for column in columns]
+    return Cells(columns, np.flatnonzero(filled == 0).tolist(), overflow)

@@ -1,0 +1,145 @@
+"""Turns a table with one row a sample into signals."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ....dsp.records import Floats
+from ...errors import TiltwatchError
+from ..assembly import JOIN_GAP_S, Block, Signal
+from ..options import ReadOptions
+from . import headings
+from .markers import markers_of
+from .sampling import Sampling, fit_sampling
+from .table import Column, Table
+from .times import Times, is_time, stated_rate_hz, timed_rows
+
+_UNITS_S = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
+# Narrower than a factor of 1,000, so that one unit at most can fit.
+_LIKELY_RATES_HZ = (12.0, 5000.0)
+_SAME_RATE = 0.02
+_MOST_RESTARTS = 100
+
+
+class NoRate(TiltwatchError):
+    """Nothing says how fast a table was sampled."""
+
+
+def read_waveforms(
+    table: Table, options: ReadOptions, notes: list[str], rate_hz: float | None = None
+) -> Block:
+    """`rate_hz` is what the file's format states. The block starts at its first time, or at 0."""
+    table, times = timed_rows(table, options)
+    notes += table.notes
+    rate_hz = rate_hz or stated_rate_hz(table.preamble) or options.rate_hz
+    timed = _timed_sampling(times, rate_hz, table.what, notes) if times else None
+    if timed is None and rate_hz is None:
+        raise NoRate(_no_rate(table, times))
+    count = len(table.lines)
+    sampling, start_s = timed or (Sampling(rate_hz or 0, np.arange(count) / (rate_hz or 0)), 0.0)
+    if timed is None and count and table.lines[-1] - table.lines[0] >= count:
+        notes.append("There is no time column, so skipped and empty lines took no time.")
+    columns = [column for column in table.columns if _is_channel(column, table)]
+    if not columns:
+        raise TiltwatchError(f"{table.what} holds no usable signal: it has no column of samples.")
+    signals = [_signal(column, sampling, notes) for column in columns]
+    return Block(signals, markers_of(table, sampling.stamps_s), start_s)
+
+
+def _is_channel(column: Column, table: Table) -> bool:
+    if headings.names_time(column.channel) or is_time(column, table):
+        return False
+    # An empty column with a heading keeps its number, unless it is there for text.
+    kept = column.channel.label and not headings.names_markers(column.channel)
+    return column.is_numeric or bool(kept and not column.has_text.any())
+
+
+def _no_rate(table: Table, times: Times | None) -> str:
+    remedy = "Give the sampling rate with --rate HZ"
+    if times is not None:
+        remedy += ", or the unit of the times with --time-unit"
+        cause = "has times or row numbers from which no sampling rate follows"
+    else:
+        cause = "has no time column and states no sampling rate"
+    if not any(column.channel.label for column in table.columns):
+        cause = f"has no header, {cause}"
+        remedy += ", and name the columns by number, as in --ecg 1 --bp 2"
+    return f"{table.what} {cause}. {remedy}."
+
+
+def _timed_sampling(
+    times: Times, rate_hz: float | None, what: str, notes: list[str]
+) -> tuple[Sampling, float] | None:
+    """The sampling and the first time. None where the column does not settle them."""
+    values, restarts = _without_restarts(times.values)
+    if len(restarts) > _MOST_RESTARTS:
+        raise TiltwatchError(f"The times in {what} keep falling back. Sort its rows by time.")
+    in_units = fit_sampling(values)
+    unit_s = in_units and (times.unit_s or _unit_s(times, in_units.rate_hz, rate_hz, notes))
+    if not (in_units and unit_s):
+        return None
+    stamps_s = in_units.stamps_s * unit_s
+    if len(restarts):
+        stamps_s += JOIN_GAP_S * restarts.searchsorted(np.arange(len(stamps_s)), "right")
+        notes.append(f"The time falls back {len(restarts)} times; each is a gap of 1 s.")
+    found_hz = float(f"{in_units.rate_hz / unit_s:.10g}")
+    if rate_hz and not math.isclose(found_hz, rate_hz, rel_tol=_SAME_RATE):
+        notes.append(
+            f"The time column gives {found_hz:.6g} Hz, which was taken in place of {rate_hz:g} Hz. "
+            "If its unit is wrong, give --time-unit."
+        )
+    return Sampling(found_hz, stamps_s), float(times.values[0]) * unit_s
+
+
+def _without_restarts(values: Floats) -> tuple[Floats, Floats]:
+    """Where recordings were pasted together, go on counting. Also gives the rows of the joins."""
+    steps = np.diff(values)
+    forward = steps[steps > 0]
+    if not len(forward):
+        return values, np.empty(0)
+    back = steps < -20 * np.quantile(forward, 0.98, method="lower")
+    shifts = np.cumsum(np.where(back, np.median(forward) - steps, 0.0))
+    return values + np.append(0.0, shifts), np.flatnonzero(back) + 1.0
+
+
+def _unit_s(times: Times, per_unit: float, rate_hz: float | None, notes: list[str]) -> float | None:
+    """The unit of times that state none: the one that gives the known rate, or a likely one."""
+    counted = times.counts_rows or (
+        headings.names_counter(times.column.channel) and bool(times.column.channel.label)
+    )
+    if rate_hz:
+        known_s = (1 / rate_hz, *_UNITS_S.values(), 60.0)
+        fitting = [one for one in known_s if abs(per_unit / one / rate_hz - 1) < _SAME_RATE]
+        return fitting[0] if fitting else None
+    lowest_hz, highest_hz = _LIKELY_RATES_HZ
+    for name, unit_s in _UNITS_S.items():
+        if lowest_hz <= per_unit / unit_s <= highest_hz and not counted:
+            if unit_s != 1:
+                notes.append(
+                    f"The times state no unit and were read as {name}, which gives "
+                    f"{per_unit / unit_s:.6g} Hz. If that is wrong, give --time-unit."
+                )
+            return unit_s
+    return None
+
+
+def _signal(column: Column, sampling: Sampling, notes: list[str]) -> Signal:
+    """A slower signal among faster ones fills only every so many rows."""
+    signal = Signal(column.channel, sampling.rate_hz, column.values, sampling.stamps_s)
+    rows = np.flatnonzero(np.isfinite(column.values))
+    if not 2 < len(rows) < 0.9 * len(column.values) or headings.names_markers(column.channel):
+        return signal
+    distances = np.diff(rows)
+    usual = np.median(distances)
+    even = np.abs(distances - usual) <= 1
+    if even.mean() > 0.9 and np.mean(distances[even]) > 1.1:
+        rate_hz = sampling.rate_hz / float(np.mean(distances[even]))
+        stamps_s = sampling.stamps_s[rows]
+        return replace(signal, rate_hz=rate_hz, values=column.values[rows], stamps_s=stamps_s)
+    if rows[-1] < 0.55 * len(column.values):
+        notes.append(
+            f"{column.channel.label or 'A column'} ends early. If it was sampled more slowly than "
+            "the others, it is misread: give it a time column or a file of its own."
+        )
+    return signal
