@@ -41,7 +41,8 @@ def without_trend(values: Floats) -> Floats:
     count = values.shape[-1]
     ramp = np.arange(count) - (count - 1) / 2
     centred: Floats = values - values.mean(axis=-1, keepdims=True)
-    return centred - (centred @ ramp / (ramp @ ramp))[..., None] * ramp
+    centred -= (centred @ ramp / (ramp @ ramp))[..., None] * ramp
+    return centred
 
 
 def segment_spectra(values: Floats) -> NDArray[np.complex128]:

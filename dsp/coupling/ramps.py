@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..history import History
 from ..records import Floats
 from .checks import as_series, require_same_length
-from .inputs import usable_systolic
+from .inputs import ramp_pulses
 from .rows import ProvisionalRamps, Ramp
 from .settings import RampSettings
 from .smoothing import RATE_HZ, reach_s, smooth_pressure
@@ -53,7 +53,7 @@ def pressure_ramps(
 
 def all_ramps(history: History, settings: RampSettings) -> list[Ramp]:
     """The ramps of a whole test."""
-    return pressure_ramps(*usable_systolic(history, 0.0, math.inf), settings)
+    return pressure_ramps(*ramp_pulses(history, 0.0), settings)
 
 
 class RampTracker:
@@ -85,7 +85,7 @@ class RampTracker:
     def _unsettled_pressure(self, history: History) -> Floats:
         """From the first sample not yet cut until beyond the last pulse."""
         first = self._cutter.next_tick
-        times_s, sbp_mmhg = usable_systolic(history, first / RATE_HZ - self._reach_s, math.inf)
+        times_s, sbp_mmhg = ramp_pulses(history, first / RATE_HZ - self._reach_s)
         end_s = max([history.now_s, *times_s[-1:]])
         ticks = range(first, math.ceil(end_s * RATE_HZ) + 2)
         return smooth_pressure(times_s, sbp_mmhg, ticks, self._settings)

@@ -57,7 +57,7 @@ def _low_pass(even: Floats, settings: RampSettings) -> Floats:
     swing[0] = swing[-1] = 0.0
     cycle = np.concatenate([swing, -swing[-2:0:-1]])
     padded = cycle.take(np.arange(-reach, count + reach), mode="wrap")
-    return line + np.convolve(padded, taps, "valid")
+    return np.asarray(line + np.convolve(padded, taps, "valid"))
 
 
 def _trend_start(values: Floats) -> float:

@@ -16,7 +16,7 @@ LEAST_RAW_RATE_HZ = 4000.0
 
 _FRAME_S = 0.1
 _NOISE_FRAMES = 100
-_LEAST_PEAK_SD = 1.5
+_LEAST_PEAK_SD = 0.5
 """The noise passes the threshold in some band a few times a second, but leaves only small peaks."""
 
 
@@ -43,7 +43,7 @@ class SpikeFinder:
             band[np.abs(band) < self._settings.threshold_sd * math.sqrt(variance)] = 0.0
         noise_sd = math.sqrt(variances @ 0.5 ** np.arange(1, self._levels + 1))
         peaks = _peaks(np.abs(reconstruct(details)), self._window, _LEAST_PEAK_SD * noise_sd)
-        return peaks + (self.margin - self._window)
+        return np.asarray(peaks + self.margin - self._window)
 
     def _noise_variances(self, details: list[Floats]) -> Floats:
         """For each band, the median variance of the recent frames that hold only noise."""
@@ -61,7 +61,7 @@ class SpikeFinder:
         # The quietest frame stands in where none is pure noise, and answers a rise of gain at once.
         quietest = np.where(live, second, np.inf).min(axis=1, initial=np.inf)
         both = np.isfinite(usual) & np.isfinite(quietest)
-        return np.where(both, np.maximum(usual, quietest), np.minimum(usual, quietest))
+        return np.asarray(np.where(both, np.maximum(usual, quietest), np.minimum(usual, quietest)))
 
 
 def decompose(values: Floats, levels: int) -> list[Floats]:
@@ -117,4 +117,4 @@ def _dilated_correlation(values: Floats, taps: Floats, step: int) -> Floats:
 def _frame_moments(band: Floats, frame: int, frames: int) -> Floats:
     """The second and the fourth moment of each frame."""
     squares = band[: frame * frames].reshape(frames, frame) ** 2
-    return np.array([squares.sum(axis=1), np.einsum("ij,ij->i", squares, squares)]) / frame
+    return np.array([squares.mean(axis=1), np.vecdot(squares, squares) / frame])
