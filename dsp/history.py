@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Generic, Protocol, Self, TypeAlias, TypeVar
 
 import numpy as np
@@ -28,7 +28,7 @@ class Series:
         return len(self.time_s)
 
     def __getitem__(self, rows: slice | Flags) -> Self:
-        return type(self)(*(getattr(self, column.name)[rows] for column in fields(self)))
+        return type(self)(*[column[rows] for column in vars(self).values()])
 
     def between(self, start_s: float, end_s: float) -> Self:
         """The rows from `start_s` up to, but without, `end_s`."""

@@ -21,6 +21,7 @@ def vector_kernel(function: Callable[P, R]) -> Callable[P, R]:
 
 def _compile(function: Callable[P, R], fastmath: bool | set[str]) -> Callable[P, R]:
     options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
+    options["no_cfunc_wrapper"] = True  # No kernel is called from C, and it compiles sooner.
     try:
         # Beside a read-only install, Numba turns to the user's cache folder by itself.
         compiled = numba.njit(cache=True, **options)(function)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import chain
+from os import PathLike
 from pathlib import Path
 
 from ..dsp.records import Marker
@@ -12,14 +13,18 @@ from .engine.batching import in_batches
 from .engine.engine import Engine
 from .engine.feed import messages_from
 from .formats.options import ReadOptions
+from .loader import Study
 from .messages import Mark, Message, Opened
 from .outputs import Notice
+from .recording import Recording
+from .revision.revised import RevisedStudy
 from .roles import unused_signals, wire, wire_recording
 from .settings import Settings
-from .sources import open_recording, study_at
-from .study.folder import new_study_folder
+from .sources import open_recording, stored_settings, study_at
+from .study.folder import check_new_folder, new_study_folder
 from .study.stored import StoredStudy
 from .study.writer import StudyWriter
+from .summary import summarise, write_summary
 from .wiring import Wiring
 
 
@@ -34,19 +39,44 @@ class Feed:
     """What the user should know about how it was read."""
 
 
+def analyze(
+    source: str | PathLike[str] | Recording,
+    out: str | PathLike[str] | None = None,
+    *,
+    settings: Settings | None = None,
+    options: ReadOptions | None = None,
+    markers: Iterable[tuple[float, str]] = (),
+) -> Study:
+    """Run the engine over a file, a study or a Recording, and write a new study to `out`.
+
+    `markers` are pairs of seconds and a label, such as (600, "tilt-up"). The study gets its
+    summary.json; `tiltwatch report` adds the PDF. Raises TiltwatchError.
+    """
+    given = source if isinstance(source, Recording) else Path(source)
+    folder = None if out is None else Path(out)
+    check_new_folder(folder)
+    settings = settings or (stored_settings(given) if isinstance(given, Path) else None)
+    settings = settings or Settings()
+    marks = [Marker(float(time_s), label) for time_s, label in markers]
+    folder, _ = run_feed(open_feed(given, settings, options, marks), settings, folder)
+    study = RevisedStudy.open(folder)
+    write_summary(summarise(study), folder)
+    return Study(study)
+
+
 def open_feed(
-    source: Path,
+    source: Path | Recording,
     settings: Settings,
     options: ReadOptions | None = None,
     markers: Sequence[Marker] = (),
     duration_s: float = math.inf,
 ) -> Feed:
     """A whole study is fed just as it was recorded, which reproduces its results."""
-    study = study_at(source)
+    study = study_at(source) if isinstance(source, Path) else None
     if study and duration_s >= study.duration_s:
         feed = _study_feed(study, settings)
     else:
-        recording = open_recording(source, options)
+        recording = open_recording(source, options) if isinstance(source, Path) else source
         wiring = wire_recording(recording, settings.signals)
         headers = [track.header for track in recording.tracks]
         feed = Feed(

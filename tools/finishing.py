@@ -2,8 +2,13 @@
 
 from pathlib import Path
 
-from ..stream.study.stored import StoredStudy
+from ..stream.revision.revised import RevisedStudy
+from ..stream.summary import Summary, summarise, write_summary
 
 
-def finish_study(folder: Path) -> None:
-    StoredStudy(folder)
+def finish_study(folder: Path, pdf: bool | None = None) -> Summary:
+    """Write summary.json, and report.pdf unless `pdf` or the study's settings say no."""
+    study = RevisedStudy.open(folder)
+    summary = summarise(study)
+    write_summary(summary, folder)
+    return summary

@@ -48,9 +48,9 @@ class EventLog:
             case Notice(time_s, kind, text):
                 self.events.append(Event(time_s, kind, text))
             case Reject(start_s, end_s):
-                self.events.append(_exclusion(start_s, end_s))
-            case Unreject(start_s, end_s) if _exclusion(start_s, end_s) in self.events:
-                self._take_back(_exclusion(start_s, end_s))
+                self.events.append(exclusion(start_s, end_s))
+            case Unreject(start_s, end_s) if exclusion(start_s, end_s) in self.events:
+                self._take_back(exclusion(start_s, end_s))
             case Timeline():
                 self._follow(Counter(timeline_events(output)))
 
@@ -86,5 +86,5 @@ def records_of(events: Iterable[Event]) -> Iterator[SignalChange | RhythmChange 
             yield Reject(event.time_s, event.end_s)
 
 
-def _exclusion(start_s: float, end_s: float) -> Event:
+def exclusion(start_s: float, end_s: float) -> Event:
     return Event(start_s, "exclude", "rejected by the operator", end_s=end_s)

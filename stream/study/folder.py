@@ -11,6 +11,7 @@ from ..errors import TiltwatchError
 MANIFEST = "study.json"
 SIGNALS = "signals.xdf"
 EVENTS = "events.csv"
+EDITS = "edits.json"
 SUMMARY = "summary.json"
 REPORT = "report.pdf"
 

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import fields
 from operator import attrgetter
 from pathlib import Path
@@ -41,6 +42,14 @@ class Table:
         rows = [self.columns] if header else []
         text = "".join(map(csv_row, [*rows, *map(self._values, records)]))
         return text.encode(errors="replace")
+
+    def columns_of(self, records: Sequence[object]) -> Columns:
+        """As `read` would give them."""
+        kinds = {name: float if self._types[name] is float else object for name in self.columns}
+        return {
+            name: np.array([getattr(record, name) for record in records], dtype=kind)
+            for name, kind in kinds.items()
+        }
 
     def read(self, folder: Path) -> Columns:
         """Numbers as floats, text and truths as objects. A row that a crash cut is left out."""
