@@ -32,6 +32,7 @@ class Choice:
     header: StreamHeader
     columns: tuple[int, ...]
     hinted: bool = False
+    rank: int = 0
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -59,10 +60,9 @@ def recognised_choices(
             if fit and fit.role == role and (header.name, column) not in used
         }
         if fits:
-            _, best = min((fit.rank, column) for column, fit in fits.items())
-            choices.append(
-                Choice(header, (*fits,) if role == "ecg" else (best,), fits[best].hinted)
-            )
+            rank, best = min((fit.rank, column) for column, fit in fits.items())
+            columns = (*fits,) if role == "ecg" else (best,)
+            choices.append(Choice(header, columns, fits[best].hinted, rank))
     return choices
 
 

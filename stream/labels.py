@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..dsp.records import Role
 from . import units
-from .recording import BEAT_TABLE, Channel, StreamHeader
+from .recording import BEAT_TABLE, JOURNAL, Channel, StreamHeader
 
 RESULTS_SOURCE = "tiltwatch-results"
 FILE_SIGNALS = "FileSignals"
@@ -86,7 +86,7 @@ def is_marker_stream(header: StreamHeader) -> bool:
 def is_waveform_stream(header: StreamHeader) -> bool:
     """Whether a stream may be an input. Markers, beat tables and our own results may not."""
     ours = header.source_id.startswith(RESULTS_SOURCE)
-    return not (ours or is_marker_stream(header) or header.kind == BEAT_TABLE)
+    return not (ours or is_marker_stream(header) or header.kind in (BEAT_TABLE, JOURNAL))
 
 
 def is_counter(header: StreamHeader, column: int) -> bool:

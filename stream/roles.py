@@ -14,7 +14,7 @@ from .channels import (
     recognised_choices,
 )
 from .errors import TiltwatchError
-from .labels import RESULTS_SOURCE, compact, is_waveform_stream, stream_fits
+from .labels import FILE_SIGNALS, RESULTS_SOURCE, compact, is_waveform_stream, stream_fits
 from .recording import BEAT_TABLE, Recording, StreamHeader
 from .wiring import SignalInput, SignalSettings, Wiring
 
@@ -165,6 +165,9 @@ def _only_choice(role: Role, choices: list[Choice]) -> Choice:
     if any(compact(choice.labels[0]) == "rebap" for choice in choices):
         # One cuff gives both, and the brachial pressure is the one that the criteria mean.
         choices = [choice for choice in choices if compact(choice.labels[0]) != "fiap"]
+    if all(choice.header.kind == FILE_SIGNALS for choice in choices):
+        # They are channels of one file, so the choice is made as within one stream.
+        choices = [min(choices, key=lambda choice: choice.rank)]
     if len(choices) > 1:
         options = " or ".join(f'--{role} "{choice.address}"' for choice in choices)
         raise AmbiguousRole(f"{len(choices)} streams fit {ROLE_NAMES[role]}. Choose {options}.")

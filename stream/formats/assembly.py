@@ -77,22 +77,17 @@ def join_blocks(blocks: Sequence[Block]) -> Recording:
     return Recording(tracks_of(map(_joined, pieces.values())), tuple(markers), tuple(notes))
 
 
-def finished(recording: Recording, what: str) -> Recording:
-    """Check the limits, make names unique, and count time from the first sample."""
+def finished(recording: Recording, what: str, origin_s: float | None = None) -> Recording:
+    """Check the limits, make names unique, and count time from the origin or first sample."""
     tracks = [track for track in recording.tracks if len(track.stamps_s)]
     if not tracks:
-        count = len(recording.markers)
-        raise TiltwatchError(
-            " ".join(
-                [
-                    f"{what} holds no usable signal: it has no samples"
-                    + (f", only {count:,} markers." if count else "."),
-                    *recording.notes,
-                ]
-            )
-        )
-    origin_s = min(float(track.stamps_s[0]) for track in tracks)
-    span_s = float(np.ptp([f(track.stamps_s) for track in tracks for f in (np.min, np.max)]))
+        only = f", only {len(recording.markers):,} markers" if recording.markers else ""
+        cause = f"{what} holds no usable signal: it has no samples{only}."
+        raise TiltwatchError(" ".join([cause, *recording.notes]))
+    if origin_s is None:
+        origin_s = min(float(track.stamps_s[0]) for track in tracks)
+    extremes_s = [end(track.stamps_s) for track in tracks for end in (np.min, np.max)]
+    span_s = float(np.ptp([origin_s, *extremes_s]))
     _check_limits(tracks, recording.markers, span_s, what)
     names = _unique([track.header.name or "unnamed" for track in tracks])
     tracks = [_tidied(track, name, origin_s) for track, name in zip(tracks, names, strict=True)]

@@ -20,7 +20,7 @@ _MARKS = (
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _PROBE = 4096
-_PIECE_BYTES = 2**22
+_GUESS_BYTES = 2**22
 # Code pages in which a whole word lies outside ASCII, unlike in the Western one.
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5", "cp1255", "cp1256"]
 
@@ -62,6 +62,12 @@ def decode_file(path: Path, encoding: str | None = None) -> Decoded:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return Decoded(text, tuple(notes))
+
+
+def is_text(head: bytes) -> bool:
+    """Whether the first bytes of a file could be text in any encoding."""
+    text = head.decode(_unicode_encoding(head) or "latin-1", errors="replace").rstrip("\x00\x1a")
+    return bool(text) and not _CONTROL.search(text)
 
 
 def decode_label(data: bytes) -> str:
@@ -111,7 +117,7 @@ def _code_page(data: bytes) -> str:
     if re.search(rb"[\x80-\xff]{4}", data):
         from charset_normalizer import from_bytes
 
-        foreign = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff ]*", data[:_PIECE_BYTES])[:500])
+        foreign = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff ]*", data[:_GUESS_BYTES])[:500])
         guess = from_bytes(foreign[:_PROBE], cp_isolation=_OTHER_SCRIPTS).best()
         if guess is not None and _decodes(data, guess.encoding):
             return guess.encoding

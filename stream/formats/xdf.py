@@ -9,7 +9,7 @@ import numpy as np
 from ...dsp.records import Floats, Marker
 from .. import limits
 from ..labels import is_marker_stream
-from ..recording import Recording, Samples, StreamHeader, Track
+from ..recording import JOURNAL, Recording, Samples, StreamHeader, Track
 from .xdf_chunks import XdfClockOffset, XdfCut, XdfSamples, XdfStream, read_chunks
 from .xdf_clock import Measurement, synchronised
 
@@ -30,7 +30,7 @@ def read_xdf(path: Path) -> Recording:
     streams, notes = _gather(path)
     tracks: list[Track] = []
     markers: list[Marker] = []
-    for stream in streams:
+    for stream in (one for one in streams if one.header.kind != JOURNAL):
         if not stream.count:
             notes.append(f'The stream "{stream.header.name}" is empty.')
             continue

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ....dsp.records import Marker
 from ...recording import Recording
-from ..assembly import Signal, tracks_of
+from ..assembly import Block, Signal, tracks_of
 from ..options import ReadOptions
 from . import headings
 from .beat_columns import beat_columns
@@ -16,33 +16,26 @@ from .waveforms import read_waveforms
 
 
 def read_delimited(text: str, options: ReadOptions, what: str) -> Recording:
-    table = parse_table(text, options, what)
+    table = read_table(find_layout(text, options, what), options, what)
     parts = _side_by_side(table)
     if len(parts) == 1 and (beats := beat_columns(table, options)):
         return read_beats(beats, options)
     notes: list[str] = []
-    signals, markers = on_shared_clock(parts, options, notes)
+    signals, markers, _ = on_shared_clock([read_waveforms(part, options, notes) for part in parts])
     return Recording(tracks_of(signals), tuple(markers), tuple(notes))
 
 
-def parse_table(text: str, options: ReadOptions, what: str) -> Table:
-    return read_table(find_layout(text, options, what), options, what)
-
-
-def on_shared_clock(
-    tables: list[Table], options: ReadOptions, notes: list[str]
-) -> tuple[list[Signal], list[Marker]]:
-    """The signals and markers of tables whose times count from the same moment."""
-    blocks = [read_waveforms(table, options, notes) for table in tables]
+def on_shared_clock(blocks: list[Block]) -> tuple[list[Signal], list[Marker], float]:
+    """Signals and markers from the earliest start, and that start on the tables' own clock."""
     signals, markers = [], []
-    first_s = min(block.start_s for block in blocks)
+    first_s = min((block.start_s for block in blocks), default=0.0)
     for block in blocks:
         late_s = block.start_s - first_s
         signals += [
             replace(one, stamps_s=one.stamps_s + late_s) if late_s else one for one in block.signals
         ]
         markers += [Marker(one.time_s + late_s, one.label) for one in block.markers]
-    return signals, markers
+    return signals, markers, first_s
 
 
 def _side_by_side(table: Table) -> list[Table]:

@@ -22,6 +22,10 @@ _RULE = re.compile(r"[-=_+|#*\s]*")
 _Row = list[str]
 
 
+class NoRows(TiltwatchError):
+    """The text is no table, or one with nothing below its header."""
+
+
 @dataclass(frozen=True)
 class Layout:
     separator: str
@@ -117,7 +121,7 @@ def _first_data_row(rows: list[_Row], what: str) -> int:
     for index, fit in fits:
         if numeric and fit:
             return index
-    raise TiltwatchError(
+    raise NoRows(
         f"{what} holds no usable signal: it is text, but has no rows of numbers. "
         "Export the samples, or the beats, as columns."
     )
@@ -164,9 +168,9 @@ def _aligned(row: _Row, data: list[_Row], width: int) -> _Row:
     """Mend a header that leaves out the column of row numbers, or is lined up with extra tabs."""
     filled = sorted({at for cells_ in data for at, cell in enumerate(cells_) if cell})
     named = [cell for cell in row if cell]
-    if len(named) == len(filled) and not all(at < len(row) and row[at] for at in filled):
-        if len(named) < len(row) or len(filled) < width:
-            return row if not row[0] and filled[0] == 0 else _placed(named, filled)
+    astray = not all(at < len(row) and row[at] for at in filled)
+    if astray and len(named) == len(filled) and (row[0] or filled[0]):
+        return _placed(named, filled)
     firsts = [cells.number(cells_[0].replace(",", "."), cells.POINT) or 0.0 for cells_ in data]
     rising = len(firsts) > 2 and all(a < b for a, b in pairwise(firsts))
     return ["", *row] if len(row) == width - 1 and rising and _recognised(row) else row

@@ -13,26 +13,30 @@ from .table import COMMENTS, Column, Table
 _LABCHART_COMMENT = re.compile(r"(?:^|\s)#(?:\*|\d+) ")
 
 
-def markers_of(table: Table, times_s: Floats) -> list[Marker]:
-    """A text or code that goes on over several rows marks only the first of them."""
+def markers_of(table: Table, times_s: Floats, each_row: bool = False) -> list[Marker]:
+    """A text or code that goes on over several rows marks the first, unless `each_row` is one."""
     markers = []
-    for column in filter(_holds_markers, table.columns):
-        for row, text in (*_texts(column, table), *_codes(column, table)):
+    for column in (one for one in table.columns if _holds_markers(one, each_row)):
+        codes = _codes(column, table) if headings.names_markers(column.channel) else []
+        for row, text in (*_texts(column, table, each_row), *codes):
             labels = _LABCHART_COMMENT.split(text) if column.channel is COMMENTS else [text]
             markers += [Marker(float(times_s[row]), label) for label in labels if label.strip()]
     return markers
 
 
-def _holds_markers(column: Column) -> bool:
+def _holds_markers(column: Column, each_row: bool) -> bool:
     """Other text may be the patient's name, so only a nameless column of a few cells counts."""
     sparse = column.has_text.sum() < len(column.values) / 2 and not column.is_numeric
-    return headings.names_markers(column.channel) or (sparse and not column.channel.label)
+    return headings.names_markers(column.channel) or (
+        (sparse or each_row) and not column.channel.label
+    )
 
 
-def _texts(column: Column, table: Table) -> list[tuple[int, str]]:
+def _texts(column: Column, table: Table, each_row: bool) -> list[tuple[int, str]]:
     if column.texts is None:
         return []
-    rows = np.flatnonzero(column.has_text & np.append(True, column.texts[1:] != column.texts[:-1]))
+    changed = np.append(True, column.texts[1:] != column.texts[:-1])
+    rows = np.flatnonzero(column.has_text & (changed | each_row))
     limits.check_marker_count(len(rows), table.what)
     return [(row, column.texts[row]) for row in rows.tolist()]
 

@@ -75,7 +75,8 @@ def _fit_line(times_s: Floats, breaks: _Breaks) -> Sampling | None:
     lengths = np.bincount(run)
 
     def centred(values: Floats) -> Floats:
-        return values - (np.bincount(run, values) / lengths)[run]
+        means: Floats = np.bincount(run, values) / lengths
+        return values - means[run]
 
     rows = centred(np.arange(len(times_s), dtype=np.float64))
     offsets_s = centred(times_s)
@@ -96,7 +97,10 @@ def _roundest(rate_hz: float, rows: Floats, offsets_s: Floats) -> float:
     """The rate with the fewest digits, in Hz or as a period, that fits the times as well."""
     allowed_s = 1.02 * np.ptp(offsets_s - rows / rate_hz) + 1e-9
     for digits in range(1, 9):
-        for candidate_hz in (float(f"{rate_hz:.{digits}g}"), 1 / float(f"{1 / rate_hz:.{digits}g}")):
+        for candidate_hz in (
+            float(f"{rate_hz:.{digits}g}"),
+            1 / float(f"{1 / rate_hz:.{digits}g}"),
+        ):
             close = abs(candidate_hz - rate_hz) * np.ptp(rows) <= 2 * allowed_s * rate_hz * rate_hz
             if close and np.ptp(offsets_s - rows / candidate_hz) <= allowed_s:
                 return round(candidate_hz, 9) or rate_hz

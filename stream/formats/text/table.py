@@ -209,7 +209,9 @@ def _without_other_lines(table: Table, blank_rows: list[int]) -> Table:
     notes = table.notes
     if wordy.any():
         first = table.lines[wordy][0]
-        notes += (f"Lines of text among the rows were skipped: {wordy.sum():,}, from line {first}.",)
+        notes += (
+            f"Lines of text among the rows were skipped: {wordy.sum():,}, from line {first}.",
+        )
     return replace(table, notes=notes).at(~(wordy | (blank & (short | footer))))
 
 

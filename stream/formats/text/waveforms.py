@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....dsp.records import Floats
 from ...errors import TiltwatchError
@@ -22,10 +23,6 @@ _SAME_RATE = 0.02
 _MOST_RESTARTS = 100
 
 
-class NoRate(TiltwatchError):
-    """Nothing says how fast a table was sampled."""
-
-
 def read_waveforms(
     table: Table, options: ReadOptions, notes: list[str], rate_hz: float | None = None
 ) -> Block:
@@ -35,7 +32,7 @@ def read_waveforms(
     rate_hz = rate_hz or stated_rate_hz(table.preamble) or options.rate_hz
     timed = _timed_sampling(times, rate_hz, table.what, notes) if times else None
     if timed is None and rate_hz is None:
-        raise NoRate(_no_rate(table, times))
+        raise TiltwatchError(_no_rate(table, times))
     count = len(table.lines)
     sampling, start_s = timed or (Sampling(rate_hz or 0, np.arange(count) / (rate_hz or 0)), 0.0)
     if timed is None and count and table.lines[-1] - table.lines[0] >= count:
@@ -92,15 +89,15 @@ def _timed_sampling(
     return Sampling(found_hz, stamps_s), float(times.values[0]) * unit_s
 
 
-def _without_restarts(values: Floats) -> tuple[Floats, Floats]:
+def _without_restarts(values: Floats) -> tuple[Floats, NDArray[np.intp]]:
     """Where recordings were pasted together, go on counting. Also gives the rows of the joins."""
     steps = np.diff(values)
     forward = steps[steps > 0]
     if not len(forward):
-        return values, np.empty(0)
+        return values, np.empty(0, np.intp)
     back = steps < -20 * np.quantile(forward, 0.98, method="lower")
     shifts = np.cumsum(np.where(back, np.median(forward) - steps, 0.0))
-    return values + np.append(0.0, shifts), np.flatnonzero(back) + 1.0
+    return values + np.append(0.0, shifts), np.flatnonzero(back) + 1
 
 
 def _unit_s(times: Times, per_unit: float, rate_hz: float | None, notes: list[str]) -> float | None:

@@ -1,0 +1,79 @@
+"""Reads what LabChart exports for MATLAB."""
+
+import math
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...dsp.records import Marker
+from .. import limits
+from ..errors import TiltwatchError
+from ..recording import Channel, Recording
+from .assembly import Block, Signal, even_signal, join_blocks
+from .library import reading
+
+_Variables: TypeAlias = dict[str, NDArray[Any]]
+
+_NEEDED = {"data", "datastart", "dataend", "samplerate", "titles"}
+_OPTIONAL = {
+    *("unittext", "unittextmap", "firstsampleoffset", "scaleunits", "scaleoffset"),
+    *("blocktimes", "tickrate", "com", "comtext"),
+}
+_DAY_S = 86400.0
+
+
+def read_labchart_mat(path: Path) -> Recording:
+    with reading(path, "a MATLAB file"):
+        from scipy.io import loadmat, whosmat
+
+        shapes = {name: shape for name, shape, _ in whosmat(str(path), appendmat=False)}
+        if not shapes.keys() >= _NEEDED:
+            raise TiltwatchError(
+                f"{path} is a MATLAB file, but is cut short, or is neither a LabChart export (with "
+                "data, datastart, dataend, samplerate and titles) nor beside its WFDB header. "
+                "Save the signals as columns of text."
+            )
+        limits.check_values(sum(math.prod(shape) for shape in shapes.values()), str(path))
+        limits.check_channels(shapes["datastart"][0], str(path))
+        variables: _Variables = loadmat(
+            str(path), appendmat=False, variable_names=sorted(_NEEDED | _OPTIONAL)
+        )
+        lengths = np.maximum(variables["dataend"] - variables["datastart"], 0)
+        if lengths.sum() > variables["data"].size:
+            raise ValueError("its channels hold more samples than its data")
+        return join_blocks([_block(variables, index) for index in range(lengths.shape[1])])
+
+
+def _block(variables: _Variables, block: int) -> Block:
+    """An empty channel starts at -1."""
+    filled = np.flatnonzero(variables["datastart"][:, block] >= 1).tolist()
+    signals = [_signal(variables, channel, block) for channel in filled]
+    day = float(variables["blocktimes"].flat[block]) if "blocktimes" in variables else math.nan
+    return Block(signals, _comments(variables, block), day * _DAY_S)
+
+
+def _signal(variables: _Variables, channel: int, block: int) -> Signal:
+    def entry(name: str, default: float = 0.0) -> float:
+        return float(variables[name][channel, block]) if name in variables else default
+
+    # MATLAB counts from 1. An export with 16 bits needs scaling; one with floats does not.
+    stored = variables["data"].ravel()[int(entry("datastart")) - 1 : int(entry("dataend"))]
+    values = (stored.astype(np.float64) + entry("scaleoffset")) * entry("scaleunits", 1.0)
+    unit_row = int(entry("unittextmap"))
+    unit = str(variables["unittext"][unit_row - 1]).strip() if unit_row >= 1 else ""
+    label, rate_hz = str(variables["titles"][channel]).strip(), entry("samplerate")
+    return even_signal(Channel(label, unit), rate_hz, values, -entry("firstsampleoffset") / rate_hz)
+
+
+def _comments(variables: _Variables, block: int) -> list[Marker]:
+    """A row of `com` holds the channel, block, tick, kind and text of a comment."""
+    if "com" not in variables or not variables["com"].size:
+        return []
+    rows = variables["com"][variables["com"][:, 1] == block + 1]
+    ticks_hz = float(variables["tickrate"].flat[block])
+    return [
+        Marker(tick / ticks_hz, str(variables["comtext"][int(text) - 1]))
+        for _, _, tick, _, text in rows.tolist()
+    ]

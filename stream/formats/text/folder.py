@@ -1,0 +1,217 @@
+"""Reads a folder of text files with one signal each, such as a Finapres NOVA exports."""
+
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from ....dsp.records import Marker
+from ... import limits
+from ...errors import TiltwatchError
+from ...labels import channel_fit, compact
+from ...recording import Channel, Recording
+from ..assembly import Block, Signal, noted, tracks_of
+from ..decoding import decode_file
+from ..options import ReadOptions
+from . import headings
+from .beat_columns import BeatColumns, beat_columns
+from .beats import read_beats
+from .delimited import on_shared_clock
+from .labchart import is_labchart
+from .layout import NoRows, find_layout
+from .markers import markers_of
+from .opensignals import is_opensignals
+from .table import Column, Table, read_table
+from .times import is_time, stated_rate_hz, timed_rows
+from .waveforms import read_waveforms
+
+_RATE_IN_NAME = re.compile(r"(?<![\d.])(\d{1,6}(?:\.\d{1,6})?)[ _-]?(k?)hz", re.IGNORECASE)
+_SAME_BEAT_S = 0.05
+_SKIPPED = "Files that hold no labelled table of numbers were skipped."
+
+
+@dataclass
+class _Contents:
+    waveforms: list[tuple[Path, Table]] = field(default_factory=list)
+    beats: list[BeatColumns] = field(default_factory=list)
+    markers: list[Marker] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """They name no file, since a file's name may hold the patient's."""
+
+
+def read_folder(files: list[Path], options: ReadOptions, what: str) -> Recording:
+    limits.check_channels(len(files), what)
+    limits.check_file_size(sum(path.stat().st_size for path in files), what)
+    contents = _Contents()
+    for path in files:
+        _sort_in(path, options, contents)
+    channels = [one.channel for _, table in contents.waveforms for one in _signal_columns(table)]
+    _refuse_repeats([one for one in channels if channel_fit(one)], what)
+    if contents.beats and not any(map(channel_fit, channels)):
+        recording = read_beats(_merged(contents.beats, what), options)
+    elif contents.waveforms:
+        signals, markers, first_s = on_shared_clock(_blocks(contents, options))
+        contents.markers = [Marker(one.time_s - first_s, one.label) for one in contents.markers]
+        recording = Recording(tracks_of(_by_rate(signals)), tuple(markers))
+    else:
+        raise TiltwatchError(f"{what} holds no usable signal: none of its files is a table of one.")
+    # Each of a NOVA's files repeats the markers, at the nearest of its own samples.
+    markers = contents.markers or list(dict.fromkeys(recording.markers))
+    return noted(replace(recording, markers=tuple(markers)), contents.notes)
+
+
+def _sort_in(path: Path, options: ReadOptions, contents: _Contents) -> None:
+    table = _table_in(path, options, contents.notes)
+    if table is None:
+        contents.notes.append(_SKIPPED)
+    elif not _signal_columns(table):
+        contents.markers += _listed_markers(table)
+    elif not any(column.channel.label for column in _signal_columns(table)):
+        contents.notes.append(_SKIPPED)
+    elif beats := beat_columns(table, options):
+        contents.beats.append(beats)
+    else:
+        contents.waveforms.append((path, table))
+
+
+def _table_in(path: Path, options: ReadOptions, notes: list[str]) -> Table | None:
+    """A file may be anything, so a fault counts only where its name or header names a signal."""
+    named = _channel_in_name(path)
+    needed = named is not None
+    try:
+        decoded = decode_file(path, options.encoding)
+        if is_labchart(decoded.text) or is_opensignals(decoded.text):
+            needed = True
+            raise TiltwatchError(f"{path} is a whole recording. Name it, not its folder.")
+        layout = find_layout(decoded.text, options, str(path))
+        needed = needed or any(map(headings.is_recognised, layout.channels))
+        if not needed and not any(channel.label for channel in layout.channels):
+            return None
+        notes += decoded.notes
+        return _labelled(read_table(layout, options, str(path)), named)
+    except NoRows:
+        return None
+    except TiltwatchError:
+        if needed:
+            raise
+        return None
+
+
+def _channel_in_name(path: Path) -> Channel | None:
+    """Only the word that names a signal is taken from a file's name."""
+    words = re.split(r"[\W_]+", _RATE_IN_NAME.sub(" ", path.name.split(".gz")[0]))
+    for word in words:
+        if len(word) > 1 and headings.is_recognised(Channel(word)):
+            if fit := channel_fit(Channel(word)):
+                return Channel(word if word.casefold() in ("rebap", "fiap") else fit.role.upper())
+            if series := headings.beat_series(Channel(word)):
+                return Channel(series.upper())
+    return None
+
+
+def _signal_columns(table: Table) -> list[Column]:
+    return [
+        column
+        for column in table.columns
+        if column.is_numeric
+        and not (is_time(column, table) or headings.names_time(column.channel))
+        and not headings.names_markers(column.channel)
+    ]
+
+
+def _labelled(table: Table, named: Channel | None) -> Table:
+    signals = _signal_columns(table)
+    if named is None or len(signals) != 1 or headings.is_recognised(signals[0].channel):
+        return table
+    old = signals[0].channel
+    if compact(old.label) not in ("", "value", "values", "data", "signal", "amplitude", "y"):
+        if not headings.is_unit(old.label):
+            return table
+        old = Channel("", old.label)
+    new = replace(signals[0], channel=replace(named, unit=old.unit))
+    return replace(table, columns=tuple(new if one is signals[0] else one for one in table.columns))
+
+
+def _listed_markers(table: Table) -> list[Marker]:
+    """A file of times and texts. It may have a single row, which cannot be seen to rise."""
+    time = next((one for one in table.columns if np.isfinite(one.values).any()), None)
+    if time is None:
+        return []
+    unit_s = headings.time_unit_s(time.channel) or 1.0
+    return markers_of(table, time.values * (1.0 if time.is_clock else unit_s), each_row=True)
+
+
+def _refuse_repeats(channels: list[Channel], what: str) -> None:
+    labels = [channel.label for channel in channels]
+    if repeated := [label for label in labels if labels.count(label) > 1]:
+        raise TiltwatchError(
+            f'Several files in {what} hold "{repeated[0]}", so it has more than one recording. '
+            "Name one file, or give each recording a folder of its own."
+        )
+
+
+def _blocks(contents: _Contents, options: ReadOptions) -> list[Block]:
+    """--rate is for the longest file without one. Others must then last as long."""
+    blocks, unrated = [], []
+    for path, table in contents.waveforms:
+        match = _RATE_IN_NAME.search(path.name)
+        rate_hz = float(match[1]) * (1000 if match[2] else 1) if match else None
+        _, times = timed_rows(table, options)
+        if rate_hz or stated_rate_hz(table.preamble) or (times and not times.counts_rows):
+            own = replace(options, rate_hz=None)
+            blocks.append(read_waveforms(table, own, contents.notes, rate_hz))
+        elif any(channel_fit(column.channel) for column in table.columns):
+            unrated.append(table)
+    longest = max((len(table.lines) for table in unrated), default=0)
+    for table in unrated:
+        rate_hz = options.rate_hz and options.rate_hz / _divider(table, longest)
+        blocks.append(read_waveforms(table, options, contents.notes, rate_hz))
+        if rate_hz != options.rate_hz:
+            label = _signal_columns(table)[0].channel.label
+            contents.notes.append(
+                f"{label} was read at {rate_hz:g} Hz, to last as long as the rest."
+            )
+    return blocks
+
+
+def _divider(table: Table, longest: int) -> int:
+    ratio = longest / len(table.lines)
+    if abs(ratio / round(ratio) - 1) > 0.01:
+        raise TiltwatchError(
+            f"{table.what} states no sampling rate, and none follows from its length. "
+            "Put the rate in each file's name, as in ecg_1000Hz.txt."
+        )
+    return round(ratio)
+
+
+def _by_rate(signals: list[Signal]) -> list[Signal]:
+    """The leads of an ECG come to stand side by side, and so to share a track."""
+    return sorted(signals, key=lambda one: (-one.rate_hz, len(one.values), one.stamps_s[0]))
+
+
+def _merged(tables: list[BeatColumns], what: str) -> BeatColumns:
+    """The series of several files, on the beats of the one with the systolic pressure."""
+    _refuse_repeats([one.channel for beats in tables for one in beats.series.values()], what)
+    tables = sorted(tables, key=lambda beats: ("sbp" not in beats.series, _is_finger(beats)))
+    main = tables[0]
+    series = dict(main.series)
+    for other in sorted(tables[1:], key=_is_finger):
+        for name, column in other.series.items():
+            if name not in series and (aligned := _aligned(column, other, main)):
+                series[name] = aligned
+    return replace(main, series=series)
+
+
+def _is_finger(beats: BeatColumns) -> bool:
+    return any(one.channel.label.casefold().startswith("fi") for one in beats.series.values())
+
+
+def _aligned(column: Column, source: BeatColumns, main: BeatColumns) -> Column | None:
+    """None where the column is about other beats, such as those of the ECG."""
+    if source.times_s is None or main.times_s is None:
+        return column if len(column.values) == len(main.table.lines) else None
+    rows = source.times_s.searchsorted(main.times_s - _SAME_BEAT_S).clip(0, len(column.values) - 1)
+    same = np.abs(source.times_s[rows] - main.times_s) <= _SAME_BEAT_S
+    values = np.where(same, column.values[rows], np.nan)
+    return Column(column.channel, values) if same.mean() > 0.9 else None
