@@ -38,13 +38,13 @@ def sequence_sensitivity(
 ) -> SequenceSensitivity:
     """Baroreflex sensitivity by the sequence method. It has no meaning in atrial fibrillation.
 
-    `rr_ms[i]` is the interval in which the systolic peak `sbp_mmhg[i]` lies. A sequence is a whole
-    run of three or more beats in which pressure (by 1 mmHg or more a beat) and the interval one
-    beat later (by 4 ms or more) both rise or both fall, with r ≥ 0.8. The result is the mean of
-    the slopes of interval on pressure. Put NaN for an ectopic or doubtful beat: no run crosses it.
+    `rr_ms[i]` is the interval in which the systolic peak `sbp_mmhg[i]` lies, and so ends one beat
+    later. A sequence is a whole run of three or more beats in which pressure (by 1 mmHg or more a
+    beat) and interval (by 4 ms or more) both rise or both fall, with r ≥ 0.8. The result is the
+    mean slope of interval on pressure. Put NaN for an ectopic or doubtful beat: no run crosses it.
 
     >>> sbp_mmhg = 120 + 5 * np.sin(np.arange(100) * 2 * np.pi / 12)
-    >>> found = sequence_sensitivity(sbp_mmhg, 900 + 8 * (np.roll(sbp_mmhg, 1) - 120))
+    >>> found = sequence_sensitivity(sbp_mmhg, 900 + 8 * (sbp_mmhg - 120))
     >>> round(found.ms_per_mmhg, 3), found.sequences
     (8.0, 17)
     """

@@ -16,7 +16,7 @@ from .spikes import LEAST_RAW_RATE_HZ
 _BLOCK_S = 1.0
 _FLAT_S = 2.5
 _MOST_MISSING_SHARE = 0.1
-_DOUBTED_BLOCKS = 10
+_MOST_TRUST_IN_HISS = 10.0
 _DEFAULTS = NerveSettings()
 
 
@@ -53,7 +53,7 @@ class NerveDetector:
 
     A raw neurogram gives spikes a second (see `nerve_spikes`), and an integrated one keeps its
     unit. Unless the settings name the kind, the signal shows it. While a signal looks like the
-    other kind it is reported as `noisy`, and after ten seconds of that it is read as such.
+    other kind it is reported as `noisy`, until that has lasted long enough to change over.
     Samples are taken a second at a time, so a value is known up to 1.5 s after its time.
 
     >>> times_s = np.arange(250) / 25
@@ -70,7 +70,7 @@ class NerveDetector:
         self._judge = KindJudge(rate_hz, settings)
         self._reader: Reader | None = None
         self._raw = False
-        self._trust = self._doubt = 0
+        self._trust = self._doubt = 0.0
         self._state: SignalState = "ok"
         self._last_value = self._constant_since_s = math.nan
 
@@ -128,7 +128,8 @@ class NerveDetector:
         if self._doubt > self._trust:
             self._raw, self._reader, self._trust, self._doubt = raw, None, 0, 0
         if not self._doubt:
-            self._trust = min(self._trust + 1, _DOUBTED_BLOCKS)
+            # Hiss proves little, since an unplugged cable gives it too; bursts prove much.
+            self._trust = min(self._trust + 1, _MOST_TRUST_IN_HISS if self._raw else math.inf)
 
     def _enter(self, state: SignalState, time_s: float, known_s: float) -> list[Detection]:
         if state == self._state:

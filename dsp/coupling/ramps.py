@@ -2,6 +2,7 @@
 
 import math
 from copy import copy
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -91,6 +92,11 @@ class RampTracker:
         return smooth_pressure(times_s, sbp_mmhg, ticks, self._settings)
 
 
+class _Point(NamedTuple):
+    time_s: float
+    mmhg: float
+
+
 class _Cutter:
     """Finds the breakpoints of a smoothed series that comes in pieces and is NaN in its gaps."""
 
@@ -98,7 +104,8 @@ class _Cutter:
         self.next_tick = first_tick
         self._settings = settings
         self._tail: Floats = np.full(2, np.nan)
-        self._start_s = self._start_mmhg = self._previous_deg = math.nan
+        self._start = self._last_turn = _Point(math.nan, math.nan)
+        self._previous_deg = math.nan
 
     def cut(self, smooth: Floats) -> list[Ramp]:
         values = np.concatenate([self._tail, smooth])
@@ -113,24 +120,29 @@ class _Cutter:
         return [ramp for ramp in ramps if ramp is not None]
 
     def _turn(self, tick: int, before: float, mmhg: float, after: float) -> Ramp | None:
+        at_edge = math.isnan(before) or math.isnan(after)
+        shift = 0.0 if at_edge else _vertex(before, mmhg, after)
+        point, last_turn = _Point((tick + shift) / RATE_HZ, mmhg), self._last_turn
+        self._last_turn = point
         if math.isnan(before):
-            self._start_s, self._start_mmhg, self._previous_deg = tick / RATE_HZ, mmhg, math.nan
+            self._start, self._previous_deg = point, math.nan
             return None
-        shift = 0.0 if math.isnan(after) else _vertex(before, mmhg, after)
-        return self._end_ramp((tick + shift) / RATE_HZ, mmhg)
-
-    def _end_ramp(self, end_s: float, end_mmhg: float) -> Ramp | None:
-        duration_s, change_mmhg = end_s - self._start_s, end_mmhg - self._start_mmhg
-        angle_deg = math.degrees(math.atan2(change_mmhg, duration_s))
-        if abs(change_mmhg) < _ROUNDING_MMHG:
-            self._start_s = end_s
+        ramp = _ramp_between(self._start, point)
+        if abs(ramp.change_mmhg) < _ROUNDING_MMHG:
+            self._start = point
             return None
-        too_straight = abs(angle_deg - self._previous_deg) < self._settings.least_turn_deg
-        if too_straight or duration_s <= self._settings.least_duration_s:
+        turn_deg = abs(_ramp_between(last_turn, point).angle_deg - self._previous_deg)
+        too_straight = turn_deg < self._settings.least_turn_deg and not at_edge
+        if too_straight or ramp.end_s - ramp.start_s <= self._settings.least_duration_s:
             return None
-        ramp = Ramp(self._start_s, end_s, change_mmhg, angle_deg, self._start_mmhg)
-        self._start_s, self._start_mmhg, self._previous_deg = end_s, end_mmhg, angle_deg
+        self._start, self._previous_deg = point, ramp.angle_deg
         return ramp
+
+
+def _ramp_between(start: _Point, end: _Point) -> Ramp:
+    change_mmhg = end.mmhg - start.mmhg
+    angle_deg = math.degrees(math.atan2(change_mmhg, end.time_s - start.time_s))
+    return Ramp(start.time_s, end.time_s, change_mmhg, angle_deg, start.mmhg)
 
 
 def _vertex(before: float, middle: float, after: float) -> float:

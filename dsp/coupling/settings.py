@@ -17,7 +17,7 @@ class RampSettings:
     least_duration_s: float = 0.0
     """A breakpoint that would end a shorter ramp is passed over."""
     least_turn_deg: float = 0.0
-    """So is one whose ramp would differ in angle by less from the ramp before."""
+    """So is one that is reached at an angle that differs by less from the ramp before."""
     longest_gap_s: float = 10.0
     """No ramp crosses a longer stretch without usable pulses."""
 
@@ -70,8 +70,8 @@ class CouplingSettings:
     """A series of which more is bridged gives no model and no alpha index."""
     sequence_beats: int = 3
     """The fewest beats of a baroreflex sequence."""
-    sequence_lag_beats: int = 1
-    """0 pairs a systolic peak with the RR interval that it lies in, 1 with the next."""
+    sequence_lag_beats: int = 0
+    """0 pairs a systolic peak with the RR interval that the next beat ends, 1 with the next."""
     least_sbp_step_mmhg: float = 1.0
     """The least change of systolic pressure from beat to beat in a sequence."""
     least_rr_step_ms: float = 4.0
@@ -90,9 +90,11 @@ class CouplingSettings:
         _require_range(self, sequence_beats=(3, 10), sequence_lag_beats=(0, 3))
         _require_range(self, least_sbp_step_mmhg=(0, 20), least_rr_step_ms=(0, 100))
         _require_range(self, least_sequence_r=(0, 1), least_sequences=(1, 100))
-        if not 0.01 <= self.lf_hz[0] < self.lf_hz[1] <= self.hf_hz[0] < self.hf_hz[1] <= 1.0:
+        (lf_low, lf_high), (hf_low, hf_high) = self.lf_hz, self.hf_hz
+        wide = min(lf_high - lf_low, hf_high - hf_low) >= 0.02
+        if not (wide and 0.01 <= lf_low < lf_high <= hf_low < hf_high <= 1):
             raise ValueError(
-                "lf_hz and hf_hz must rise, without overlap, within 0.01 to 1 Hz, "
+                "lf_hz and hf_hz must each be 0.02 Hz wide, in order, within 0.01 to 1 Hz, "
                 f"not {self.lf_hz} and {self.hf_hz}"
             )
 

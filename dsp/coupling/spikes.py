@@ -16,6 +16,7 @@ LEAST_RAW_RATE_HZ = 4000.0
 
 _FRAME_S = 0.1
 _NOISE_FRAMES = 100
+_SUDDEN_RISE = 1.5
 _LEAST_PEAK_SD = 0.5
 """The noise passes the threshold in some band a few times a second, but leaves only small peaks."""
 
@@ -31,6 +32,7 @@ class SpikeFinder:
         self._window = max(round(settings.spike_window_ms * rate_hz / 2000), 1)
         self.margin = (len(_filters()[0]) - 1) * (2**self._levels - 1) + self._window
         """The samples at each end of a block that only serve as context."""
+        self._band_shares = 0.5 ** np.arange(1, self._levels + 1)
         self._noise = np.empty((self._levels, 0))
 
     def find(self, block: Floats) -> NDArray[np.intp]:
@@ -41,27 +43,37 @@ class SpikeFinder:
         variances = self._noise_variances(details)
         for band, variance in zip(details, variances, strict=True):
             band[np.abs(band) < self._settings.threshold_sd * math.sqrt(variance)] = 0.0
-        noise_sd = math.sqrt(variances @ 0.5 ** np.arange(1, self._levels + 1))
+        noise_sd = math.sqrt(variances @ self._band_shares)
         peaks = _peaks(np.abs(reconstruct(details)), self._window, _LEAST_PEAK_SD * noise_sd)
         return np.asarray(peaks + self.margin - self._window)
 
     def _noise_variances(self, details: list[Floats]) -> Floats:
         """For each band, the median variance of the recent frames that hold only noise."""
+        newest = self._noise_frames(details)
+        own, usual = _finite_medians(newest), _finite_medians(self._noise)
+        # After a rise of gain, the old thresholds would take the noise for a flood of spikes.
+        if np.inf > own @ self._band_shares > _SUDDEN_RISE * (usual @ self._band_shares):
+            self._noise = newest
+        else:
+            self._noise = np.hstack([self._noise, newest])[:, -_NOISE_FRAMES:]
+        return _finite_medians(self._noise)
+
+    def _noise_frames(self, details: list[Floats]) -> Floats:
+        """The variance of each band in each frame; infinite where that is not noise."""
         frames = len(details[-1]) // self._frame
         moments = np.array([_frame_moments(band, self._frame, frames) for band in details])
         second, fourth = moments[:, 0], moments[:, 1]
-        live = second > 1e-12 * second.max(initial=0.0)
-        is_noise = live & (fourth < self._settings.noise_kurtosis * second**2)
-        self._noise = np.hstack([self._noise, np.where(is_noise, second, np.inf)])
-        self._noise = self._noise[:, -_NOISE_FRAMES:]
-        if not self._noise.size:
-            return np.full(self._levels, np.inf)
-        middle = np.isfinite(self._noise).sum(axis=1) // 2
-        usual = np.sort(self._noise)[np.arange(self._levels), middle]
-        # The quietest frame stands in where none is pure noise, and answers a rise of gain at once.
-        quietest = np.where(live, second, np.inf).min(axis=1, initial=np.inf)
-        both = np.isfinite(usual) & np.isfinite(quietest)
-        return np.asarray(np.where(both, np.maximum(usual, quietest), np.minimum(usual, quietest)))
+        live = np.where(second > 1e-12 * second.max(initial=0.0), second, np.inf)
+        is_noise = fourth < self._settings.noise_kurtosis * second**2
+        # Where the nerve never rests, the quietest frame has to stand in.
+        is_quietest = live == live.min(axis=1, initial=np.inf, keepdims=True)
+        return np.where(is_noise | is_quietest, live, np.inf)
+
+
+def _finite_medians(rows: Floats) -> Floats:
+    """Of each row; infinite where it has no finite value."""
+    ordered = np.sort(np.column_stack([rows, np.full(len(rows), np.inf)]))
+    return np.asarray(ordered[np.arange(len(rows)), np.isfinite(rows).sum(axis=1) // 2])
 
 
 def decompose(values: Floats, levels: int) -> list[Floats]:
