@@ -9,7 +9,7 @@ from ..records import Flags, Floats
 
 ANDERSON_Z = 1.96
 ANDERSON_SHARE = 0.05
-_BRIDGING_ROUNDS = 5
+BRIDGING_ROUNDS = 5
 
 
 @vector_kernel
@@ -99,7 +99,7 @@ def bridge(values: Floats, missing: Flags, highest_lag: int) -> Floats:
         places[count] = i
         count += missing[i]
     correlation = autocorrelation(values, highest_lag)
-    for _ in range(_BRIDGING_ROUNDS):
+    for _ in range(BRIDGING_ROUNDS):
         precision = _precision(correlation)
         factor = _factorise(places[:count], precision)
         _solve_missing(values, places[:count], precision, factor)
