@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 
 from ..records import Beat, Pulse, RhythmChange, Role, SignalChange
-from .fall import FallWatcher
+from .fall import PressureWatcher
 from .heartbeat import Heartbeat
 from .latch import UNKNOWN, Latch, Verdict
 from .rows import Alert
@@ -19,7 +19,7 @@ class AlertMonitor:
 
     def __init__(self, roles: Collection[Role], settings: AlertSettings) -> None:
         self._heart = Heartbeat("ecg" in roles, "bp" in roles, settings)
-        self._pressure = FallWatcher(settings)
+        self._pressure = PressureWatcher(settings)
         self._pause, self._no_pulse = Latch("pause", "high"), Latch("no-pulse", "high")
         self._slow, self._fast = Latch("bradycardia", "medium"), Latch("tachycardia", "medium")
         self._low, self._fall = Latch("low-pressure", "high"), Latch("pressure-fall", "medium")
@@ -27,7 +27,6 @@ class AlertMonitor:
         self._verdicts: dict[Latch, Verdict] = {}
 
     def observe(self, record: Beat | Pulse | SignalChange | RhythmChange) -> None:
-        """The limits are the same in any rhythm."""
         self._heart_news = True
         match record:
             case Beat():
@@ -36,14 +35,16 @@ class AlertMonitor:
             case Pulse():
                 self._heart.pressure.add(record.time_s, record.quality in _TRUSTED)
                 if record.quality in _TRUSTED and self._heart.pressure.state == "ok":
-                    self._pressure.add(record, self._heart.rate_bpm)
+                    self._pressure.pulses.add(record, self._heart.rate_bpm)
                     self._pressure_news = True
+            case RhythmChange():
+                self._pressure.in_af = record.rhythm == "af"
             case SignalChange(signal="ecg"):
                 self._heart.ecg.change(record)
             case SignalChange(signal="bp"):
                 self._heart.pressure.change(record)
                 if record.state != "ok":
-                    self._pressure.retract(record.time_s)
+                    self._pressure.pulses.retract(record.time_s)
                     self._pressure_news = False
 
     def advance(self, now_s: float) -> list[Alert]:
@@ -54,8 +55,8 @@ class AlertMonitor:
             verdicts[self._slow], verdicts[self._fast] = heart.bradycardia(), heart.tachycardia()
         if self._pressure_news:
             verdicts[self._low] = self._pressure.low()
-            verdicts[self._fall] = self._pressure.fall(self._fall.raised)
-        elif now_s - self._pressure.latest_s > _STALE_S:
+            verdicts[self._fall] = self._pressure.fall()
+        elif now_s - self._pressure.pulses.latest_s > _STALE_S:
             verdicts[self._low] = verdicts[self._fall] = UNKNOWN
         self._heart_news = self._pressure_news = False
         verdicts[self._pause] = pause = heart.pause(now_s)

@@ -1,46 +1,103 @@
-"""The early warning of a faint, from the recent trend of pressure and heart rate."""
+"""Low pressure, and the early warning of a faint from the recent trend.
+
+Depth alone does not tell a coming faint from a harmless dip, so the warning also looks at shape.
+The fall before a faint goes on, narrows the pulse, and gets no further answer from the heart. A
+cuff artefact is a single step, a moved hand keeps the pulse's width, and on standing or straining
+the heart rate surges.
+"""
 
 import math
-from bisect import bisect_left
-from statistics import median
 
-from ..records import Pulse
 from .latch import CLEAR, NEAR, UNKNOWN, Verdict
+from .recent import KEPT_S, RecentPulses
 from .settings import AlertSettings
 
-_REFERENCE_S, _REFERENCE_GAP_S, _LEAST_REFERENCE_PULSES = 300.0, 20.0, 20
+_AVERAGE_S = 5.0
+_LOW_MARGIN_MMHG = 5.0
+
+# Windows, in seconds before the latest pulse.
+_USUAL, _EARLIER, _LEVEL_S, _NEWEST_S, _LASTING_S = (KEPT_S, 20.0), (20.0, 8.0), 8.0, 4.0, 30.0
+_BEFORE_SURGE, _BEFORE_SLOWING = (32.0, 20.0), (70.0, 15.0)
+_USUAL_STEP_S, _LEAST_USUAL_PULSES = 10.0, 20
+
+# Shares of `fall_mmhg`.
+_UNDER_WAY_SHARE = 0.45
+_WITH_SLOWING_SHARE = 0.65
+
+_LEAST_STEP_MMHG, _MOST_STEP_MMHG = 4.0, 15.0
+_BEYOND_DOUBT_MMHG = 15.0
+_DEEP_SHARE = 0.65  # of the usual pressure: a fall to this counts at any level
+_NARROW_SHARE, _SURGE_SHARE, _SLOWING_SHARE = 0.82, 1.06, 0.92
 
 
-class FallWatcher:
+class PressureWatcher:
     def __init__(self, settings: AlertSettings) -> None:
+        self.pulses = RecentPulses()
+        self.in_af = False
         self._settings = settings
-        self._times_s: list[float] = []
-        self._sbp_mmhg: list[float] = []
-        self.latest_s = -math.inf
-
-    def add(self, pulse: Pulse, rate_bpm: float) -> None:
-        self._times_s.append(pulse.time_s)
-        self._sbp_mmhg.append(pulse.sbp_mmhg)
-        self.latest_s = pulse.time_s
-
-    def retract(self, since_s: float) -> None:
-        first = bisect_left(self._times_s, since_s)
-        del self._times_s[first:], self._sbp_mmhg[first:]
-
-    def level_mmhg(self, window_s: float) -> float:
-        recent = self._sbp_mmhg[bisect_left(self._times_s, self.latest_s - window_s) :]
-        return median(recent) if len(recent) >= 3 else math.nan
+        self._usual_mmhg = self._usual_width_mmhg = math.nan
+        self._usual_due_s = -math.inf
 
     def low(self) -> Verdict:
-        level = self.level_mmhg(5)
-        if math.isnan(level):
+        level_mmhg, limit_mmhg = self._sbp_mmhg(_AVERAGE_S), self._settings.low_sbp_mmhg
+        if math.isnan(level_mmhg):  # a slow heart, or a calibration just over
+            level_mmhg = self._sbp_mmhg(2 * _AVERAGE_S)
+        if math.isnan(level_mmhg):
             return UNKNOWN
-        if level < self._settings.low_sbp_mmhg:
-            return Verdict("met", f"systolic {level:.0f} mmHg")
-        return CLEAR if level > self._settings.low_sbp_mmhg + 5 else NEAR
+        if level_mmhg < limit_mmhg:
+            return Verdict("met", f"systolic {math.floor(level_mmhg)} mmHg, under {limit_mmhg:g}")
+        return CLEAR if level_mmhg > limit_mmhg + _LOW_MARGIN_MMHG else NEAR
 
-    def fall(self, raised: bool) -> Verdict:
-        level, usual = self.level_mmhg(12), self.level_mmhg(300)
-        if level < self._settings.fall_under_mmhg and usual - level >= self._settings.fall_mmhg:
-            return Verdict("met", f"systolic from {usual:.0f} to {level:.0f} mmHg")
-        return CLEAR
+    def fall(self) -> Verdict:
+        self._follow_usual()
+        level_mmhg = self._sbp_mmhg(_LEVEL_S)
+        fall_share = (self._usual_mmhg - level_mmhg) / self._settings.fall_mmhg
+        if math.isnan(fall_share):
+            return UNKNOWN
+        if fall_share < _UNDER_WAY_SHARE:
+            return CLEAR
+        if sign := self._warning_sign(level_mmhg, fall_share):
+            fell = f"systolic from {self._usual_mmhg:.0f} to {level_mmhg:.0f} mmHg"
+            return Verdict("met", f"{fell}, {sign}")
+        return NEAR
+
+    def _warning_sign(self, level_mmhg: float, fall_share: float) -> str:
+        settings, earlier_mmhg = self._settings, self._sbp_mmhg(*_EARLIER)
+        limit_mmhg = max(settings.fall_under_mmhg, _DEEP_SHARE * self._usual_mmhg)
+        step_mmhg = earlier_mmhg - level_mmhg
+        coming_mmhg = level_mmhg - min(step_mmhg, _MOST_STEP_MMHG)
+        if not (self._pulse_narrows() or level_mmhg < limit_mmhg - _BEYOND_DOUBT_MMHG):
+            return ""
+        if step_mmhg >= _LEAST_STEP_MMHG and not self._sbp_mmhg(_NEWEST_S) > level_mmhg:
+            slows = not self.in_af and self._rate_share(_BEFORE_SLOWING) < _SLOWING_SHARE
+            nears = coming_mmhg < limit_mmhg + _BEYOND_DOUBT_MMHG
+            if slows and nears and fall_share >= _WITH_SLOWING_SHARE:
+                return "and the heart slows"
+            under_way = self._usual_mmhg - earlier_mmhg >= _UNDER_WAY_SHARE * settings.fall_mmhg
+            surges = self._rate_share(_BEFORE_SURGE) > _SURGE_SHARE
+            if under_way and fall_share >= 1 and coming_mmhg < limit_mmhg and not surges:
+                return "still falling"
+        under_mmhg = min(settings.fall_under_mmhg, self._usual_mmhg - settings.fall_mmhg)
+        stays = max(self._sbp_mmhg(_LASTING_S, _LASTING_S / 2), level_mmhg) < under_mmhg
+        return "and staying low" if stays and fall_share >= 1 else ""
+
+    def _follow_usual(self) -> None:
+        pulses = self.pulses
+        if pulses.latest_s >= self._usual_due_s:
+            self._usual_due_s = pulses.latest_s + _USUAL_STEP_S
+            self._usual_mmhg, self._usual_width_mmhg = (
+                pulses.median(column, *_USUAL, _LEAST_USUAL_PULSES)
+                for column in (pulses.sbp_mmhg, pulses.pulse_pressure_mmhg)
+            )
+
+    def _sbp_mmhg(self, from_s: float, to_s: float = 0.0) -> float:
+        return self.pulses.median(self.pulses.sbp_mmhg, from_s, to_s)
+
+    def _pulse_narrows(self) -> bool:
+        """Taken as true where there is no diastolic pressure to tell by."""
+        width_mmhg = self.pulses.median(self.pulses.pulse_pressure_mmhg, _LEVEL_S)
+        return not width_mmhg >= _NARROW_SHARE * self._usual_width_mmhg
+
+    def _rate_share(self, window_s: tuple[float, float]) -> float:
+        rates_bpm = self.pulses.heart_rate_bpm
+        return self.pulses.median(rates_bpm, _AVERAGE_S) / self.pulses.median(rates_bpm, *window_s)

@@ -1,6 +1,7 @@
 """Whether and how fast the heart beats, from the ECG and the pulses together."""
 
 import math
+from collections.abc import Callable
 
 from .intervals import OWN_PULSE_S, OWN_PULSE_SHARE
 from .latch import CLEAR, NEAR, UNKNOWN, Verdict
@@ -10,7 +11,7 @@ from .witness import Witness
 _QRS_DELAY_S, _PULSE_DELAY_S = 0.35, 0.45
 _PULSE_DUE_S = 0.8  # from a QRS until its pulse has been reported
 _ORPHAN_PULSES = 3
-_EMPTY_BEATS = 2
+_DEFICIT_GRACE_S = 1.0
 _SLOW_INTERVALS = 3
 _AVERAGE_S = 5.0
 _RATE_MARGIN = 0.1
@@ -23,6 +24,7 @@ class Heartbeat:
         self.rate_bpm = math.nan
         """Over the last few seconds; NaN where they hold a fault."""
         self._settings = settings
+        self._qrs_s: list[float] = []
         self._intervals_s: list[float] = []
 
     @property
@@ -32,23 +34,19 @@ class Heartbeat:
 
     def take_stock(self) -> None:
         """To be called after either witness has news."""
-        self._intervals_s, total_s = [], 0.0
-        from_ecg = self.ecg_works
-        for start_s, end_s in (self.ecg if from_ecg else self.pressure).intervals():
-            if from_ecg and self._has_pulse(start_s, end_s):
-                break
-            self._intervals_s.append(end_s - start_s)
-            total_s += end_s - start_s
-            if total_s >= _AVERAGE_S and len(self._intervals_s) >= _SLOW_INTERVALS:
-                break
+        self._qrs_s = _latest_s(self.ecg, self._has_pulse) if self.ecg_works else []
+        self._intervals_s = self._qrs_s
+        if len(self._qrs_s) < _SLOW_INTERVALS:
+            self._intervals_s = _latest_s(self.pressure, self._has_empty_beat)
+        total_s = sum(self._intervals_s)
         self.rate_bpm = 60 * len(self._intervals_s) / total_s if total_s >= _AVERAGE_S else math.nan
 
     def pause(self, now_s: float) -> Verdict:
         limit_s = self._settings.pause_s
         if now_s - self.ecg.last_s < limit_s:
             # One that ends before its length could be confirmed is a pause all the same.
-            if self._intervals_s and self._intervals_s[0] >= limit_s and self.ecg_works:
-                return Verdict("met", f"no heartbeat for {self._intervals_s[0]:.1f} s")
+            if self._qrs_s and self._qrs_s[0] >= limit_s:
+                return Verdict("met", f"no heartbeat for {self._qrs_s[0]:.1f} s")
             return CLEAR
         if self._standstill_s(now_s) >= limit_s:
             return Verdict("met", f"no heartbeat for {limit_s:g} s")
@@ -58,9 +56,11 @@ class Heartbeat:
         limit_s, last_s = self._settings.no_pulse_s, self.pressure.last_s
         if now_s - last_s < limit_s:
             return CLEAR
-        if self.pressure.silence_s(now_s) < limit_s:
+        if (silence_s := self.pressure.silence_s(now_s)) < limit_s:
             return UNKNOWN
-        if self.ecg.count(last_s, now_s - _PULSE_DUE_S) >= _EMPTY_BEATS and self.ecg_works:
+        # One QRS without a pulse is a pulse deficit, unless the wait for the next goes on.
+        needed = 2 if silence_s < limit_s + _DEFICIT_GRACE_S else 1
+        if self.ecg.count(last_s, now_s - _PULSE_DUE_S) >= needed and self.ecg_works:
             return Verdict("met", f"no pulse for {limit_s:g} s while the ECG goes on")
         if paused or self.ecg_works:
             return NEAR
@@ -101,3 +101,21 @@ class Heartbeat:
         length_s = end_s - start_s
         own_s = max(OWN_PULSE_S, OWN_PULSE_SHARE * length_s)
         return length_s > 2 * OWN_PULSE_S and self.pressure.count(start_s + own_s, end_s) > 0
+
+    def _has_empty_beat(self, start_s: float, end_s: float) -> bool:
+        """Whether a QRS without a pulse lies between two pulses."""
+        return self.ecg.state == "ok" and self.ecg.count(start_s, end_s, only_trusted=True) > 1
+
+
+def _latest_s(witness: Witness, hides_a_beat: Callable[[float, float], bool]) -> list[float]:
+    """The lengths of as many unbroken intervals as a rate needs, newest first."""
+    lengths_s: list[float] = []
+    total_s = 0.0
+    for start_s, end_s in witness.intervals():
+        if hides_a_beat(start_s, end_s):
+            break
+        lengths_s.append(end_s - start_s)
+        total_s += end_s - start_s
+        if total_s >= _AVERAGE_S and len(lengths_s) >= _SLOW_INTERVALS:
+            break
+    return lengths_s

@@ -25,10 +25,6 @@ class Latch:
         self._raised_s: float | None = None
         self._unclear_s = self._judged_s = -math.inf
 
-    @property
-    def raised(self) -> bool:
-        return self._raised_s is not None
-
     def update(self, now_s: float, verdict: Verdict) -> Alert | None:
         if self._raised_s is None:
             if verdict.state != "met":

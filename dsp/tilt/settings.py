@@ -10,8 +10,8 @@ class AlertSettings:
 
     pause_s: float = 3.0
     """`pause`: this long with neither a QRS nor a pulse."""
-    no_pulse_s: float = 4.0
-    """`no-pulse`: this long without a pulse while the ECG goes on."""
+    no_pulse_s: float = 3.0
+    """`no-pulse`: this long without a pulse while the ECG goes on, or cannot be used."""
     bradycardia_bpm: float = 40.0
     """`bradycardia`: a heart rate under this."""
     tachycardia_bpm: float = 150.0
@@ -19,8 +19,8 @@ class AlertSettings:
     low_sbp_mmhg: float = 80.0
     """`low-pressure`: a systolic pressure under this."""
     fall_mmhg: float = 25.0
-    """`pressure-fall`: a continuing fall of systolic pressure by this much from its recent level."""
-    fall_under_mmhg: float = 100.0
+    """`pressure-fall`: a fall of systolic pressure by this much from the last five minutes."""
+    fall_under_mmhg: float = 90.0
     """`pressure-fall`: the systolic pressure that the fall must be about to pass."""
 
     def __post_init__(self) -> None:

@@ -58,12 +58,12 @@ class Witness:
         restarted_s = self._changed_s + _RESTART_S if self._changed_s > self.last_s else -math.inf
         return now_s - self._report_delay_s - max(self.last_s, restarted_s)
 
-    def count(self, start_s: float, end_s: float = math.inf) -> int:
+    def count(self, start_s: float, end_s: float = math.inf, only_trusted: bool = False) -> int:
         found = 0
         for sign in reversed(self.signs):
             if sign.time_s <= start_s:
                 break
-            found += sign.time_s < end_s
+            found += sign.time_s < end_s and (sign.trusted or not only_trusted)
         return found
 
     def intervals(self) -> Iterator[tuple[float, float]]:

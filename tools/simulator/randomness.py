@@ -21,7 +21,8 @@ def wander(times_s: Floats, step_s: float, random: np.random.Generator) -> Float
         return np.empty(0)
     count = math.ceil((times_s[-1] - times_s[0]) / step_s) + 2
     knots_s = times_s[0] + step_s * np.arange(count)
-    return np.interp(times_s, knots_s, math.sqrt(1.5) * random.standard_normal(count))
+    noise: Floats = np.interp(times_s, knots_s, math.sqrt(1.5) * random.standard_normal(count))
+    return noise
 
 
 def sample_times(duration_s: float, rate_hz: float) -> Floats:

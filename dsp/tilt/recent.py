@@ -1,0 +1,52 @@
+"""The last minutes of pulses, for the alerts on pressure."""
+
+import math
+from bisect import bisect_left
+
+from ..records import Pulse
+
+KEPT_S = 320.0
+
+_LEAST_PULSES = 3
+
+
+class RecentPulses:
+    """A row a pulse. Times are given as seconds before the latest."""
+
+    def __init__(self) -> None:
+        self.sbp_mmhg: list[float] = []
+        self.pulse_pressure_mmhg: list[float] = []
+        self.heart_rate_bpm: list[float] = []
+        self._times_s: list[float] = []
+        self._columns = self._times_s, self.sbp_mmhg, self.pulse_pressure_mmhg, self.heart_rate_bpm
+
+    @property
+    def latest_s(self) -> float:
+        return self._times_s[-1] if self._times_s else -math.inf
+
+    def add(self, pulse: Pulse, heart_rate_bpm: float) -> None:
+        if pulse.time_s <= self.latest_s:
+            return
+        row = pulse.time_s, pulse.sbp_mmhg, pulse.sbp_mmhg - pulse.dbp_mmhg, heart_rate_bpm
+        for column, value in zip(self._columns, row, strict=True):
+            column.append(value)
+        if self._times_s[0] < pulse.time_s - 2 * KEPT_S:
+            self._drop(slice(bisect_left(self._times_s, pulse.time_s - KEPT_S)))
+
+    def retract(self, since_s: float) -> None:
+        """A fault has been dated back to this time."""
+        self._drop(slice(bisect_left(self._times_s, since_s), None))
+
+    def median(
+        self, column: list[float], from_s: float, to_s: float = 0.0, least: int = _LEAST_PULSES
+    ) -> float:
+        """NaN with too few values. It is the upper one, so every second pulse may be weak."""
+        latest_s = self.latest_s
+        first = bisect_left(self._times_s, latest_s - from_s)
+        stop = bisect_left(self._times_s, latest_s - to_s) if to_s else None
+        values = sorted(filter(math.isfinite, column[first:stop]))
+        return values[len(values) // 2] if len(values) >= least else math.nan
+
+    def _drop(self, rows: slice) -> None:
+        for column in self._columns:
+            del column[rows]
