@@ -38,11 +38,15 @@ def _scaling_gain(relative: Floats) -> Floats:
 
 def without_trend(values: Floats) -> Floats:
     """Each row less its least-squares line."""
-    count = values.shape[-1]
-    ramp = np.arange(count) - (count - 1) / 2
-    centred: Floats = values - values.mean(axis=-1, keepdims=True)
-    centred -= (centred @ ramp / (ramp @ ramp))[..., None] * ramp
-    return centred
+    basis = _line_basis(values.shape[-1])
+    return values - values @ basis.T @ basis
+
+
+@lru_cache(maxsize=16)
+def _line_basis(count: int) -> Floats:
+    """A constant and a slope, at right angles and of unit length."""
+    rows = np.array([np.ones(count), np.arange(count) - (count - 1) / 2])
+    return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True))
 
 
 def segment_spectra(values: Floats) -> NDArray[np.complex128]:

@@ -110,7 +110,7 @@ def two_component_model(
 
 
 class _Band:
-    """Pressure within one band, and the signal that drives it there, if any."""
+    """Pressure within one band, and the signal that drives it there; all NaN without one."""
 
     def __init__(
         self,
@@ -122,8 +122,9 @@ class _Band:
         self._most_terms = settings.most_terms
         self._reach = _samples(max(settings.longest_delay_s, settings.feedback_range_s))
         self._source = None if source is None else meyer_band(source, band_hz)
-        self.pressure = meyer_band(sbp_mmhg, band_hz)
+        self.pressure: Floats = np.full(len(sbp_mmhg), nan)
         if self._source is not None:
+            self.pressure = meyer_band(sbp_mmhg, band_hz)
             self._correlations = lagged_correlations(self._source, self.pressure, self._reach)
 
     def strongest(self, first_s: float, last_s: float, sign: int) -> tuple[float, float]:
