@@ -22,10 +22,10 @@ _USUAL_STEP_S, _LEAST_USUAL_PULSES = 10.0, 20
 
 # Shares of `fall_mmhg`.
 _UNDER_WAY_SHARE = 0.45
-_WITH_SLOWING_SHARE = 0.65
+_WITH_SLOWING_SHARE = 0.8
 
 _LEAST_STEP_MMHG, _MOST_STEP_MMHG = 4.0, 15.0
-_BEYOND_DOUBT_MMHG = 15.0
+_BEYOND_DOUBT_MMHG, _WITH_SLOWING_MMHG = 15.0, 10.0
 _DEEP_SHARE = 0.65  # of the usual pressure: a fall to this counts at any level
 _NARROW_SHARE, _SURGE_SHARE, _SLOWING_SHARE = 0.82, 1.06, 0.92
 
@@ -70,7 +70,7 @@ class PressureWatcher:
             return ""
         if step_mmhg >= _LEAST_STEP_MMHG and not self._sbp_mmhg(_NEWEST_S) > level_mmhg:
             slows = not self.in_af and self._rate_share(_BEFORE_SLOWING) < _SLOWING_SHARE
-            nears = coming_mmhg < limit_mmhg + _BEYOND_DOUBT_MMHG
+            nears = coming_mmhg < limit_mmhg + _WITH_SLOWING_MMHG
             if slows and nears and fall_share >= _WITH_SLOWING_SHARE:
                 return "and the heart slows"
             under_way = self._usual_mmhg - earlier_mmhg >= _UNDER_WAY_SHARE * settings.fall_mmhg

@@ -15,6 +15,7 @@ _DEFICIT_GRACE_S = 1.0
 _SLOW_INTERVALS = 3
 _AVERAGE_S = 5.0
 _RATE_MARGIN = 0.1
+_EVEN_RATIO = 1.25
 
 
 class Heartbeat:
@@ -82,8 +83,20 @@ class Heartbeat:
         if math.isnan(self.rate_bpm):
             return UNKNOWN
         if self.rate_bpm > limit_bpm:
+            if self._has_calm_pulse(limit_bpm):
+                return UNKNOWN
             return Verdict("met", f"{math.ceil(self.rate_bpm)} a minute, over {limit_bpm:g}")
         return CLEAR if self.rate_bpm < limit_bpm * (1 - _RATE_MARGIN) else NEAR
+
+    def _has_calm_pulse(self, limit_bpm: float) -> bool:
+        """Even pulses well under the limit show that the ECG counts noise or T waves."""
+        lengths_s = _latest_s(self.pressure, lambda *_: False)
+        if sum(lengths_s) < _AVERAGE_S or self.ecg.last_s - self.pressure.last_s > 2 * max(
+            lengths_s
+        ):
+            return False
+        even = max(lengths_s) < _EVEN_RATIO * min(lengths_s)
+        return even and 60 / min(lengths_s) < limit_bpm * (1 - _RATE_MARGIN)
 
     def _standstill_s(self, now_s: float) -> float:
         """For how long neither a QRS nor a pulse has come, as far as the ECG can show that."""

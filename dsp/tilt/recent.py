@@ -8,6 +8,7 @@ from ..records import Pulse
 KEPT_S = 320.0
 
 _LEAST_PULSES = 3
+_PREMATURE_SHARE = 0.85
 
 
 class RecentPulses:
@@ -18,6 +19,7 @@ class RecentPulses:
         self.pulse_pressure_mmhg: list[float] = []
         self.heart_rate_bpm: list[float] = []
         self._times_s: list[float] = []
+        self._before: Pulse | None = None
         self._columns = self._times_s, self.sbp_mmhg, self.pulse_pressure_mmhg, self.heart_rate_bpm
 
     @property
@@ -27,7 +29,10 @@ class RecentPulses:
     def add(self, pulse: Pulse, heart_rate_bpm: float) -> None:
         if pulse.time_s <= self.latest_s:
             return
-        row = pulse.time_s, pulse.sbp_mmhg, pulse.sbp_mmhg - pulse.dbp_mmhg, heart_rate_bpm
+        before, self._before = self._before, pulse
+        # The small pulse of a premature beat is no fall in pressure.
+        taken = before if before and _is_premature(pulse, before, heart_rate_bpm) else pulse
+        row = pulse.time_s, taken.sbp_mmhg, taken.sbp_mmhg - taken.dbp_mmhg, heart_rate_bpm
         for column, value in zip(self._columns, row, strict=True):
             column.append(value)
         if self._times_s[0] < pulse.time_s - 2 * KEPT_S:
@@ -40,7 +45,7 @@ class RecentPulses:
     def median(
         self, column: list[float], from_s: float, to_s: float = 0.0, least: int = _LEAST_PULSES
     ) -> float:
-        """NaN with too few values. It is the upper one, so every second pulse may be weak."""
+        """NaN with too few values."""
         latest_s = self.latest_s
         first = bisect_left(self._times_s, latest_s - from_s)
         stop = bisect_left(self._times_s, latest_s - to_s) if to_s else None
@@ -50,3 +55,8 @@ class RecentPulses:
     def _drop(self, rows: slice) -> None:
         for column in self._columns:
             del column[rows]
+
+
+def _is_premature(pulse: Pulse, before: Pulse, heart_rate_bpm: float) -> bool:
+    early = (pulse.time_s - before.time_s) * heart_rate_bpm / 60 < _PREMATURE_SHARE
+    return early and pulse.sbp_mmhg < before.sbp_mmhg

@@ -10,6 +10,7 @@ from tiltwatch.dsp.ecg.detector import EcgDetector
 from tiltwatch.dsp.history import BeatSeries, History, PulseSeries, Series
 from tiltwatch.dsp.pressure.detector import PulseDetector
 from tiltwatch.dsp.records import Beat, Marker, Pulse, RhythmChange, SignalChange, Span
+from tiltwatch.dsp.rhythm.tracker import RhythmTracker
 from tiltwatch.dsp.tilt.alerts import AlertMonitor
 from tiltwatch.dsp.tilt.protocol import PROTOCOLS, phases_from
 from tiltwatch.dsp.tilt.settings import AlertSettings
@@ -17,6 +18,7 @@ from tiltwatch.tools.simulator.patient import Devices, simulate
 
 BOTH = frozenset({"ecg", "bp"})
 TRANSIT_S, QRS_DELAY_S, PULSE_DELAY_S = 0.25, 0.3, 0.4
+_WATCHED = (Beat, Pulse, SignalChange, RhythmChange)
 _DEFAULTS = AlertSettings()
 
 
@@ -92,9 +94,12 @@ def detect(rate_hz, ecg=None, pressure=None):
     if ecg is not None:
         times_s = np.arange(len(ecg)) / rate_hz
         found += EcgDetector(rate_hz, leads=ecg.shape[1]).process(times_s, ecg)
+        rhythm = RhythmTracker()
+        labelled = [out for each in found if isinstance(each, Beat) for out in rhythm.process(each)]
+        found += [record for record in labelled if isinstance(record, RhythmChange)]
     if pressure is not None:
         found += PulseDetector(rate_hz).process(np.arange(len(pressure)) / rate_hz, pressure)
-    return [record for record in found if isinstance(record, Beat | Pulse | SignalChange)]
+    return [record for record in found if isinstance(record, _WATCHED)]
 
 
 def detect_in_record(header):
