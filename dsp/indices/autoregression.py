@@ -9,7 +9,7 @@ from ..records import Flags, Floats
 
 ANDERSON_Z = 1.96
 ANDERSON_SHARE = 0.05
-BRIDGING_ROUNDS = 5
+BRIDGING_ROUNDS = 4
 
 
 @vector_kernel
@@ -88,10 +88,10 @@ def select_order(
 
 
 @kernel
-def bridge(values: Floats, missing: Flags, highest_lag: int) -> Floats:
+def bridge(values: Floats, missing: Flags, order: int, highest_lag: int) -> Floats:
     """Fill in the missing values, which start at 0, and give the autocorrelation of the whole.
 
-    Expectation-maximisation: the model of the series gives the likeliest missing values, and their
+    Expectation-maximisation: a model of this order gives the likeliest missing values and their
     covariance. Adding that to the autocorrelation restores the power that a smooth bridge lacks.
     """
     places, count = np.empty(len(values)), 0
@@ -100,7 +100,7 @@ def bridge(values: Floats, missing: Flags, highest_lag: int) -> Floats:
         count += missing[i]
     correlation = autocorrelation(values, highest_lag)
     for _ in range(BRIDGING_ROUNDS):
-        precision = _precision(correlation)
+        precision = _precision(correlation, order)
         factor = _factorise(places[:count], precision)
         _solve_missing(values, places[:count], precision, factor)
         correlation = autocorrelation(values, highest_lag)
@@ -109,15 +109,14 @@ def bridge(values: Floats, missing: Flags, highest_lag: int) -> Floats:
 
 
 @kernel
-def _precision(correlation: Floats) -> Floats:
+def _precision(correlation: Floats, order: int) -> Floats:
     """The inverse of the model's covariance matrix, by the distance from its diagonal."""
-    order = len(correlation) - 1
-    models, variances = levinson_durbin(correlation)
+    models, variances = levinson_durbin(correlation[: order + 1])
     whitener = np.empty(order + 1)
     for lag in range(order + 1):
         weight = -models[order, lag - 1] if lag else 1.0
         whitener[lag] = weight * math.sqrt((order + 1) / variances[order])
-    return autocorrelation(whitener, order)
+    return autocorrelation(whitener, len(correlation) - 1)
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..records import Flags, Floats
 from .autoregression import autocorrelation, bridge, levinson_durbin, select_order
-from .checks import flaw_of, whole_number
+from .checks import ROUNDING, flaw_of, whole_number
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -40,16 +40,21 @@ def fit_model(values: Floats, orders: tuple[int, int]) -> ArModel | str:
 
 
 def fit_centred(
-    values: Floats, orders: tuple[int, int], missing: Flags | None = None
+    values: Floats, orders: tuple[int, int], missing: Flags | None = None, bridge_order: int = 1
 ) -> ArModel | str:
-    """The same for finite values that vary about 0. Missing ones, given as 0, are filled in."""
+    """The same for finite values that vary about 0.
+
+    Missing ones, given as 0, are filled in from a model of `bridge_order`.
+    """
     lowest, highest = orders[0], min(orders[1], len(values) // 2)
     if highest < lowest:
         return f"{len(values)} values are too few for order {lowest}"
     if missing is None:
         correlation = autocorrelation(values, highest)
     else:
-        correlation = bridge(values, missing, highest)
+        correlation = bridge(values, missing, min(bridge_order, highest), highest)
     models, variances = levinson_durbin(correlation)
+    if not min(variances.tolist()) > ROUNDING * variances[0]:
+        return "the series is predictable to within rounding"
     order, white = select_order(values, models, variances, lowest)
     return ArModel(models, variances[: order + 1], white)

@@ -74,8 +74,8 @@ def entropy_surrogates(
     values, orders = as_series(x), order_range(order)
     runs, seed = whole_number("runs", runs, 1), whole_number("seed", seed, 0)
     patterns = (
-        whole_number("sampen_m", sampen_m, 1),
-        whole_number("apen_m", apen_m, 1),
+        min(whole_number("sampen_m", sampen_m, 1), len(values) + 1),
+        min(whole_number("apen_m", apen_m, 1), len(values) + 1),
         positive_number("r", r),
     )
     sampen, apen = entropies(values, *patterns)

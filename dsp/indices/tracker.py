@@ -127,7 +127,7 @@ class IndexTracker(_Tracker):
         if share > settings.max_bridged_share:
             return IndexRow(now_s, recent.name, "gap", bridged_share=share, reason=spectrum.reason)
         cautions = self._cautions(history, recent, share)
-        sampen, apen, entropy_note = self._entropies(recent)
+        sampen, apen, entropy_note = self._entropies(history, recent)
         notes = *(reason for _, reason in cautions), spectrum.reason, entropy_note
         figures = band_figures(spectrum, settings)
         return IndexRow(
@@ -156,7 +156,7 @@ class IndexTracker(_Tracker):
             recent.series, recent.pauses, now_s - window_s, share, self._spectrum
         )
 
-    def _entropies(self, recent: _Recent) -> tuple[float, float, str]:
+    def _entropies(self, history: History, recent: _Recent) -> tuple[float, float, str]:
         settings = self._entropy
         segment, flaw = self._segment(recent)
         if flaw:
@@ -165,12 +165,12 @@ class IndexTracker(_Tracker):
         sampen, apen = entropies(segment.values, *patterns)
         if math.isnan(sampen):
             return sampen, apen, "no SampEn: no patterns match"
-        short = len(segment) < settings.beats
-        return (
-            sampen,
-            apen,
-            f"entropy on {len(segment)} of {settings.beats} values" if short else "",
-        )
+        if len(segment) < settings.beats:
+            return sampen, apen, f"entropy on {len(segment)} of {settings.beats} values"
+        # At a slow heart rate the segment reaches further back than the window and its status.
+        if posture_cautions(history, segment.time_s[0], history.now_s - self._spectrum.window_s):
+            return sampen, apen, "entropy across a change of posture"
+        return sampen, apen, ""
 
 
 class SurrogateTracker(_Tracker):

@@ -1,5 +1,6 @@
 """The spectrum of a stretch of a series, and the figures read from it."""
 
+import math
 from dataclasses import dataclass
 from math import nan
 
@@ -14,6 +15,8 @@ from .series import CleanSeries, even_times
 from .settings import SpectrumSettings
 from .spectrum import ArSpectrum, spectrum_of
 
+_BRIDGE_MEMORY_S = 10.0
+"""One LF cycle. A model that remembers longer takes regular calibrations for a rhythm."""
 _BEAT_RESOLUTION = 2e-4
 """Beat values that vary by less than this share (0.2 ms in 1 s) vary by measurement error."""
 
@@ -81,7 +84,8 @@ def window_spectrum(
     if not detrend(values, missing) > least_deviation(name, series.values) ** 2:
         return spectrum_of("no variability", settings.rate_hz), share
     orders = int(settings.orders[0]), int(settings.orders[1])
-    model = fit_centred(values, orders, missing if known < len(values) else None)
+    bridge_order = math.ceil(_BRIDGE_MEMORY_S * settings.rate_hz)
+    model = fit_centred(values, orders, missing if known < len(values) else None, bridge_order)
     return spectrum_of(model, settings.rate_hz), share
 
 

@@ -158,6 +158,12 @@ def test_no_value_is_given_where_too_much_is_missing(span):
         assert row.reason == f"{row.bridged_share:.0%} is missing"
 
 
+@pytest.mark.parametrize("offset_s", [0, 2.5, 5, 7.5])
+def test_calibrations_that_always_hide_the_same_part_of_the_lf_cycle_do_no_harm(offset_s):
+    spans = [Span(start_s, start_s + 3.5) for start_s in np.arange(offset_s, 390, 20)]
+    assert_close_to_clean(replace(CLEAN, faults={"bp": spans}), "sbp", rel=0.15)
+
+
 def test_bigeminy_leaves_nothing_to_analyse():
     history = replace(CLEAN, beats=beats_at(TIMES_S, range(0, len(TIMES_S), 2)))
     rows = last_rows(history)

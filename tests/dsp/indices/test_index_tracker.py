@@ -102,6 +102,8 @@ def test_a_window_across_a_change_of_posture_is_a_transition_but_not_across_a_dr
     history = replace(CLEAN, phases=phases)
     statuses = [rows_at(history, now_s)["sbp"].status for now_s in (299, 301, 479, 480, 520)]
     assert statuses == ["ok", "transition", "transition", "ok", "ok"]
+    reasons = [rows_at(history, now_s)["sbp"].reason for now_s in (520, 570)]
+    assert reasons == ["entropy across a change of posture", ""]
 
 
 def test_in_af_only_the_rr_rows_are_irregular_for_as_long_as_the_window_holds_any():

@@ -31,7 +31,7 @@ def test_the_order_is_the_least_akaike_among_the_white_or_else_among_all():
     for seed in range(40):
         x = linear_series(180, seed)
         if seed % 4 == 0:
-            x[25:] += x[:-25].copy()  # An echo that no order up to 20 can whiten.
+            x = np.resize(x[:22], 180) + x / 5  # A period that no order up to 20 can whiten.
         fits = {order: plain_fit(x, order) for order in range(7, 21)}
         ranked = sorted(fits, key=lambda order: 180 * np.log(fits[order][1]) + 2 * order)
         order = next((order for order in ranked if fits[order][2]), ranked[0])
@@ -92,6 +92,12 @@ def test_a_band_ends_at_half_the_rate():
     assert spectrum.band_power(1, 2) == close(0)
 
 
+def test_a_series_without_any_noise_to_fit_has_a_reason():
+    steps = np.arange(-300, 301)
+    spectrum = ar_spectrum(np.sin(0.5 * steps) * np.exp(-((steps / 40) ** 2)), 1.0)
+    assert (spectrum.order, spectrum.reason) == (0, "the series is predictable to within rounding")
+
+
 def test_only_the_mean_is_removed():
     x = linear_series(180) + 0.1 * np.arange(180) + 800
     assert ar_spectrum(x, 1.0).powers.sum() == close(x.var())
@@ -147,13 +153,13 @@ def test_bridging_agrees_with_expectation_maximisation_on_full_matrices():
     expected = values.copy()
     correlation = biased_autocorrelation(expected, 20)
     for _ in range(autoregression.BRIDGING_ROUNDS):
-        whitener = np.r_[1, -linalg.solve_toeplitz(correlation[:-1], correlation[1:])]
+        whitener = np.r_[1, -linalg.solve_toeplitz(correlation[:10], correlation[1:11])]
         convolution = linalg.convolution_matrix(whitener, 180)
-        precision = convolution.T @ convolution / (whitener @ correlation)
+        precision = convolution.T @ convolution / (whitener @ correlation[:11])
         covariance, gaps = np.zeros((180, 180)), np.ix_(missing, missing)
         covariance[gaps] = np.linalg.inv(precision[gaps])
         expected -= covariance @ precision @ expected
         uncertainty = np.array([np.trace(covariance, lag) for lag in range(21)]) / 180
         correlation = biased_autocorrelation(expected, 20) + uncertainty
-    assert autoregression.bridge(values, missing, 20) == close(correlation)
+    assert autoregression.bridge(values, missing, 10, 20) == close(correlation)
     assert values == close(expected)
