@@ -11,4 +11,8 @@ def finish_study(folder: Path, pdf: bool | None = None) -> Summary:
     study = RevisedStudy.open(folder)
     summary = summarise(study)
     write_summary(summary, folder)
+    if study.settings.output.pdf if pdf is None else pdf:
+        from ..ui.report.report import write_report  # Matplotlib takes a while to load.
+
+        write_report(study, summary)
     return summary

@@ -88,6 +88,12 @@ class StoredStudy:
                 return signal_of(tracks[source.stream], source)
         return None
 
+    def lead_at(self, time_s: float) -> int:
+        """The column of the ECG that the beats came from at that time."""
+        leads = [event for event in self.events if event.kind == "lead"]
+        earlier = [event for event in leads if event.time_s <= time_s]
+        return int(earlier[-1].detail) - 1 if earlier else 0
+
     @cached_property
     def history(self) -> History:
         chronicle = Chronicle(self.roles)

@@ -1,0 +1,38 @@
+"""Chooses the format of an export, and puts its files in place whole and private."""
+
+import contextlib
+import re
+import tempfile
+from pathlib import Path
+
+from ..errors import TiltwatchError
+from ..revision.revised import RevisedStudy
+from .edf import write_edf
+from .wfdb_record import write_wfdb
+
+_WRITERS = {".edf": write_edf, ".hea": write_wfdb}
+
+
+def export_study(folder: Path, out: Path) -> list[Path]:
+    """Gives the files that were written. None is overwritten."""
+    suffix = out.suffix.casefold()
+    if suffix not in _WRITERS:
+        raise TiltwatchError(f"--out must end in .edf for EDF+ or .hea for WFDB, not {out.name}.")
+    if suffix == ".hea" and not re.fullmatch(r"[A-Za-z0-9_-]+", out.stem):
+        raise TiltwatchError(
+            f'A WFDB record cannot be named "{out.stem}". Use letters, digits, - and _.'
+        )
+    study = RevisedStudy.open(folder)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=out.parent) as staging:
+        _WRITERS[suffix](study, Path(staging, out.name))
+        files = {file: out.with_name(file.name) for file in sorted(Path(staging).iterdir())}
+        for target in filter(Path.exists, files.values()):
+            raise TiltwatchError(
+                f"{target} exists, and nothing is overwritten. Give another --out."
+            )
+        for file, target in files.items():
+            with contextlib.suppress(PermissionError):  # A memory stick has no modes.
+                file.chmod(0o600)
+            file.rename(target)
+    return list(files.values())

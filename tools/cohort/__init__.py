@@ -1,0 +1,1 @@
+"""Rest against tilt, over many studies."""

@@ -1,0 +1,1 @@
+"""report.pdf: vector, black and white, and made without a display."""

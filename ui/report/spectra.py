@@ -1,0 +1,149 @@
+"""The spectra of each phase, with their components."""
+
+import math
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ...dsp.indices.phases import SeriesIndices
+from ...dsp.indices.rows import SeriesName
+from ...dsp.indices.settings import SpectrumSettings
+from ...dsp.indices.spectrum import ArSpectrum
+from ...stream.summary import Summary
+from ..bedside.model import names
+from ..wording import DASH, fixed, sentence, significant
+from .blocks import charts, heading, introduction, note, shortened, table
+from .pages import GREY, WIDTH_MM, Block
+
+_FREQUENCIES_HZ = np.linspace(0, 0.5, 251)
+_COLUMNS = 4
+_HEADER = (
+    "Phase",
+    "Mean ± SD",
+    "Range",
+    "LF (n.u.)",
+    "HF (n.u.)",
+    "LF/HF",
+    "LF component",
+    "HF component",
+    "Order",
+)
+
+
+def by_phase(summary: Summary, name: SeriesName) -> dict[str, SeriesIndices]:
+    found = {phase.name: getattr(phase.series, name) for phase in summary.phases}
+    return {phase: indices for phase, indices in found.items() if indices is not None}
+
+
+def reasons(texts: Iterable[tuple[str, str]]) -> list[Block]:
+    """Notes from pairs of a phase and a reason. Phases with the same reason share one."""
+    phases: dict[str, list[str]] = {}
+    for phase, reason in texts:
+        if reason and phase not in phases.setdefault(reason, []):
+            phases[reason].append(phase)
+    lines = [f"{sentence(', '.join(named))}: {reason}." for reason, named in phases.items()]
+    return note(" ".join(lines)) if lines else []
+
+
+def spectra_section(summary: Summary, settings: SpectrumSettings) -> list[Block]:
+    blocks = [
+        heading("Spectra by phase", new_page=True),
+        *introduction(
+            "One autoregressive spectrum of each whole phase. Components centred in LF "
+            f"({settings.lf_hz[0]:g} to {settings.lf_hz[1]:g} Hz) are dark, those in HF (to "
+            f"{settings.hf_hz[1]:g} Hz) light, and the first phase's spectrum is dashed. LF and HF "
+            "are the power within the band; a component is the papers' sum of pole residues, with "
+            "the centre of the strongest. An order with * left residuals that are not white."
+        ),
+    ]
+    for name in names.SERIES:
+        if phases := by_phase(summary, name):
+            blocks += _series(name, phases, settings)
+    return blocks
+
+
+def _series(
+    name: SeriesName, phases: dict[str, SeriesIndices], settings: SpectrumSettings
+) -> list[Block]:
+    models = {phase: item.spectrum.model for phase, item in phases.items() if item.spectrum.model}
+    # The slow peak below LF may run off the top, or it would flatten the rest.
+    above_vlf_hz = _FREQUENCIES_HZ[min(settings.lf_hz[0] + 0.025, 0.4) <= _FREQUENCIES_HZ]
+    top = 1.15 * max((model.density(above_vlf_hz).max() for model in models.values()), default=1)
+    first = next(iter(models.values()), None)
+    columns = min(max(len(models), 2), _COLUMNS)
+    plots = [
+        partial(_plot, shortened(phase, WIDTH_MM / columns - 16, 7.5), model, first, top, settings)
+        for phase, model in models.items()
+    ]
+    unit = names.POWER_UNITS[name]
+    rows = [_row(phase, item) for phase, item in phases.items()]
+    return [
+        heading(f"{names.SERIES[name]}, {unit[:-1]}: power in {unit}, density in {unit}/Hz", 8.5),
+        *(charts(32, plots[at : at + columns], columns) for at in range(0, len(plots), columns)),
+        *table(_HEADER, rows, [17, 21, 21, 18, 18, 10, 26, 26, 9], size_pt=6.5),
+        *reasons((phase, item.spectrum.reason) for phase, item in phases.items()),
+    ]
+
+
+def _plot(
+    phase: str,
+    model: ArSpectrum,
+    first: ArSpectrum | None,
+    top: float,
+    settings: SpectrumSettings,
+    axes: Axes,
+) -> None:
+    frequencies_hz = _FREQUENCIES_HZ[model.fs / 2 >= _FREQUENCIES_HZ]
+    densities = model.component_densities(frequencies_hz)
+    for centre_hz, density in zip(model.frequencies_hz, densities, strict=True):
+        for (low_hz, high_hz), shade in ((settings.lf_hz, "0.3"), (settings.hf_hz, "0.7")):
+            if low_hz <= centre_hz < high_hz:
+                axes.fill_between(frequencies_hz, density.clip(0), color=shade, alpha=0.7, lw=0)
+    if first is not None and first is not model:
+        axes.plot(frequencies_hz, first.density(frequencies_hz), color=GREY, lw=0.6, ls="--")
+    axes.plot(frequencies_hz, model.density(frequencies_hz), color="black")
+    for edge_hz in {*settings.lf_hz, *settings.hf_hz}:
+        axes.axvline(edge_hz, color="0.7", lw=0.3, zorder=0)
+    axes.set(title=sentence(phase), xlim=(0, 0.5), ylim=(0, top))
+    axes.set_xticks([0, 0.1, 0.2, 0.3, 0.4], ["0", "0.1", "0.2", "0.3", "0.4 Hz"], size=6)
+    axes.locator_params(axis="y", nbins=4)
+    axes.yaxis.set_major_formatter(lambda value, _: tick_label(value))
+
+
+def _row(phase: str, indices: SeriesIndices) -> list[str]:
+    values, bands = indices.statistics, indices.spectrum.bands
+    return [
+        sentence(phase),
+        f"{significant(values.mean)} ± {significant(values.sd)}" if values.count else DASH,
+        f"{significant(values.min)} to {significant(values.max)}" if values.count else DASH,
+        _power(bands.lf_power, bands.lf_nu),
+        _power(bands.hf_power, bands.hf_nu),
+        significant(bands.lf_hf),
+        _component(bands.lf_pole_power, bands.lf_pole_hz, bands.ar_order),
+        _component(bands.hf_pole_power, bands.hf_pole_hz, bands.ar_order),
+        f"{bands.ar_order}{'' if bands.white else '*'}" if bands.ar_order else DASH,
+    ]
+
+
+def _power(power: float, normalised: float) -> str:
+    return f"{figure(power)} ({fixed(normalised)})" if math.isfinite(power) else DASH
+
+
+def _component(power: float, centre_hz: float, order: int | None) -> str:
+    if math.isfinite(power):
+        return f"{figure(power)} at {centre_hz:.3f} Hz"
+    return "none" if order else DASH
+
+
+def figure(value: float) -> str:
+    """As `significant`, but a value in a small unit keeps its digits."""
+    return f"{value:.2g}".replace("-", "−") if 0 < abs(value) < 0.1 else significant(value)
+
+
+def tick_label(value: float) -> str:
+    for size, suffix in ((1e6, "M"), (1e3, "k")):
+        if abs(value) >= size:
+            return f"{value / size:g}{suffix}"
+    return f"{value:g}"
