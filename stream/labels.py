@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from itertools import pairwise
 
 from ..dsp.records import Role
 from . import units
@@ -14,11 +15,12 @@ FILE_SIGNALS = "FileSignals"
 
 # Words that name a role, the most wanted first.
 _WORDS: dict[Role, tuple[str, ...]] = {
-    "ecg": (r"ecg(bit|lead)?|ekg|ele[ck]tro[ck]ardiogra\w+",),
+    "ecg": (r"ecg(bit|lead)?|ekg|экг|心电图?|心電図|mlii|ele[ck]tro[ck]ardiogra\w+",),
     "bp": (
         r"rebap",
         r"abp|art|arterial|arteriel\w*|arteriosa|ibp|cbp|cnibp|bp|aobp|bloodpressure|blodtry[ck]+"
-        r"|blutdruck|bloeddruk|cnap|finap|finapres|finometer|fino|portapres|nexfin",
+        r"|blutdruck|bloeddruk|cnap|finap|finapres|finometer|fino|portapres|nexfin"
+        r"|fap|arteriell\w*|血压|血圧",
         r"fiap|finger(arterial)?pres(sure)?",
     ),
     "resp": (
@@ -30,7 +32,7 @@ _WORDS: dict[Role, tuple[str, ...]] = {
 }
 # Whole labels that only hint at a role, and so yield to any channel that names it.
 _HINTS: dict[Role, str] = {
-    "bp": r"(pressure|press|pres|pression|pressione|presion|druck|ap|nibp|nibp\d+[a-z])(wave\w*)?",
+    "bp": r"(pressure|press|pres|pression|pressione|presion|druck|ap|nibp|nibp\d+[a-z]?)(wave\w*)?",
     "resp": r"(nasal|oral)?(flow|flowrate|debit|flusso)|belt|tidalvolume|nasalpressure",
 }
 _LEAD = re.compile(r"(lead|abl|ableitung)?(i{1,3}|av[rlf]|v[1-9]?|ml(i{1,3})|mcl[1-6]?|cm5|mv[12])")
@@ -41,6 +43,7 @@ _DERIVED = re.compile(
     r"|min|max|rate|freq\w*|frekv\w*|hr|hrv|bpm|rr|rri|ibi|interval\w*|peaks?|beats?|bursts?"
     r"|quality|status|trig\w*|markers?|events?|sync|count\w*|nseq|index|time\w*|samples?|ann"
     r"|physiocal\w*|cal|calibration|height|hcu|phase|derivative|dt|battery|off|onsets?|amplitude"
+    r"|empty|sd|std|variab\w*|power"
 )
 _FOREIGN: dict[Role, re.Pattern[str]] = {
     "ecg": re.compile(r"edr|derived"),
@@ -52,7 +55,9 @@ _FOREIGN: dict[Role, re.Pattern[str]] = {
     "msna": re.compile(r"skin|stim\w*"),
 }
 _DERIVED_UNITS = {"bpm", "pm", "rpm", "brpm", "1/min", "/min", "beats/min", "breaths/min", "ms"}
-_UNLABELLED = re.compile(r"(ch|chan|channel|col|column|a|ai|aux|analog|signal|value|data|raw)?\d*")
+_UNLABELLED = re.compile(
+    r"(ch|chan|channel|col|column|a|ai|aux|analog|signal|values?|data|raw|x|y)?\d*"
+)
 _INTEGRATED = re.compile(r"int|integ\w+|imsna|rms|neurogram")
 _DEVICE_ADDRESS = re.compile(r"([0-9a-f]{2}[:-]){5}[0-9a-f]{2}", re.IGNORECASE)
 _MOST_LEADS = 15
@@ -120,8 +125,8 @@ def channel_fit(channel: Channel, rate_hz: float = 0.0) -> Fit | None:
     if _is_derived(channel):
         return None
     fit = _text_fit(channel.label) or _text_fit(channel.kind)
-    if fit is None and _is_unlabelled(channel) and units.mmhg_per(channel.unit) == 1:
-        fit = Fit("bp", hinted=True) if _is_unlabelled(Channel(channel.kind)) else None
+    if fit is None and is_unlabelled(channel) and units.mmhg_per(channel.unit) == 1:
+        fit = Fit("bp", hinted=True) if is_unlabelled(Channel(channel.kind)) else None
     if fit is None or _contradicts(channel, fit):
         return None
     if fit.role == "msna":
@@ -133,6 +138,7 @@ def channel_fit(channel: Channel, rate_hz: float = 0.0) -> Fit | None:
 
 def words_of(text: str) -> set[str]:
     """The words of a label, those in camel case too, without their digits."""
+    text = re.sub(r"(?<=\d\d)[A-Z]\b", "", text)  # The revision of a module, as in NIBP100D.
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
     return set(re.findall(r"[^\W\d_]+", plain(f"{text} {parted}")))
 
@@ -143,9 +149,11 @@ def _has(pattern: re.Pattern[str] | str, words: set[str]) -> bool:
 
 def _named_roles(text: str) -> list[Fit]:
     words = words_of(text)
+    ordered = re.findall(r"[^\W\d_]+", plain(text))
+    phrases = {compact(text), *map("".join, pairwise(ordered))}
     fits = []
     for role, patterns in _WORDS.items():
-        ranks = [rank for rank, word in enumerate(patterns) if _has(word, {*words, compact(text)})]
+        ranks = [rank for rank, word in enumerate(patterns) if _has(word, words | phrases)]
         if ranks and not _has(_FOREIGN[role], words):
             fits.append(Fit(role, ranks[0]))
     return fits
@@ -178,7 +186,7 @@ def _name_fit(header: StreamHeader) -> Fit | None:
     return None
 
 
-def _is_unlabelled(channel: Channel) -> bool:
+def is_unlabelled(channel: Channel) -> bool:
     return _UNLABELLED.fullmatch(compact(channel.label)) is not None
 
 
@@ -191,7 +199,7 @@ def _is_derived(channel: Channel) -> bool:
 def _may_inherit(channel: Channel, role: Role, alone: bool) -> bool:
     if _is_derived(channel) or _contradicts(channel, Fit(role)):
         return False
-    return alone or _is_unlabelled(channel)
+    return alone or is_unlabelled(channel)
 
 
 def _contradicts(channel: Channel, fit: Fit) -> bool:

@@ -1,6 +1,9 @@
 """Gives each role its channel, from the user's settings or else from labels, types and units."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from ..dsp.records import ROLES, Role
 from . import limits, units
@@ -15,7 +18,7 @@ from .channels import (
 )
 from .errors import TiltwatchError
 from .labels import FILE_SIGNALS, RESULTS_SOURCE, compact, is_waveform_stream, stream_fits
-from .recording import BEAT_TABLE, Recording, StreamHeader
+from .recording import BEAT_TABLE, Channel, Recording, StreamHeader, Track
 from .wiring import SignalInput, SignalSettings, Wiring
 
 __all__ = [
@@ -75,7 +78,7 @@ def wire(headers: Sequence[StreamHeader], signals: _Signals) -> Wiring:
 def wire_recording(recording: Recording, signals: _Signals) -> Wiring:
     """As `wire`, and refuse a pressure without a unit whose values cannot be in mmHg."""
     tracks = {track.header.name: track for track in recording.tracks if len(track.stamps_s)}
-    wiring = wire([track.header for track in tracks.values()], signals)
+    wiring = wire([_noting_empty(track) for track in tracks.values()], signals)
     pressure = next((item for item in wiring.inputs if item.role == "bp"), None)
     stated = signals.get("bp", SignalSettings())
     if pressure is None or stated.gain is not None or stated.unit is not None:
@@ -114,6 +117,17 @@ _GAIN_REMEDY = (
     "Give the mmHg for each unit with --bp-gain (the setting [bp] gain; often 100 for volts), "
     "name its unit with --bp-unit, or leave it out with --bp none."
 )
+
+
+def _noting_empty(track: Track) -> StreamHeader:
+    """A channel without a single value must not win a role."""
+    if track.header.kind != FILE_SIGNALS:
+        return track.header
+    channels = tuple(
+        Channel(f"{channel.label} (empty)") if np.isnan(track.values[:, column]).all() else channel
+        for column, channel in enumerate(track.header.channels)
+    )
+    return replace(track.header, channels=channels)
 
 
 def _wire_table(tables: list[str], settings: _Signals) -> Wiring:

@@ -39,7 +39,7 @@ _SECONDS_PER_UNIT = {
     **dict.fromkeys(("us", "usec", "microsec", "microsecond", "micro"), 1e-6),
     **dict.fromkeys(("ns", "nsec", "nanosecond"), 1e-9),
     **dict.fromkeys(("min", "minute"), 60.0),
-    **dict.fromkeys(("h", "hr", "hour"), 3600.0),
+    **dict.fromkeys(("h", "hour"), 3600.0),
 }
 _UNSTATED = {"", "*", "-", "?", "na", "n/a", "none", "unknown", "nu", "au", "arb"}
 

@@ -1,6 +1,8 @@
 """Puts the signals and markers that a reader found together as a Recording."""
 
 import math
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -18,6 +20,7 @@ JOIN_GAP_S = 1.0
 
 _LONGEST_BREAK_S = 3 * 3600.0
 _FARTHEST_MARKER_S = 3600.0
+_UNPRINTABLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0b-\x1f\x7f]")
 
 
 @dataclass(frozen=True)
@@ -167,11 +170,15 @@ def _tidied(track: Track, name: str, origin_s: float) -> Track:
     return Track(replace(track.header, name=name), values, stamps_s)
 
 
+def _cleaned(label: str) -> str:
+    return _UNPRINTABLE.sub("", unicodedata.normalize("NFC", label)).replace("\xa0", " ").strip()
+
+
 def _placed(
     markers: Sequence[Marker], origin_s: float, span_s: float
 ) -> tuple[tuple[Marker, ...], list[str]]:
     """A marker from just before the first sample still says which phase the test starts in."""
-    timed = [(marker.time_s - origin_s, marker.label.strip()) for marker in markers]
+    timed = [(marker.time_s - origin_s, _cleaned(marker.label)) for marker in markers]
     timed = [(time_s, label) for time_s, label in timed if label]
     near = [item for item in timed if -_FARTHEST_MARKER_S < item[0] < span_s + _FARTHEST_MARKER_S]
     near.sort(key=lambda item: item[0])

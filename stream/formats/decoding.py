@@ -19,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_STRAY = re.compile("[\udc80-\udcff]")
 _PROBE = 4096
 _GUESS_BYTES = 2**22
 # Code pages in which a whole word lies outside ASCII, unlike in the Western one.
@@ -49,6 +50,8 @@ def decode_file(path: Path, encoding: str | None = None) -> Decoded:
         data, whole = _unpack(data, path)
         notes += [] if whole else ["The compressed file is cut short; it was read up to the cut."]
     encoding = encoding or _unicode_encoding(data)
+    if encoding is None and (mended := _mended_utf8(data)):
+        data, encoding = mended, "utf-8"
     if encoding is None:
         encoding = _code_page(data)
         notes.append(
@@ -111,6 +114,15 @@ def _unicode_encoding(data: bytes) -> str | None:
         except UnicodeDecodeError:
             return None
     return "utf-8"
+
+
+def _mended_utf8(data: bytes) -> bytes | None:
+    """UTF-8 into which an old editor has put a few Western letters."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    stray = len(text) - len(text.encode("utf-8", errors="ignore").decode())
+    if 4 * stray > len(text) - len(text.encode("ascii", errors="ignore")):
+        return None
+    return _STRAY.sub(lambda one: decode_label(bytes([ord(one[0]) & 0xFF])), text).encode()
 
 
 def _code_page(data: bytes) -> str:

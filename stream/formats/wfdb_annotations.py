@@ -18,6 +18,8 @@ _BEAT_CODES = frozenset((*range(1, 14), 25, 30, 34, 35, 38, 41))
 _SKIP, _AUX = 59, 63
 _LARGEST_BYTES = 2**26
 _RESOLUTION = re.compile(r"## time resolution: (\d+\.?\d*)")
+# At time 0, such notes describe the file, or give a code its mnemonic.
+_DEFINITION = re.compile(r"## |\d\d? \S")
 # Reviewed beats come first, then those from the ECG, then those from the pulse.
 _PREFERRED = ("atr", "qrsc", "ecg", "qrs", "wqrs", "gqrs", "sqrs", "xqrs")
 
@@ -39,7 +41,8 @@ def read_annotations(path: Path, frame_rate_hz: float) -> Annotations | None:
     beats, notes = parsed
     stated = (_RESOLUTION.match(text) for tick, text in notes if tick == 0)
     rate_hz = next((float(match[1]) for match in stated if match), 0.0) or frame_rate_hz
-    markers = [Marker(tick / rate_hz, text) for tick, text in _without_definitions(notes)]
+    events = [(tick, text) for tick, text in notes if tick or not _DEFINITION.match(text)]
+    markers = [Marker(tick / rate_hz, text) for tick, text in events]
     return Annotations(path.suffix[1:], np.unique(beats) / rate_hz, tuple(markers))
 
 
@@ -89,9 +92,3 @@ def _parse(data: bytes) -> tuple[list[int], list[tuple[int, str]]] | None:
                 beats.append(tick)
     whole = at < len(words) and not any(words[at:])
     return (beats, notes) if whole else None
-
-
-def _without_definitions(notes: list[tuple[int, str]]) -> list[tuple[int, str]]:
-    """Notes at time 0 that start with ## describe the file, as do those between two such."""
-    headings = [index for index, (tick, text) in enumerate(notes) if tick == 0 and text[:2] == "##"]
-    return notes[: headings[0]] + notes[headings[-1] + 1 :] if headings else notes

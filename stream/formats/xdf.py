@@ -35,10 +35,8 @@ def read_xdf(path: Path) -> Recording:
             notes.append(f'The stream "{stream.header.name}" is empty.')
             continue
         stamps_s = synchronised(np.concatenate(stream.stamps_s), stream.offsets)
-        if stream.labels:
-            markers += map(Marker, stamps_s.tolist(), stream.labels)
-        elif is_marker_stream(stream.header):
-            markers += _coded_markers(stream.header, stamps_s, np.concatenate(stream.values))
+        if stream.labels or is_marker_stream(stream.header):
+            markers += _markers(stream, stamps_s)
         elif (timed := np.isfinite(stamps_s)).all():
             tracks.append(Track(stream.header, np.concatenate(stream.values), stamps_s))
         elif timed.any():
@@ -75,17 +73,23 @@ def _gather(path: Path) -> tuple[list[_Gathered], list[str]]:
     return streams, [cut] if damaged_bytes else []
 
 
-def _coded_markers(header: StreamHeader, stamps_s: Floats, values: Samples) -> list[Marker]:
-    """A trigger line that is sampled all the time marks only where it turns to a code."""
-    rows = np.arange(len(values))
-    if header.rate_hz and len(values) > 2 and np.median(np.diff(stamps_s)) < 2 / header.rate_hz:
-        codes = np.nan_to_num(values)
-        changed = np.append(True, (codes[1:] != codes[:-1]).any(axis=1))
-        rows = rows[changed & codes.any(axis=1)]
-    limits.check_marker_count(len(rows), f'The stream "{header.name}"')
+def _markers(stream: _Gathered, stamps_s: Floats) -> list[Marker]:
+    """A stream with a rate may send all the time: 0 while idle, or a code while it lasts."""
+    if stream.labels:
+        cells = np.array(stream.labels, object)[:, None]
+        active = ((cells != "") & (cells != "0")).any(axis=1)
+    else:
+        cells = np.nan_to_num(np.concatenate(stream.values))
+        active = cells.any(axis=1)
+    rows = np.arange(len(cells))
+    if stream.header.rate_hz:
+        same = (cells[1:] == cells[:-1]).all(axis=1)
+        held = np.append(False, same & (np.diff(stamps_s) < 1.5 / stream.header.rate_hz))
+        rows = rows[active & ~held]
+    limits.check_marker_count(len(rows), f'The stream "{stream.header.name}"')
     return [
-        Marker(stamp_s, " ".join(f"{code:.10g}" for code in row))
-        for stamp_s, row in zip(stamps_s[rows].tolist(), values[rows].tolist(), strict=True)
+        Marker(stamp_s, " ".join(one if isinstance(one, str) else f"{one:.15g}" for one in row))
+        for stamp_s, row in zip(stamps_s[rows].tolist(), cells[rows].tolist(), strict=True)
     ]
 
 

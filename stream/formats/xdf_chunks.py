@@ -1,5 +1,6 @@
 """Reads the whole chunks of an XDF file in the file's order, with samples as arrays."""
 
+import re
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -8,6 +9,7 @@ from typing import Any, TypeAlias
 from xml.etree import ElementTree
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ...dsp.records import Floats
 from .. import limits
@@ -147,6 +149,9 @@ class _Decoder:
         self._is_text = stream.channel_format == "string"
         value_type = "u1" if self._is_text else _VALUE_TYPES[stream.channel_format]
         self._value_type: np.dtype[Any] = np.dtype(value_type)
+        self._sample_pattern = re.compile(
+            rb"(?:\x00|\x08.{8}).{%d}" % (self._width * self._value_type.itemsize), re.DOTALL
+        )
         self._stamped = np.dtype(
             [("flag", "u1"), ("stamp_s", "<f8"), ("values", value_type, (self._width,))]
         )
@@ -171,18 +176,20 @@ class _Decoder:
         return XdfSamples(self.stream, rows["stamp_s"].copy(), rows["values"].copy())
 
     def _partly_stamped(self, body: memoryview, count: int) -> XdfSamples:
+        """Recorders leave out a stamp that follows from the rate."""
         value_bytes = self._width * self._value_type.itemsize
-        stamps_s, pieces, position = [], [], 0
-        stamp_s = self._last_stamp_s
-        for _ in range(count):
-            stamp_s, position = self._stamp(body, position, stamp_s)
-            stamps_s.append(stamp_s)
-            pieces.append(body[position : position + value_bytes])
-            position += value_bytes
-        if position != len(body):
+        samples = self._sample_pattern.findall(body)
+        lengths = np.fromiter(map(len, samples), np.intp, len(samples))
+        if len(samples) != count or lengths.sum() != len(body):
             raise ValueError("the samples do not fill the chunk")
-        values = np.frombuffer(b"".join(pieces), self._value_type).reshape(count, self._width)
-        return XdfSamples(self.stream, np.array(stamps_s), values)
+        data, ends = np.frombuffer(body, np.uint8), np.cumsum(lengths)
+        values = sliding_window_view(data, value_bytes)[ends - value_bytes].view(self._value_type)
+        stamped = lengths > 1 + value_bytes
+        stamp_bytes = data[(ends - value_bytes)[stamped, None] + np.arange(-_STAMP_BYTES, 0)]
+        known_s = np.append(self._last_stamp_s, stamp_bytes.view("<f8"))
+        known_rows, run = np.append(-1, np.flatnonzero(stamped)), np.cumsum(stamped)
+        stamps_s = known_s[run] + (np.arange(count) - known_rows[run]) * self._period_s
+        return XdfSamples(self.stream, stamps_s, values)
 
     def _strings(self, body: memoryview, count: int) -> XdfStrings:
         stamps_s, samples, position = [], [], 0

@@ -7,7 +7,7 @@ import numpy as np
 from ....dsp.records import Floats
 from ... import units
 from ...errors import TiltwatchError
-from ...labels import channel_fit, compact
+from ...labels import channel_fit, compact, is_unlabelled
 from ...recording import Channel
 from ..options import ReadOptions
 from . import headings
@@ -37,9 +37,10 @@ def beat_columns(table: Table, options: ReadOptions) -> BeatColumns | None:
     times_s = _beat_times_s(times) if times else None
     if times is not None and times_s is None:
         return None
-    if series.keys() & {"rr", "hr", "sbp"}:
+    has_rate = options.rate_hz or stated_rate_hz(table.preamble)
+    if series.keys() & ({"rr", "sbp"} if has_rate and times_s is None else {"rr", "hr", "sbp"}):
         return _named_table(BeatColumns(table, times_s, series), numeric)
-    if options.rate_hz or stated_rate_hz(table.preamble):
+    if has_rate:
         return None
     if times_s is not None and not numeric:
         return BeatColumns(table, times_s, {}, ("The column was read as the times of beats.",))
@@ -98,7 +99,7 @@ def _unnamed_intervals(
         return None
     column = numeric[0]
     unit_s = headings.time_unit_s(column.channel)
-    if column.channel.label and not unit_s:
+    if not (unit_s or (is_unlabelled(column.channel) and not column.channel.unit)):
         return None
     asked_s = units.seconds_per(options.time_unit or "") if times_s is None else None
     usual = _usual(column)
@@ -111,7 +112,7 @@ def _unnamed_intervals(
                 "waveform give --rate HZ and its role, as in --ecg 1; for intervals give "
                 "--time-unit ms or --time-unit s."
             )
-    unit = column.channel.unit or column.channel.label
+    unit = (column.channel.unit or column.channel.label) if unit_s else ""
     note = "The numbers were read as RR intervals. If they are a waveform, give --rate."
     intervals = replace(column, channel=Channel("rr", unit))
     return BeatColumns(table, times_s, {"rr": intervals}, (note,))

@@ -17,7 +17,8 @@ from .table import Table
 
 _PRESSURES = ("sbp", "dbp", "map")
 _DOUBTED = {"noisy", "weak", "clipped", "calibration", "artifact", "artefact", "bad", "excluded"}
-_AGREEMENT_S = 0.05
+_AGREEMENT_S = 0.06
+_COARSE_S = 1.5
 _HOLE_S = 0.3
 """As in the engine: an interval that falls this far short of the next row leaves a hole."""
 _LONGEST_PULSE_RATE_STEP = 1.7
@@ -36,6 +37,8 @@ def read_beats(beats: BeatColumns, options: ReadOptions) -> Recording:
             notes.append("There are no times, so each pulse was put inside its row's interval.")
     elif np.isnan(rr_s).all():
         _check_order(times_s, table)
+        if pressures:
+            _refuse_trends(np.diff(times_s), rr_s, table)
         rr_s, starts = intervals_ms(times_s) / 1000, False
     else:
         times_s, rr_s, starts = _reconciled(times_s, rr_s, beats, notes)
@@ -75,20 +78,21 @@ def _mmhg(beats: BeatColumns, name: str) -> Floats:
 
 
 def _stated_intervals_s(beats: BeatColumns, options: ReadOptions) -> Floats:
-    if "rr" not in beats.series:
-        rate = beats.series.get("hr")
-        return 60 / _positive(rate.values) if rate else np.full(len(beats.table.lines), np.nan)
-    column = beats.series["rr"]
-    values = _positive(column.values)
-    asked = options.time_unit if beats.times_s is None else None
-    usual = _median(values)
-    unit_s = units.seconds_per(asked or column.channel.unit) or (1.0 if usual < 30 else 1e-3)
-    if not 0.2 <= usual * unit_s <= 3:
+    if column := beats.series.get("rr"):
+        asked = options.time_unit if beats.times_s is None else None
+        values = _positive(column.values)
+        unit_s = units.seconds_per(asked or column.channel.unit)
+        rr_s = values * (unit_s or (1.0 if _median(values) < 30 else 1e-3))
+    elif column := beats.series.get("hr"):
+        rr_s = 60 / _positive(column.values)
+    else:
+        return np.full(len(beats.table.lines), np.nan)
+    if not 0.2 <= _median(rr_s) <= 3:
         raise TiltwatchError(
-            f"The intervals in {beats.table.what} lie around {usual * unit_s:.3g} s, which no "
+            f"The intervals in {beats.table.what} lie around {_median(rr_s):.3g} s, which no "
             "heart beats at. Correct their heading, or give --time-unit or --decimal."
         )
-    return values * unit_s
+    return rr_s
 
 
 def _check_order(times_s: Floats, table: Table, ties: bool = False) -> None:
@@ -107,23 +111,34 @@ def _reconciled(
     steps_s, table = np.diff(times_s), beats.table
     to_next, from_last = _disagreement_s(steps_s, rr_s[:-1]), _disagreement_s(steps_s, rr_s[1:])
     starts = to_next < from_last
-    whole_seconds = bool(np.all(np.abs(steps_s - np.round(steps_s)) < 1e-6))
-    _check_order(times_s, table, ties=whole_seconds)
-    _refuse_trends(steps_s, rr_s, table)
-    if whole_seconds:
-        notes.append("The times are in whole seconds, so the beats were placed by their intervals.")
-        return _rebuilt(times_s, rr_s), rr_s, False
     between_s = np.append(steps_s, np.nan) if starts else np.append(np.nan, steps_s)
-    if "rr" in beats.series:
-        if _median(np.abs(between_s - rr_s)) > 2 * _AGREEMENT_S:
-            raise TiltwatchError(
-                f"The intervals in {table.what} do not match the steps between its times. "
-                "Check --time-unit; a beat table needs one row for every beat."
-            )
-    elif not np.all(np.abs(10 * steps_s - np.round(10 * steps_s)) < 1e-5):
+    astray = "rr" in beats.series and _median(np.abs(between_s - rr_s)) > _AGREEMENT_S
+    coarse = astray or _are_multiples(steps_s, 1.0)
+    _check_order(times_s, table, ties=coarse)
+    _refuse_trends(steps_s, rr_s, table)
+    if coarse:
+        _check_totals(steps_s, rr_s, table)
+        notes.append("The times are too coarse, so the beats were placed by their intervals.")
+        return _rebuilt(times_s, rr_s), rr_s, False
+    if "rr" not in beats.series and not _are_multiples(steps_s, 0.1):
         # A heart rate is rounded, and often averaged, so fine times give the better interval.
         rr_s = np.where(between_s < _LONGEST_PULSE_RATE_STEP * rr_s, between_s, rr_s)
     return times_s, rr_s, starts
+
+
+def _are_multiples(steps_s: Floats, of_s: float) -> bool:
+    return bool(np.all(np.abs(steps_s / of_s - np.round(steps_s / of_s)) < 1e-4))
+
+
+def _check_totals(steps_s: Floats, rr_s: Floats, table: Table) -> None:
+    """Coarse times are off from row to row, but outside holes they add up as the intervals do."""
+    filled_s = _filled(rr_s)[1:]
+    whole = steps_s < filled_s + _COARSE_S
+    if not abs(steps_s[whole].sum() - filled_s[whole].sum()) < 0.1 * filled_s[whole].sum() + 1:
+        raise TiltwatchError(
+            f"The intervals in {table.what} do not match the steps between its times. "
+            "Check --time-unit; a beat table needs one row for every beat."
+        )
 
 
 def _disagreement_s(steps_s: Floats, rr_s: Floats) -> float:
@@ -136,7 +151,7 @@ def _refuse_trends(steps_s: Floats, rr_s: Floats, table: Table) -> None:
     """Values resampled at even times look like beats, but their variability is not the heart's."""
     usual_s = _median(steps_s)
     even = np.mean(np.abs(steps_s - usual_s) < 1e-3) > 0.98
-    if len(steps_s) > 10 and even and abs(_median(rr_s) - usual_s) > 0.02 * usual_s:
+    if len(steps_s) > 10 and even and not _median(np.abs(rr_s - usual_s)) < 0.01 * usual_s:
         raise TiltwatchError(
             f"{table.what} holds no usable signal: it has a row every {usual_s:.3g} s, not one "
             "for each beat. Export the beat-to-beat values, or the waveforms."
@@ -148,7 +163,7 @@ def _rebuilt(times_s: Floats, rr_s: Floats) -> Floats:
     rebuilt_s = times_s.tolist()
     for row, interval_s in enumerate(_filled(rr_s).tolist()[1:], 1):
         summed_s = rebuilt_s[row - 1] + interval_s
-        if rebuilt_s[row] < summed_s + 1.5:
+        if rebuilt_s[row] < summed_s + _COARSE_S:
             rebuilt_s[row] = summed_s
     return np.array(rebuilt_s)
 

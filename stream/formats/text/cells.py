@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,12 +16,11 @@ _MISSING = re.compile(
     r"|#(n/?a|n/?v|n/b|nv|null!|num!|value!|wert!|div/0!)|-?1\.#(qnan|ind|inf)0*",
     re.IGNORECASE,
 )
-_SPACERS = "' \u00a0\u202f\u2009’"
+_SPACERS = "' ’"
 _NUMBER = {
     sign: re.compile(
         rf"[-+]?(([1-9]\d{{0,2}}([{other}{_SPACERS}]\d{{3}})+|\d+)([{sign}]\d*)?|[{sign}]\d+)"
-        r"([eE][-+]?\d+)?",
-        re.ASCII,
+        r"([eE][-+]?\d+)?"
     )
     for sign, other in ((POINT, COMMA), (COMMA, POINT))
 }
@@ -31,8 +31,8 @@ _PLAIN = {
 # A number in which the sign cannot be one that parts thousands, or the other sign must be.
 _PROOF = {
     sign: re.compile(
-        rf"^ *+[-+−]?((?![1-9]\d{{0,2}}[{sign}]\d{{3}} *$)[\d{other}{_SPACERS}]*+[{sign}]\d++"
-        rf"([eE][-+]?\d+)?|[1-9]\d{{0,2}}([{other}]\d{{3}}){{2,}}) *$",
+        rf"^ *+[-+−]?((?![1-9]\d{{0,2}}[{sign}]\d{{3}} *$)[\d{other}{_SPACERS}\xa0\u202f]*+"
+        rf"[{sign}]\d++([eE][-+]?\d+)?|[1-9]\d{{0,2}}([{other}]\d{{3}}){{2,}}) *$",
         re.MULTILINE,
     )
     for sign, other in ((POINT, COMMA), (COMMA, POINT))
@@ -57,7 +57,8 @@ def is_value(cell: str) -> bool:
 
 
 def number(cell: str, sign: str) -> float | None:
-    text = cell.strip().removeprefix("'").replace("−", "-")
+    text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-")
+    text = text.strip().removeprefix("'")
     return float(text.translate(_PLAIN[sign])) if _NUMBER[sign].fullmatch(text) else None
 
 

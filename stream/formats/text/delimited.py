@@ -1,8 +1,12 @@
 """Reads any table of samples or of beats."""
 
 from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
 
 from ....dsp.records import Marker
+from ...labels import channel_fit, words_of
 from ...recording import Recording
 from ..assembly import Block, Signal, tracks_of
 from ..options import ReadOptions
@@ -40,20 +44,22 @@ def on_shared_clock(blocks: list[Block]) -> tuple[list[Signal], list[Marker], fl
 
 def _side_by_side(table: Table) -> list[Table]:
     """Signals at different rates may each have a time column of their own, to their left."""
-    groups: list[list[Column]] = [[]]
-    has_time = has_signal = False
-    for column in table.columns:
-        timely = headings.mentions_time(column.channel) and is_time(column, table)
-        if timely and has_time and has_signal:
-            groups.append([])
-            has_signal = False
-        groups[-1].append(column)
-        has_time |= timely
-        has_signal |= column.is_numeric and not is_time(column, table)
-    if len(groups) == 1 or not has_signal or any(map(_is_beat_series, table.columns)):
+    times = [
+        at
+        for at, column in enumerate(table.columns)
+        if headings.mentions_time(column.channel) and is_time(column, table)
+    ]
+    if len(times) < 2 or not any(channel_fit(column.channel) for column in table.columns):
         return [table]
-    return [replace(table, columns=tuple(group)) for group in groups]
+    first = table.columns[times[0]]
+    starts = [at for at in times[1:] if _is_another_clock(table.columns[at], first)]
+    parts = [table.columns[start:stop] for start, stop in pairwise([0, *starts, None])]
+    if not all(sum(column.is_numeric for column in part) > 1 for part in parts):
+        return [table]
+    return [replace(table, columns=part) for part in parts]
 
 
-def _is_beat_series(column: Column) -> bool:
-    return headings.beat_series(column.channel) is not None
+def _is_another_clock(column: Column, first: Column) -> bool:
+    """A column with the same rows under another name tells the same time in another way."""
+    same_name = words_of(column.channel.label) == words_of(first.channel.label)
+    return same_name or np.isnan(column.values).sum() != np.isnan(first.values).sum()

@@ -9,7 +9,7 @@ import numpy as np
 from ....dsp.records import Marker
 from ... import limits
 from ...errors import TiltwatchError
-from ...labels import channel_fit, compact
+from ...labels import channel_fit, is_unlabelled
 from ...recording import Channel, Recording
 from ..assembly import Block, Signal, noted, tracks_of
 from ..decoding import decode_file
@@ -27,8 +27,9 @@ from .times import is_time, stated_rate_hz, timed_rows
 from .waveforms import read_waveforms
 
 _RATE_IN_NAME = re.compile(r"(?<![\d.])(\d{1,6}(?:\.\d{1,6})?)[ _-]?(k?)hz", re.IGNORECASE)
+_QUALIFIER = re.compile(r"cvp|venous|pap|icp|co2|mean|rate", re.IGNORECASE)
 _SAME_BEAT_S = 0.05
-_SKIPPED = "Files that hold no labelled table of numbers were skipped."
+_SKIPPED = "Files that hold no labelled, evenly sampled signal were skipped."
 
 
 @dataclass
@@ -99,15 +100,18 @@ def _table_in(path: Path, options: ReadOptions, notes: list[str]) -> Table | Non
 
 
 def _channel_in_name(path: Path) -> Channel | None:
-    """Only the word that names a signal is taken from a file's name."""
-    words = re.split(r"[\W_]+", _RATE_IN_NAME.sub(" ", path.name.split(".gz")[0]))
-    for word in words:
-        if len(word) > 1 and headings.is_recognised(Channel(word)):
-            if fit := channel_fit(Channel(word)):
-                return Channel(word if word.casefold() in ("rebap", "fiap") else fit.role.upper())
-            if series := headings.beat_series(Channel(word)):
-                return Channel(series.upper())
-    return None
+    """Only the words that say which signal it holds are taken from a file's name."""
+    words = re.split(r"[\W_]+", _RATE_IN_NAME.sub(" ", path.name))
+    kept = [word for word in words if _says_which_signal(Channel(word))]
+    channel = Channel(" ".join(kept))
+    return (
+        channel if _says_which_signal(channel) and not _QUALIFIER.fullmatch(channel.label) else None
+    )
+
+
+def _says_which_signal(channel: Channel) -> bool:
+    named = channel_fit(channel) or headings.beat_series(channel)
+    return bool(named or _QUALIFIER.fullmatch(channel.label))
 
 
 def _signal_columns(table: Table) -> list[Column]:
@@ -125,7 +129,7 @@ def _labelled(table: Table, named: Channel | None) -> Table:
     if named is None or len(signals) != 1 or headings.is_recognised(signals[0].channel):
         return table
     old = signals[0].channel
-    if compact(old.label) not in ("", "value", "values", "data", "signal", "amplitude", "y"):
+    if not is_unlabelled(old):
         if not headings.is_unit(old.label):
             return table
         old = Channel("", old.label)
@@ -155,14 +159,16 @@ def _blocks(contents: _Contents, options: ReadOptions) -> list[Block]:
     """--rate is for the longest file without one. Others must then last as long."""
     blocks, unrated = [], []
     for path, table in contents.waveforms:
-        match = _RATE_IN_NAME.search(path.name)
-        rate_hz = float(match[1]) * (1000 if match[2] else 1) if match else None
-        _, times = timed_rows(table, options)
-        if rate_hz or stated_rate_hz(table.preamble) or (times and not times.counts_rows):
-            own = replace(options, rate_hz=None)
-            blocks.append(read_waveforms(table, own, contents.notes, rate_hz))
-        elif any(channel_fit(column.channel) for column in table.columns):
-            unrated.append(table)
+        needed = any(channel_fit(column.channel) for column in table.columns)
+        try:
+            if block := _block_with_own_rate(path, table, options, contents.notes):
+                blocks.append(block)
+            elif needed:
+                unrated.append(table)
+        except TiltwatchError:
+            if needed:
+                raise
+            contents.notes.append(_SKIPPED)
     longest = max((len(table.lines) for table in unrated), default=0)
     for table in unrated:
         rate_hz = options.rate_hz and options.rate_hz / _divider(table, longest)
@@ -173,6 +179,17 @@ def _blocks(contents: _Contents, options: ReadOptions) -> list[Block]:
                 f"{label} was read at {rate_hz:g} Hz, to last as long as the rest."
             )
     return blocks
+
+
+def _block_with_own_rate(
+    path: Path, table: Table, options: ReadOptions, notes: list[str]
+) -> Block | None:
+    match = _RATE_IN_NAME.search(path.name)
+    rate_hz = float(match[1]) * (1000 if match[2] else 1) if match else None
+    _, times = timed_rows(table, options)
+    if rate_hz or stated_rate_hz(table.preamble) or (times and not times.counts_rows):
+        return read_waveforms(table, replace(options, rate_hz=None), notes, rate_hz)
+    return None
 
 
 def _divider(table: Table, longest: int) -> int:

@@ -21,17 +21,19 @@ _COUNTER = re.compile(r"|n|no|nr|i|x|idx|index|row|frame|beat|samples?(no|nr|num
 _MARKER = re.compile(
     r"mark(er|or|ierung|eur)?s?|events?|comments?|annotations?|notes?|labels?|remarks?|triggers?"
     r"|phase|stage|condition|posture|[ck]omment(ar|aire|ario|o)\w*|bemerkung\w*|ereignis\w*"
-    r"|evenement|evento|opmerking"
+    r"|evenement|evento|opmerking|text|description|message"
 )
-# In this order, since RRsys is a pressure (Riva-Rocci) and "mean RR" an interval.
+# In this order, since RRsys is a pressure (Riva-Rocci). First words, then whole labels.
 _BEAT_SERIES = {
-    "sbp": re.compile(r"(re|fi|bp|rr|abp|p)?(sys|syst|s[iy]stol\w*)(bp)?|s[ab]p|pas|sbd"),
-    "dbp": re.compile(r"(re|fi|bp|rr|abp|p)?(dia|dias|diast|diastol\w*)(bp)?|d[ab]p|pad|dbd"),
-    "rr": re.compile(r"(rr|nn)(i|s|intervall?[se]?)?|ibis?|hp|(interbeat|pulse|beat)?intervall?s?"),
-    "hr": re.compile(r"hr|hf|fc|bpm|(heart|pulse)rate|her[zt]frequenz|hjertefrekvens|pulse?"),
-    "map": re.compile(r"(re|fi)?map|mbp|pam|mad|mean(bp|ap|pressure)?"),
+    "sbp": (r"(re|fi|bp|rr|abp|p)?(sys|syst|s[iy]stol\w*)(bp)?|s[ab]p", r"pas|sbd"),
+    "dbp": (r"(re|fi|bp|rr|abp|p)?(dia|dias|diast|diastol\w*)(bp)?|d[ab]p", r"pad|dbd"),
+    "hr": (r"hr|bpm|(heart|pulse)rate|her[zt]frequenz|hjertefrekvens", r"hf|fc|pulse?"),
+    "rr": (r"(rr|nn)(i|s|intervall?[se]?)?|ibis?|intervall?s?", r"hp|pi|heartperiod"),
+    "map": (r"(re|fi)?map|mbp", r"pam|mad|(a?bp)?mean(arterial|blood)?(a?bp|ap|pressure)?"),
 }
-_NOT_A_BEAT_SERIES = re.compile(r"time|resp\w*|breath\w*|volume|velocity|flow|pap|cvp|qt\w?|slope")
+_NOT_A_BEAT_SERIES = re.compile(
+    r"time|resp\w*|breath\w*|volume|velocity|flow|pap|cvp|qt\w?|pr|pq|qrs|slope|sampl\w*"
+)
 
 
 def parse_heading(heading: str, unit: str = "") -> Channel:
@@ -79,13 +81,13 @@ def names_markers(channel: Channel) -> bool:
 
 def beat_series(channel: Channel) -> str | None:
     """Which of rr, hr, sbp, dbp and map a column holds, if any."""
-    words = {*words_of(channel.label), compact(channel.label)}
+    label = compact(channel.label)
+    words = {*words_of(channel.label), label}
     if any(_NOT_A_BEAT_SERIES.fullmatch(word) for word in words):
         return None
-    if compact(channel.label) in ("pi", "heartperiod"):
-        words.add("rr")
-    for series, pattern in _BEAT_SERIES.items():
-        if any(pattern.fullmatch(word) for word in words) and _unit_suits(series, channel.unit):
+    for series, (word, whole) in _BEAT_SERIES.items():
+        named = re.fullmatch(whole, label) or any(re.fullmatch(word, one) for one in words)
+        if named and _unit_suits(series, channel.unit):
             return series
     return None
 

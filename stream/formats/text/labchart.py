@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ... import limits, units
 from ...errors import TiltwatchError
+from ...labels import compact
 from ...recording import Channel, Recording
 from ..assembly import Block, join_blocks, noted
 from ..options import ReadOptions
@@ -16,7 +17,7 @@ from .table import read_table
 from .waveforms import read_waveforms
 
 _FIRST_LINE = re.compile(r'^[ "]*+Interval=[ "]*+([\t;,|])', re.MULTILINE | re.IGNORECASE)
-_HEADER = re.compile(r"(?:(?: *+[A-Za-z]{4,20}=.*|[\t;,| ]*+)\n)*+")
+_HEADER = re.compile(r"(?:(?! *+([-+]?\d|NaN)).*\n)*+")
 _QUANTITY = re.compile(r"([-+]?[\d.,]++(?:[eE][-+]?\d+)?) *+(.*)")
 _DATE = re.compile(r"\d{1,4}[-./]\d\d?[-./]\d{1,4}")
 _DAY_S = 86400.0
@@ -41,7 +42,7 @@ def read_labchart(text: str, options: ReadOptions, what: str) -> Recording:
         line += header.count("\n")
         if "\n" in body.strip():
             rows = [split_line(one, separator) for one in header.split("\n")]
-            fields = {row[0].casefold().rstrip("="): row[1:] for row in rows if row}
+            fields = {compact(row[0]): row[1:] for row in rows if row}
             layout = Layout(separator, _channels(fields, body, separator, what), line, body)
             blocks.append(_block(fields, layout, options, what, notes))
         line += body.count("\n")

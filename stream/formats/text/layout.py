@@ -2,24 +2,21 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
-from itertools import pairwise, zip_longest
+from dataclasses import dataclass, replace
 
 from ... import limits
 from ...errors import TiltwatchError
 from ...recording import Channel
 from ..options import ReadOptions
 from . import cells, headings
+from .header import Row, find_header
 from .splitting import SPACES, split_line, unquoted
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _PROBE_CHARACTERS = 2**20
 _PROBE_LINES = 600
 _TYPICAL_LINES = 40
-_HEADER_LINES = 4
-_RULE = re.compile(r"[-=_+|#*\s]*")
-
-_Row = list[str]
+_ACQKNOWLEDGE = re.compile(r"/sample\W*\n(\d{1,3}) channels?[^\n]*\n(.*)", re.DOTALL)
 
 
 class NoRows(TiltwatchError):
@@ -44,11 +41,11 @@ def find_layout(text: str, options: ReadOptions, what: str) -> Layout:
     rows = [split_line(line, separator) for line in lines]
     start = _first_data_row(rows, what)
     data = [row for row in rows[start:] if any(map(cells.is_value, row))]
-    above = [line for line in lines[:start] if not _RULE.fullmatch(line.replace(separator, ""))]
-    channels = _channels(above[-_HEADER_LINES:], separator, data, what)
+    channels, header_at = find_header(lines[:start], separator, data, what)
     limits.check_channels(len(channels), what)
+    start = _start_of_body(rows, start, header_at)
     body_at = sum(len(line) + 1 for line in lines[:start])
-    return Layout(separator, channels, start + 1, text[body_at:], text[:body_at])
+    return _as_acqknowledge(Layout(separator, channels, start + 1, text[body_at:], text[:body_at]))
 
 
 def find_separator(text: str, options: ReadOptions, what: str) -> str:
@@ -85,6 +82,8 @@ def _commas_part_columns(probe: str, lines: list[str], options: ReadOptions, wha
     """Whether 1,25 is two numbers or one."""
     every = [line for line in probe.split("\n") if line.strip()]
     numbers = [line for line in lines if cells.is_value(line)]
+    if all(line.rstrip().endswith(",") for line in numbers):
+        return True
     start = next((index for index, line in enumerate(every) if cells.is_value(line)), 0)
     heading = split_line(unquoted(every[start - 1], ","), ",") if start else []
     if options.decimal == "comma" or any(re.search(r"^\s*-0,|,0\d", line) for line in numbers):
@@ -103,10 +102,14 @@ def _commas_part_columns(probe: str, lines: list[str], options: ReadOptions, wha
     )
 
 
-def _first_data_row(rows: list[_Row], what: str) -> int:
+def _first_data_row(rows: list[Row], what: str) -> int:
     """The first of three rows that have numbers where the last rows have them."""
     values = [[cells.is_value(cell) for cell in row[: limits.MAX_CHANNELS]] for row in rows]
-    typical = [flags for flags in values if any(flags)][-_TYPICAL_LINES:]
+    numbered = [at for at, flags in enumerate(values) if any(flags)]
+    # In a short table, the lines above its header would outvote its rows.
+    headers = (at for at in range(max(numbered, default=0)) if _starts_with_time(rows[at]))
+    header_at = max(headers, default=-1)
+    typical = [values[at] for at in numbered if at > header_at][-_TYPICAL_LINES:]
     counts = Counter(at for flags in typical for at, is_value in enumerate(flags) if is_value)
     numeric = [at for at, count in counts.items() if count > len(typical) / 2]
     fits = [
@@ -127,77 +130,40 @@ def _first_data_row(rows: list[_Row], what: str) -> int:
     )
 
 
-def _has_numbers_at(row: _Row, numeric: list[int]) -> bool:
+def _starts_with_time(row: Row) -> bool:
+    is_words = len(row) > 1 and row[0][:1].isalpha() and not cells.is_value(row[1])
+    return is_words and headings.names_time(headings.parse_heading(row[0]))
+
+
+def _has_numbers_at(row: Row, numeric: list[int]) -> bool:
     present = [row[at] for at in numeric if at < len(row) and row[at]]
     if all(re.fullmatch(r"[-*?.]+", cell) for cell in present):
         return False
     return all(cells.is_value(cell) or cells.is_missing(cell) for cell in present)
 
 
-def _channels(above: list[str], separator: str, data: list[_Row], what: str) -> tuple[Channel, ...]:
-    width = Counter(map(len, data)).most_common(1)[0][0] if data else 1
-    candidates = [_aligned(_heading_cells(line, separator, width), data, width) for line in above]
-    fitting = [index for index, row in enumerate(candidates) if _is_heading(row, width)]
-    if not fitting:
-        if above and 1 < len(row := candidates[-1]) < width and _recognised(row) > 1:
-            raise TiltwatchError(
-                f"The header of {what} names {len(row)} columns, but its rows have {width}. "
-                "Name every column; with decimal commas, part the columns by semicolons."
-            )
-        return (Channel(""),) * width
-    best = max(fitting, key=lambda index: (_recognised(candidates[index]), index))
-    if best - 1 in fitting and _are_units(candidates[best]) and not _recognised(candidates[best]):
-        best -= 1
-    units = next((row for row in candidates[best + 1 :] if _are_units(row)), [])
-    labels = candidates[best]
-    pairs = zip_longest(labels, units[: len(labels)], fillvalue="")
-    return tuple(headings.parse_heading(label, unit) for label, unit in pairs)
+def _start_of_body(rows: list[Row], fitting: int, header_at: int | None) -> int:
+    """A faulty cell among the first rows must not turn those rows into a title."""
+    before = [at for at in range(fitting) if rows[at]][-3:]
+    if header_at is None:
+        whole = (at for at in before if all(map(cells.is_value, rows[at])))
+        return next((at for at in whole if len(rows[at]) == len(rows[fitting])), fitting)
+    below = (at for at in before if at > header_at and re.search(r"\d", "".join(rows[at])))
+    return next(below, fitting)
 
 
-def _heading_cells(line: str, separator: str, width: int) -> _Row:
-    line = line.lstrip("#%/ ")
-    if separator != SPACES:
-        return split_line(line, separator)
-    # A heading may hold single spaces of its own, above all before its unit.
-    ways = [re.split(pattern, line.strip()) for pattern in (r"\s+", r"\s\s+|\t", r"\s++(?![(\[])")]
-    parts = next((parts for parts in ways if len(parts) == width), ways[-1])
-    return [" ".join(split_line(part, SPACES)) for part in parts]
-
-
-def _aligned(row: _Row, data: list[_Row], width: int) -> _Row:
-    """Mend a header that leaves out the column of row numbers, or is lined up with extra tabs."""
-    filled = sorted({at for cells_ in data for at, cell in enumerate(cells_) if cell})
-    named = [cell for cell in row if cell]
-    astray = not all(at < len(row) and row[at] for at in filled)
-    if astray and len(named) == len(filled) and (row[0] or filled[0]):
-        return _placed(named, filled)
-    firsts = [cells.number(cells_[0].replace(",", "."), cells.POINT) or 0.0 for cells_ in data]
-    rising = len(firsts) > 2 and all(a < b for a, b in pairwise(firsts))
-    return ["", *row] if len(row) == width - 1 and rising and _recognised(row) else row
-
-
-def _placed(labels: _Row, positions: list[int]) -> _Row:
-    by_position = dict(zip(positions, labels, strict=True))
-    return [by_position.get(at, "") for at in range(positions[-1] + 1)]
-
-
-def _is_heading(row: _Row, width: int) -> bool:
-    """Above a single column, a title such as the patient's name must not become its label."""
-    if len(row) < width or all(cells.is_value(cell) or not cell for cell in row):
-        return False
-    if len(row) > 1:
-        return not row[0].endswith((":", "="))
-    channel = headings.parse_heading(row[0])
-    known = headings.is_recognised(channel) or headings.is_unit(row[0])
-    return known and len(channel.label.split()) <= 2 and not re.search(r"[:=,]", channel.label)
-
-
-def _recognised(row: _Row) -> int:
-    leads_too = [cell for cell in row[: limits.MAX_CHANNELS] if not headings.is_unit(cell)]
-    return sum(headings.is_recognised(headings.parse_heading(cell)) for cell in leads_too)
-
-
-def _are_units(row: _Row) -> bool:
-    bracketed = [re.fullmatch(r"[(\[].*[)\]]", cell) is not None for cell in row]
-    known = [headings.is_unit(cell) for cell in row]
-    return sum(map(max, bracketed, known)) > len(row) / 2
+def _as_acqknowledge(layout: Layout) -> Layout:
+    """Its text export lists each channel's name and unit, and starts with their lengths."""
+    match = _ACQKNOWLEDGE.search(layout.preamble)
+    if match is None or not 0 < (count := int(match[1])) <= len(layout.channels):
+        return layout
+    lines = [line.strip(f"{layout.separator} ") for line in match[2].split("\n")]
+    if len(lines) <= 2 * count:
+        return layout
+    named = map(Channel, lines[0 : 2 * count : 2], lines[1 : 2 * count : 2])
+    layout = replace(layout, channels=(*layout.channels[:-count], *named))
+    first, _, rest = layout.body.partition("\n")
+    lengths = [cell for cell in split_line(first, layout.separator) if cell]
+    if len(lengths) == count and all(cell.isdecimal() and len(cell) > 2 for cell in lengths):
+        return replace(layout, body=rest, first_line=layout.first_line + 1)
+    return layout

@@ -10,7 +10,7 @@ from . import headings
 from .table import COMMENTS, Column, Table
 
 # LabChart starts each comment with # and the number of its channel, or * for all.
-_LABCHART_COMMENT = re.compile(r"(?:^|\s)#(?:\*|\d+) ")
+_LABCHART_COMMENT = re.compile(r"(?:^|\s)#(?:\*|\d+)\s")
 
 
 def markers_of(table: Table, times_s: Floats, each_row: bool = False) -> list[Marker]:

@@ -32,11 +32,13 @@ def fit_sampling(times_s: Floats) -> Sampling | None:
         return None
     usual_s = _local_steps(steps_s, 0.5)
     breaks = steps_s > 1.5 * usual_s
-    if steps_s.min() >= 0 and not _is_a_pattern(breaks):
+    longest_s = _local_steps(steps_s, 0.98)
+    if _is_a_pattern(breaks):
+        longest_s = np.maximum(longest_s, np.median(steps_s[breaks]))
+    elif steps_s.min() >= 0:
         line = _fit_line(times_s, breaks)
         if line and _keeps_within(line, times_s, 0.6 * usual_s):
             return line
-    longest_s = _local_steps(steps_s, 0.98)
     line = _fit_line(times_s, steps_s > 1.5 * longest_s)
     if line and _keeps_within(line, times_s, 0.6 * longest_s):
         return line

@@ -1,6 +1,7 @@
 """Reads the rows of a table into columns of numbers and text."""
 
 import math
+import re
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
@@ -119,6 +120,7 @@ def read_table(layout: Layout, options: ReadOptions, what: str) -> Table:
         count += len(block.columns[0])
     columns = tuple(column.finish() for column in (*growing, *[comments] * bool(comments.texts)))
     table = Table(what, columns, layout.first_line + np.arange(count), layout.preamble, notes)
+    _refuse_other_sign(table)
     return _checked(_without_other_lines(table, blank))
 
 
@@ -188,6 +190,22 @@ def _settle_signs(growing: list[_Growing], block: Cells, first_line: int, what: 
                     "Name the decimal sign with --decimal point or --decimal comma."
                 )
             column.sign = next(iter(proven)) if len(proven) == 1 else sign
+
+
+def _refuse_other_sign(table: Table) -> None:
+    """Numbers with the other decimal sign would otherwise be skipped as lines of text."""
+    for column in table.columns:
+        if column.texts is None or column.is_clock or headings.names_markers(column.channel):
+            continue
+        rows = np.flatnonzero(column.has_text)[:100]
+        numbers = [
+            row for row in rows if re.fullmatch(r" *[-+]?[\d.,]*[.,]\d+ *", column.texts[row])
+        ]
+        if len(numbers) > 1 and cells.is_value(cell := column.texts[numbers[0]]):
+            raise TiltwatchError(
+                f'In line {table.lines[numbers[0]]:,} of {table.what}, "{cell.strip()[:40]}" has '
+                "another decimal sign than expected. Use one sign, and name it with --decimal."
+            )
 
 
 def _without_other_lines(table: Table, blank_rows: list[int]) -> Table:
