@@ -45,7 +45,7 @@ class Opening:
         self.held: list[Message] = []
         self._streams = ", ".join(wiring.streams)
         self._pressure = unproven_pressure(wiring, headers, stated)
-        self._pressures = np.empty(0)
+        self._pressures: Samples = np.empty(0)
         self._rate_hz = 0.0
         if self._pressure:
             self._rate_hz = self._pressure.rate_hz or headers[self._pressure.stream].rate_hz

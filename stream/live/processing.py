@@ -20,7 +20,7 @@ _KEEPING_UP_BATCHES = 2
 
 
 class Processing:
-    """Gives the outputs to each sink, by name. A failure anywhere is reported and the rest go on."""
+    """Gives the outputs to each sink. A failure anywhere is reported, and the rest go on."""
 
     def __init__(
         self, wiring: Wiring, settings: Settings, sinks: dict[str, Sink], traces: bool

@@ -29,9 +29,17 @@ _NO_MULTICAST = {
     "multicast.Interfaces": f"{{{_LOOPBACK}}}",
     # There are no multicast answers to wait for.
     "tuning.MulticastMinRTT": "0.05",
+    "tuning.MulticastMaxRTT": "0.1",
     "tuning.UnicastMinRTT": "0.4",
 }
-_DEFAULTS = {"log.level": "-3", "tuning.TimeProbeInterval": "0.016"}
+_DEFAULTS = {
+    "log.level": "-3",
+    "tuning.TimeProbeInterval": "0.016",
+    # Each query holds a port for this long. Inlets whose source has died query all the time, and
+    # with liblsl's own values they leave that source no port to come back on.
+    "tuning.MulticastMaxRTT": "1",
+    "tuning.UnicastMaxRTT": "0.8",
+}
 _ALLOWED_VALUES = {
     "ports.IPv6": ("disable", "disabled", "allow", "allowed", "force", "forced"),
     "multicast.ResolveScope": ("machine", "link", "site", "organization", "global"),
@@ -43,14 +51,14 @@ _HOST_NAME = re.compile(r"(?!-)[\w-]{1,63}(\.[\w-]{1,63})*\.?", re.ASCII)
 def config_text(network: bool = False, peers: Sequence[str] = ()) -> str:
     """This computer only, or the user's own file; widened to the network or to named hosts."""
     user_file = os.environ.get(_USER_FILE)
-    keys = _DEFAULTS | (_read_keys(Path(user_file)) if user_file else _PORTS | _NO_MULTICAST)
+    keys = _read_keys(Path(user_file)) if user_file else _PORTS | _NO_MULTICAST
     if network:
         keys = {key: value for key, value in keys.items() if key not in _NO_MULTICAST}
     if peers:
         known = [*_members(keys.get("lab.KnownPeers", "")), *map(_peer_address, peers)]
         keys["lab.KnownPeers"] = f"{{{', '.join(dict.fromkeys(known))}}}"
     sections: dict[str, str] = {}
-    for name, value in keys.items():
+    for name, value in (_DEFAULTS | keys).items():
         section, key = name.split(".", 1)
         sections[section] = sections.get(section, f"[{section}]\n") + f"{key} = {value}\n"
     return "".join(sections.values())

@@ -17,8 +17,6 @@ from .library import pylsl
 LOOK_S = 1.0
 """A shorter look misses streams."""
 
-_REST_S = 1.0
-
 
 @dataclass(frozen=True)
 class Scan:
@@ -82,8 +80,9 @@ def _describe(info: Any) -> Sighting | str:
 class Scout:
     """Looks again and again in the background."""
 
-    def __init__(self) -> None:
+    def __init__(self, look_s: float = LOOK_S) -> None:
         pylsl()
+        self._look_s = look_s
         self.latest = Scan()
         self.is_settled = False
         """The last two looks found the same, so no source is in the middle of starting."""
@@ -107,8 +106,8 @@ class Scout:
         self._thread.join()
 
     def _look(self) -> None:
-        while not self._stopping.wait(0.0 if self.eager else _REST_S):
-            found = scan(self.latest)
+        while not self._stopping.wait(0.0 if self.eager else self._look_s):
+            found = scan(self.latest, self._look_s)
             settled = self.looks > 0 and found == self.latest
             self.is_settled = False
             self.latest, self.is_settled = found, settled

@@ -94,10 +94,10 @@ def _session(launcher: LiveLauncher) -> Iterator[Callable[[], None]]:
 
 
 def _conclude(folder: Path | None, error: str) -> None:
-    from ..finishing import finish_study
-
     try:
         if folder:
+            from ..finishing import finish_study
+
             with progress_bar() as show:
                 show("Writing the summary and the report", None)
                 finish_study(folder)

@@ -23,7 +23,7 @@ def listing(scan: Scan, signals: Signals, rate_hz: float | None) -> Iterator[str
         results = sighting.header.source_id.startswith(RESULTS_SOURCE)
         yield _heading(sighting.header.name, sighting)
         yield from () if results else _channels("", sighting.header, None)
-        yield f"  Never taken as input: {'the results' if results else 'the replay'} of a monitor.\n"
+        yield f"  Never taken as input: a monitor's own {'results' if results else 'replay'}.\n"
     yield from scan.unusable
     if streams:
         yield from verdict

@@ -50,7 +50,7 @@ def _play(job: Job, orders: "SimpleQueue[Any]") -> Player:
 
 
 def main() -> None:
-    # Ctrl-C reaches every process of a terminal, and the monitor must end first.
+    # On Windows, Ctrl-C reaches every process of a console, and the monitor must end first.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     orders: SimpleQueue[Any] = SimpleQueue()
     listener = threading.Thread(target=_listen, args=(orders,), daemon=True)

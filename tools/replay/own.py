@@ -79,6 +79,7 @@ class ReplaySource:
             [sys.executable, "-P", "-m", child.__name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            start_new_session=True,  # A signal to the whole group must close the study first.
         )
         self._report = self._workers.submit(_read_report, process)
         self._opening: Future[list[Inlet]] = self._workers.submit(self._open, self._job)

@@ -1,0 +1,77 @@
+"""A device in a process of its own, on stock pylsl, which a test can kill or freeze.
+
+It sends a simulated patient once all of its streams are open. The second channel of each stream
+numbers the samples, so that any loss shows. It ends with its standard input.
+"""
+
+import argparse
+import os
+import signal
+import sys
+import threading
+import time
+
+import numpy as np
+import pylsl
+
+from tiltwatch.tools.simulator.patient import Devices, simulate
+
+_LONGEST_STEP_S = 2.0
+
+
+def _arguments():
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--ecg", type=float, default=0, help="the rate; 0 leaves it out")
+    parser.add_argument("--bp", type=float, default=0)
+    parser.add_argument("--resp", type=float, default=0)
+    parser.add_argument("--source", default="device")
+    parser.add_argument("--speed", type=float, default=1)
+    parser.add_argument("--tick", type=float, default=0.01)
+    parser.add_argument("--lap", type=float, default=60, help="the signal repeats after this")
+    parser.add_argument("--origin", type=float, help="the first stamp; by default, now")
+    parser.add_argument("--seconds", type=float, default=np.inf, help="then it kills itself")
+    return parser.parse_args()
+
+
+def _outlet(header, source):
+    source_id = source and f"{source}-{header.name}"
+    info = pylsl.StreamInfo(header.name, header.kind, 2, header.rate_hz, "double64", source_id)
+    info.set_channel_labels([header.channels[0].label, "counter"])
+    info.set_channel_units([header.channels[0].unit, "none"])
+    return pylsl.StreamOutlet(info, max_buffered=600)
+
+
+def _send(tracks, outlets, asked):
+    sent = [0] * len(tracks)
+    started_s = pylsl.local_clock()
+    origin_s = asked.origin or started_s
+    position_s = 0.0
+    while position_s < asked.seconds:
+        time.sleep(asked.tick)
+        due_s = (pylsl.local_clock() - started_s) * asked.speed
+        position_s = min(due_s, position_s + _LONGEST_STEP_S, asked.seconds)
+        for index, (track, outlet) in enumerate(zip(tracks, outlets, strict=True)):
+            rate_hz = track.header.rate_hz
+            numbers = np.arange(sent[index], int(np.ceil(position_s * rate_hz)))
+            if len(numbers):
+                values = np.column_stack((track.values[numbers % len(track.values), 0], numbers))
+                outlet.push_chunk(values, (origin_s + numbers / rate_hz).tolist())
+                sent[index] += len(numbers)
+
+
+def main():
+    asked = _arguments()
+    assert os.environ.get("LSLAPICFG"), "stock pylsl would send multicast"
+    threading.Thread(target=lambda: (sys.stdin.read(), os._exit(0)), daemon=True).start()
+    devices = Devices(asked.ecg, asked.bp, asked.resp)
+    tracks = simulate("healthy", duration_s=asked.lap, devices=devices).recording.tracks
+    outlets = [_outlet(track.header, asked.source) for track in tracks]
+    while not all(outlet.have_consumers() for outlet in outlets):
+        time.sleep(0.005)
+    _send(tracks, outlets, asked)
+    time.sleep(0.5)
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+if __name__ == "__main__":
+    main()
