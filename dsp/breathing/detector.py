@@ -16,7 +16,7 @@ class BreathDetector:
     """Finds breaths in an impedance, belt or airflow signal of any unit, chunk by chunk.
 
     The signal is taken to 5 Hz and low-passed at 0.9 Hz without delay. A breath is a rise and a
-    fall of more than `least_depth` times the median of the last nine, timed at the middle of its
+    fall of more than `least_depth` times the depth of the recent ones, timed at the middle of its
     top fifth. `process` gives `Breath`, `WaveSample` and `SignalChange` records, the same for any
     chunking.
 

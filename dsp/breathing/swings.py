@@ -13,9 +13,15 @@ _REACH = 5
 _CUTOFF_HZ = 0.9
 _LONGEST_BREATH = round(30 * WAVE_RATE_HZ)
 _TOP_SHARE = 0.8
+_LONGEST_TOP_S = 7.0
+"""A longer top, or a slower way up to it, is drift or an apnoea between two troughs."""
 _RIPPLE_MARGIN = 2.5
+_LEAST_CLARITY = 5.0
+"""The swings of plain noise are about four times its ripple."""
 _SHALLOWEST_SHARE = 0.35
 """Without breaths, the least depth sinks to this share of itself."""
+_FORGET_S = 30.0
+"""After this long it sinks much further, since the belt may have slipped."""
 _SHORTEST_SHALLOW_S = 0.8
 
 
@@ -35,6 +41,7 @@ class SwingFinder:
     def __init__(self, least_depth: float) -> None:
         self._least_depth = least_depth
         self._depths: deque[float] = deque(maxlen=9)
+        self._clarities: deque[float] = deque(maxlen=15)
         self._depth = 0.0
         self._interval_s = 4.0
         self._ripple = 0.0
@@ -78,29 +85,43 @@ class SwingFinder:
         return breath_s
 
     def _least_swing(self, time_s: float) -> float:
-        overdue = (time_s - self._breath_s) / (1.5 * self._interval_s)
-        share = max(1 / overdue**2, _SHALLOWEST_SHARE) if overdue > 1 else 1.0
+        waited_s = time_s - self._breath_s
+        floor = _SHALLOWEST_SHARE if waited_s < _FORGET_S else _SHALLOWEST_SHARE / 5
+        overdue = waited_s / (1.5 * self._interval_s)
+        share = max(1 / overdue**2, floor) if overdue > 1 else 1.0
         rounding = 1e-9 * abs(self._peak)
         return max(share * self._least_depth * self._depth, _RIPPLE_MARGIN * self._ripple, rounding)
+
+    def _is_ripple(self, rise: float, rise_s: float, clarity: float) -> bool:
+        """A shallow swing must be slower than the heart, and a very shallow one clear of noise."""
+        least = self._least_depth * self._depth
+        is_faint = rise < _SHALLOWEST_SHARE * least and clarity < 2 * _LEAST_CLARITY
+        return is_faint or (rise < least and rise_s < _SHORTEST_SHALLOW_S)
 
     def _complete(self, end_s: float) -> float | None:
         """The middle of the top of the swing, which is its peak even where that is clipped."""
         swing = list(self._swing)
         peak = max(swing)
         top, rise = swing.index(peak), peak - swing[0]
-        if rise <= 0 or top == len(swing) - 1:
+        if rise <= 0 or swing[-1] == peak:
             return None
         half_s = (top - _crossing(swing, top, peak - rise / 2, -1)) / WAVE_RATE_HZ
-        if rise < self._least_depth * self._depth and 2 * half_s < _SHORTEST_SHALLOW_S:
+        clarity = rise / max(self._ripple, 1e-3 * rise)
+        if half_s > _LONGEST_TOP_S or self._is_ripple(rise, 2 * half_s, clarity):
             return None
         level = max(peak - (1 - _TOP_SHARE) * rise, swing[-1])
-        middle = (_crossing(swing, top, level, -1) + _crossing(swing, top, level, 1)) / 2
-        breath_s = end_s - (len(swing) - 1 - middle) / WAVE_RATE_HZ
+        first, last = _crossing(swing, top, level, -1), _crossing(swing, top, level, 1)
+        if len(swing) - first > _LONGEST_TOP_S * WAVE_RATE_HZ:
+            return None
+        breath_s = end_s - (len(swing) - 1 - (first + last) / 2) / WAVE_RATE_HZ
         self._interval_s += 0.3 * (min(max(breath_s - self._breath_s, 1), 15) - self._interval_s)
         self._breath_s = breath_s
+        if rise < _SHALLOWEST_SHARE * self._least_depth * self._depth:
+            self._depths.clear()
         self._depths.append(rise)
-        self._depth = median(self._depths)
-        return breath_s
+        self._depth = min(median(self._depths), max(list(self._depths)[-2:]))
+        self._clarities.append(clarity)
+        return breath_s if median(self._clarities) > _LEAST_CLARITY else None
 
 
 def _crossing(swing: list[float], top: int, level: float, step: int) -> float:

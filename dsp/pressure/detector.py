@@ -7,12 +7,13 @@ from ..wave import as_chunk
 from .line import Line
 from .scanner import Look, Rise, Scanner
 from .settings import PulseSettings
-from .template import Template, arterial_match, standardise
+from .template import CLOSE_MATCH, Template, arterial_match, compared_points, standardise
 from .train import PulseTrain
 
 _TEMPLATE_EVERY_S = 10.0
 _LEAST_ARTERIAL_MATCH = 0.8
-_LEAST_SMALL_MATCH = 0.8
+_PAUSE_S = 1.6
+_CUT_SHORT_S = 0.15
 _POSSIBLE_MMHG = (10.0, 300.0)
 _DEFAULTS = PulseSettings()
 
@@ -45,8 +46,7 @@ class PulseDetector:
         self._scanner = Scanner(rate_hz, settings.least_pulse_mmhg)
         self._train = PulseTrain()
         self._template = Template()
-        self._line = Line(self._train, self._scanner.noise_gain, settings.detect_calibration)
-        self._scanner.set_still_band(self._line.still_band_mmhg)
+        self._line = Line(self._train, self._scanner, settings.detect_calibration)
         self._template_due_s = -math.inf
         self._ceiling_mmhg = math.nan
 
@@ -58,7 +58,6 @@ class PulseDetector:
             pulse = None
             if isinstance(seen, Look):
                 line.take_look(seen)
-                self._scanner.set_still_band(line.still_band_mmhg)
             elif isinstance(seen, Rise):
                 pulse = self._take_rise(seen, known_s)
             else:
@@ -81,60 +80,86 @@ class PulseDetector:
         train, line = self._train, self._line
         if not train.admits(rise):
             return None
-        quality = self._judge(rise)
+        shape = standardise(self._scanner.shape)
+        points = compared_points(rise.peak_s - train.last_s)
+        match = self._template.match(shape, points)
+        quality = self._judge(rise, shape, points, match)
         if quality is None:
             return None
-        if line.is_blind and rise.peak_s > line.since_s:
+        if line.is_blind and not line.ends(rise):
             train.break_off()
         mean_mmhg = train.mean_pressure(rise)
-        line.take_pulse(rise, quality)
+        line.take_pulse(rise, quality, match)
         train.add(rise, is_believable=quality != "noisy")
         if line.state == "noisy":
             quality = "noisy"
         return Pulse(rise.peak_s, rise.peak_mmhg, rise.foot_mmhg, mean_mmhg, quality, known_s)
 
-    def _judge(self, rise: Rise) -> Quality | None:
+    def _judge(self, rise: Rise, shape: Floats, points: int, match: float) -> Quality | None:
         """The quality of the pulse, or None where the rise is not to be reported as one."""
-        line, template = self._line, self._template
-        shape = standardise(self._scanner.shape)
-        match = template.match(shape)
-        matches = match > self._settings.template_correlation
-        likeness = match if match > 0.95 else max(match, arterial_match(shape))
-        if self._is_small(rise) and not self._stands_out(rise, likeness):
+        line = self._line
+        likeness = match if match > CLOSE_MATCH else max(match, arterial_match(shape, points))
+        is_artefact = self._is_artefact(rise)
+        is_sound = likeness > _LEAST_ARTERIAL_MATCH and not is_artefact
+        if self._is_small(rise) and not (is_sound and self._stands_out(rise)):
             return None
-        is_possible = _POSSIBLE_MMHG[0] < rise.foot_mmhg and rise.peak_mmhg < _POSSIBLE_MMHG[1]
-        is_arterial = is_possible and likeness > _LEAST_ARTERIAL_MATCH
-        if line.is_blind and rise.peak_s < line.since_s:
-            if rise.peak_s > line.since_s - 0.15:
-                return "noisy" if is_arterial else None
+        if line.ends(rise):
+            if rise.peak_s > line.since_s - _CUT_SHORT_S:
+                return None if is_artefact or self._is_small(rise) else "noisy"
         elif line.cuts(rise):
-            is_after_pause = line.state == "flat" and is_arterial and rise.foot_mmhg > 20
-            return "noisy" if is_after_pause else None
-        elif line.is_blind and (not is_arterial or self._is_jump(rise)):
-            return None
+            # The foot is in doubt, but the pulse may be the end of a long, level diastole.
+            return "noisy" if line.state == "flat" and is_sound else None
+        elif line.is_blind:
+            return self._judge_after_fault(rise, shape, match, is_sound)
         if self._is_clipped(rise):
             return "clipped"
-        if not is_arterial or self._is_jump(rise):
-            template.break_run()
+        if is_artefact:
+            self._template.break_run()
             return "noisy"
-        if matches:
-            template.follow(shape)
+        if self._fits_template(shape, match):
             return "good"
-        template.propose(shape)
-        return "good" if template.match(shape) > self._settings.template_correlation else "weak"
+        return "weak" if is_sound else "noisy"
+
+    def _judge_after_fault(
+        self, rise: Rise, shape: Floats, match: float, is_sound: bool
+    ) -> Quality | None:
+        """Only a convincing pulse ends a fault: the handling of a line makes many others."""
+        if is_sound and self._is_clipped(rise):
+            return "clipped"
+        if is_sound and self._fits_template(shape, match):
+            return "good"
+        if is_sound and not self._template.is_learned:
+            return "weak"
+        self._train.note_level(rise)
+        return None
+
+    def _fits_template(self, shape: Floats, match: float) -> bool:
+        """Whether the pulse matches the template, or completes a run that replaces it."""
+        if match > self._settings.template_correlation:
+            self._template.follow(shape)
+            return True
+        return self._template.propose(shape)
 
     def _is_small(self, rise: Rise) -> bool:
         return rise.height_mmhg < max(8.0, 0.35 * self._train.height_mmhg)
 
-    def _stands_out(self, rise: Rise, likeness: float) -> bool:
-        noise_mmhg = rise.noise_mmhg * self._scanner.noise_gain
-        return likeness > _LEAST_SMALL_MATCH and rise.height_mmhg > 7 * noise_mmhg
+    def _stands_out(self, rise: Rise) -> bool:
+        least_mmhg = 7 * rise.noise_mmhg * self._scanner.noise_gain
+        # In a pause, one pulse made of noise would silence an alert.
+        if rise.peak_s - self._train.last_s > _PAUSE_S:
+            least_mmhg += 1.2 * self._settings.least_pulse_mmhg
+        return rise.height_mmhg > least_mmhg and self._line.state != "calibration"
 
-    def _is_jump(self, rise: Rise) -> bool:
-        """Whether the pulse lies further above the recent ones than a heart can lift it at once."""
-        train = self._train
-        margin_mmhg = max(25.0, 0.6 * train.height_mmhg)
-        return rise.peak_mmhg > train.highest_mmhg + margin_mmhg
+    def _is_artefact(self, rise: Rise) -> bool:
+        height_mmhg = max(rise.height_mmhg, self._train.height_mmhg)
+        return (
+            rise.foot_mmhg < _POSSIBLE_MMHG[0]
+            or rise.peak_mmhg > _POSSIBLE_MMHG[1]
+            or rise.spike_mmhg > 2 + 0.17 * height_mmhg
+            or rise.noise_mmhg
+            > 2.5 + 0.04 * height_mmhg + self._scanner.roughness_mmhg(height_mmhg)
+            or self._train.is_jump(rise)
+        )
 
     def _is_clipped(self, rise: Rise) -> bool:
         """A flat top that is long, or at the very level of the flat top before it."""

@@ -9,9 +9,6 @@ from .filters import coarse_taps, fine_taps
 from .scanner import LEAST_RATE_HZ, Rise
 from .template import standardise
 
-SHAPE_TIMES_S = np.linspace(kernels.SHAPE_START_S, kernels.SHAPE_END_S, kernels.SHAPE_POINTS)
-"""The times of the points of a shape or template, from the steepest point of the upstroke."""
-
 _SEARCH_S = 0.15
 _LONGEST_UPSTROKE_S = 0.3
 _NEEDED_S = 0.2
@@ -33,7 +30,7 @@ def measure_pulse(times_s: Floats, values: Floats, near_s: float) -> Pulse:
 
 
 def pulse_shapes(times_s: Floats, values: Floats, peaks_s: Floats) -> Floats:
-    """A row for each peak, from 0 to 1 at `SHAPE_TIMES_S`; NaN where it is flat or missing."""
+    """A row for each peak, from 0 to 1 at `template.SHAPE_TIMES_S`; NaN where it is flat or missing."""
     times_s, values = as_chunk(times_s, values)
     shapes = np.full((len(peaks_s), kernels.SHAPE_POINTS), np.nan)
     for row, peak_s in zip(shapes, peaks_s, strict=True):

@@ -127,8 +127,10 @@ def _append_block(trace: Floats, taps: Floats, state: np.void) -> None:
     while high - low <= state["still_band_mmhg"] and still <= state["still"]:
         still += 1
         low, high = min(low, trace[COARSE, end - still]), max(high, trace[COARSE, end - still])
-    state["still"] = min(still, math.ceil(STILL_S * state["rate_hz"]))
-    state["since_look"] += 1
+    enough = math.ceil(STILL_S * state["rate_hz"])
+    # A new plateau is looked at at once, before any rise that leads to it is judged.
+    state["since_look"] += enough if state["still"] < enough <= still else 1
+    state["still"] = min(still, enough)
 
 
 @kernel
@@ -198,16 +200,16 @@ def _vertex(before: float, middle: float, after: float) -> tuple[float, float]:
 
 
 @kernel
-def _between(trace: Floats, row: int, position: float) -> float:
+def _between(row: Floats, position: float) -> float:
     i = int(position)
-    return float(trace[row, i] + (position - i) * (trace[row, i + 1] - trace[row, i]))
+    return float(row[i] + (position - i) * (row[i + 1] - row[i]))
 
 
 @kernel
-def _extremes(trace: Floats, row: int, first: int, last: int) -> tuple[float, float]:
-    low = high = trace[row, first]
+def _extremes(row: Floats, first: int, last: int) -> tuple[float, float]:
+    low = high = row[first]
     for i in range(first + 1, last + 1):
-        low, high = min(low, trace[row, i]), max(high, trace[row, i])
+        low, high = min(low, row[i]), max(high, row[i])
     return low, high
 
 
@@ -231,24 +233,30 @@ def measure_rise(
     offset, sbp = _vertex(trace[FINE, peak - 1], trace[FINE, peak], trace[FINE, peak + 1])
     step_s = (SHAPE_END_S - SHAPE_START_S) / (SHAPE_POINTS - 1)
     for k in range(SHAPE_POINTS):
-        shape[k] = _between(trace, COARSE, upstroke + (SHAPE_START_S + k * step_s) * rate_hz)
-    ceiling = _extremes(trace, RAW, at, peak + 1)[1]
+        shape[k] = _between(trace[COARSE], upstroke + (SHAPE_START_S + k * step_s) * rate_hz)
+    ceiling = _extremes(trace[RAW], at, peak + 1)[1]
     on_ceiling = 0
     for i in range(at, end):
         on_ceiling += abs(trace[RAW, i] - ceiling) < 0.02
+    top = peak + int(0.05 * rate_hz)  # The coarse row may still be rising at the peak.
+    descent = 0.0
+    for i in range(at - int(0.25 * rate_hz), at + int(SHAPE_END_S * rate_hz)):
+        descent = max(descent, -_slope(trace, i))
     return (
-        _between(trace, TIME, upstroke),
+        _between(trace[TIME], upstroke),
         trace[TIME, foot],
-        _between(trace, TIME, peak + offset),
+        _between(trace[TIME], peak + offset),
         trace[FINE, foot],
         sbp,
         slope * rate_hz,
-        sbp - _extremes(trace, FINE, peak, end)[0],
-        _extremes(trace, COARSE, foot - int(0.4 * rate_hz), foot)[1],
+        descent * rate_hz,
+        _extremes(trace[COARSE], at, peak + 1)[1] - _extremes(trace[COARSE], top, end)[0],
+        _extremes(trace[COARSE], foot - int(0.4 * rate_hz), foot)[1],
+        max(trace[FINE, peak] - trace[COARSE, peak], trace[COARSE, foot] - trace[FINE, foot]),
         ceiling,
         (on_ceiling - 1) / rate_hz,
         _noise(trace, end, rate_hz),
-        _between(trace, AREA, upstroke + SHAPE_END_S * rate_hz) / rate_hz,
+        _between(trace[AREA], upstroke + SHAPE_END_S * rate_hz) / rate_hz,
     )
 
 
@@ -257,13 +265,15 @@ def measure_look(trace: Floats, end: int, rate_hz: float) -> tuple[float, ...]:
     """The numeric fields of a `Look`, in order."""
     start = end - math.ceil(STILL_S * rate_hz) + 1
     level = (trace[AREA, end] - trace[AREA, start - 1]) / (end - start + 1)
-    low, high = _extremes(trace, COARSE, end - int(LOOK_S * rate_hz), end)
-    raw_low, raw_high = _extremes(trace, RAW, start, end)
-    early_low, early_high = _extremes(trace, COARSE, start - int(0.25 * rate_hz), start)
+    low, high = _extremes(trace[COARSE], end - int(LOOK_S * rate_hz), end)
+    raw_low, raw_high = _extremes(trace[RAW], start, end)
+    entry, span = 0.0, round(0.1 * rate_hz)
+    for i in range(start - 2 * span, start + 1):
+        entry = max(entry, abs(trace[COARSE, i] - trace[COARSE, i - span]))
     return (
         trace[TIME, end],
         level,
-        max(early_high - level, level - early_low),
+        entry,
         low,
         high,
         raw_high - raw_low,

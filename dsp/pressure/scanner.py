@@ -24,10 +24,14 @@ class Rise(NamedTuple):
     foot_mmhg: float
     peak_mmhg: float
     slope_mmhg_s: float
+    descent_mmhg_s: float
+    """The steepest fall within a quarter of a second of the upstroke."""
     fall_mmhg: float
     """How far the pressure has come down since the peak."""
     earlier_mmhg: float
     """The highest pressure in the 0.4 s before the foot."""
+    spike_mmhg: float
+    """How far the peak or the foot sticks out from the low-passed pressure."""
     ceiling_mmhg: float
     ceiling_s: float
     """How long the unfiltered pressure stays at its highest value, the ceiling."""
@@ -47,7 +51,7 @@ class Look(NamedTuple):
     time_s: float
     level_mmhg: float
     entry_mmhg: float
-    """How far from the level the pressure was just before it stood still."""
+    """The greatest change in 0.1 s on the way to the level."""
     low_mmhg: float
     high_mmhg: float
     raw_range_mmhg: float
@@ -85,6 +89,10 @@ class Scanner:
 
     def set_still_band(self, band_mmhg: float) -> None:
         self._state["still_band_mmhg"] = band_mmhg
+
+    def roughness_mmhg(self, height_mmhg: float) -> float:
+        """The most that clean pulses of this height add to `noise_mmhg`: much, at a low rate."""
+        return height_mmhg * (12 / self._rate_hz) ** 2
 
     def scan(self, times_s: Floats, values: Floats) -> Iterator[tuple[Observation, float]]:
         """Each observation, with the time of the sample that completed it."""

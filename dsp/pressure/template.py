@@ -2,14 +2,21 @@
 
 import math
 from collections import deque
+from functools import cache
 
 import numpy as np
 
 from ..records import Floats
 from .kernels import SHAPE_END_S, SHAPE_POINTS, SHAPE_START_S
 
+SHAPE_TIMES_S = np.linspace(SHAPE_START_S, SHAPE_END_S, SHAPE_POINTS)
+"""The times of the points of a shape or template, from the steepest point of the upstroke."""
+
+CLOSE_MATCH = 0.95
+
+_LEAST_POINTS = 17
+_SHORT_CYCLE_S, _FULL_CYCLE_S = 0.4, 0.65
 _LEARNING_PULSES = 3
-_LEARNING_AGREEMENT = 0.95
 _FOLLOWING_SHARE = 0.1
 
 
@@ -20,24 +27,29 @@ def standardise(shape: Floats) -> Floats:
     return centred / length if length > 1e-9 else np.full(len(shape), np.nan)
 
 
-def _arterial_shapes() -> Floats:
+@cache
+def _arterial_shapes(points: int) -> Floats:
     """Single waves, from brisk to damped and from narrow to broad, steepest at time 0."""
-    times_s = np.linspace(SHAPE_START_S, SHAPE_END_S, SHAPE_POINTS)
+    times_s = SHAPE_TIMES_S[:points]
     shapes = []
     for rise_s in (0.10, 0.16, 0.26):
         rising = np.sin(np.pi / 2 * np.clip(times_s / rise_s + 0.5, 0, 1)) ** 2
         for fall_s in (0.08, 0.13, 0.2, 0.4):
-            falling = np.exp(-((np.maximum(times_s - rise_s / 2, 0) / fall_s) ** 2))
-            shapes.append(standardise(rising * falling))
+            wave = rising * np.exp(-((np.maximum(times_s - rise_s / 2, 0) / fall_s) ** 2))
+            # An early pulse rides on the fall of the one before.
+            shapes += [standardise(wave), standardise(wave - 2 * times_s)]
     return np.array(shapes)
 
 
-_ARTERIAL_SHAPES = _arterial_shapes()
+def compared_points(cycle_s: float) -> int:
+    """How much of a shape is systole, which is short after a short cycle."""
+    share = min(max((cycle_s - _SHORT_CYCLE_S) / (_FULL_CYCLE_S - _SHORT_CYCLE_S), 0.0), 1.0)
+    return _LEAST_POINTS + round(share * (SHAPE_POINTS - _LEAST_POINTS))
 
 
-def arterial_match(shape: Floats) -> float:
-    """The best correlation of a standardised shape with any that a pulse may have."""
-    return float(max(_ARTERIAL_SHAPES.dot(shape).tolist()))
+def arterial_match(shape: Floats, points: int) -> float:
+    """The best correlation of the first points with any shape that a pulse may have."""
+    return float(max(_arterial_shapes(points).dot(standardise(shape[:points])).tolist()))
 
 
 class Template:
@@ -47,9 +59,18 @@ class Template:
         self._shape: Floats | None = None
         self._run: deque[Floats] = deque(maxlen=_LEARNING_PULSES)
 
-    def match(self, shape: Floats) -> float:
-        """The correlation with the template, or 0 while there is none."""
-        return 0.0 if self._shape is None else float(self._shape.dot(shape))
+    @property
+    def is_learned(self) -> bool:
+        return self._shape is not None
+
+    def match(self, shape: Floats, points: int) -> float:
+        """The correlation over the first points, or over all if higher; 0 without a template."""
+        if self._shape is None:
+            return 0.0
+        whole = float(self._shape.dot(shape))
+        if points == SHAPE_POINTS or whole > CLOSE_MATCH:
+            return whole
+        return max(whole, float(standardise(self._shape[:points]).dot(standardise(shape[:points]))))
 
     def follow(self, shape: Floats) -> None:
         """Move a little towards a pulse that matched."""
@@ -58,14 +79,17 @@ class Template:
             moved = self._shape + _FOLLOWING_SHARE * (shape - self._shape)
             self._shape = moved / math.sqrt(moved.dot(moved))
 
-    def propose(self, shape: Floats) -> None:
-        """Note a pulse that did not match. A run of such that are alike becomes the template."""
+    def propose(self, shape: Floats) -> bool:
+        """Note a pulse that did not match; True where a run of like ones becomes the template."""
         self._run.append(shape)
-        if len(self._run) == _LEARNING_PULSES:
-            run = np.array(self._run)
-            mean = standardise(run.sum(axis=0))
-            if run.dot(mean).min() >= _LEARNING_AGREEMENT:
-                self._shape = mean
+        if len(self._run) < _LEARNING_PULSES:
+            return False
+        run = np.array(self._run)
+        mean = standardise(run.sum(axis=0))
+        if not run.dot(mean).min() >= CLOSE_MATCH:
+            return False
+        self._shape = mean
+        return True
 
     def break_run(self) -> None:
         self._run.clear()

@@ -3,8 +3,11 @@
 import numpy as np
 
 from .detector import PulseDetector
+from .inspection import pulse_shapes
 
 
 def warm_up() -> None:
     times_s = np.arange(0.0, 3.0, 0.01)
-    PulseDetector(100.0).process(times_s, 100 + 20 * np.sin(8 * times_s))
+    values = 100 + 20 * np.sin(8 * times_s)
+    PulseDetector(100.0).process(times_s, values)
+    pulse_shapes(times_s, values, times_s[100:101])
