@@ -118,17 +118,30 @@ def _unit_residue(roots: Complexes, i: int) -> complex:
 
 
 @kernel
-def power_between(poles: Complexes, residues: Complexes, low: float, high: float) -> float:
-    """The power between two frequencies in radians a sample, from the primitive
+def read_band(
+    poles: Complexes, residues: Complexes, centres_hz: Floats, fs: float, lo: float, hi: float
+) -> tuple[float, float, float]:
+    """A band's integral; the power of the components centred in it, and the strongest's centre."""
+    integral = _power_below(poles, residues, math.tau * min(hi / fs, 0.5))
+    integral -= _power_below(poles, residues, math.tau * min(lo / fs, 0.5))
+    total, strongest, centre_hz = 0.0, 0.0, math.nan
+    for i in range(len(poles)):
+        if lo <= centres_hz[i] < hi:
+            total += residues[i].real
+            if residues[i].real > strongest:
+                strongest, centre_hz = residues[i].real, centres_hz[i]
+    if total <= 0:
+        total = centre_hz = math.nan
+    return max(integral, 0.0), total, centre_hz
 
-    Re Σ γ [ω + j ln(1 − z e^(jω)) − j ln(1 − z e^(−jω))] / π.
-    """
-    total = 0.0
-    for sign, omega in ((-1.0, low), (1.0, high)):
-        turn = complex(math.cos(omega), math.sin(omega))
-        for i in range(len(poles)):
-            # Both terms have a positive real part, so one logarithm of their ratio does for two.
-            ratio = (1 - poles[i] * turn) * _inverse(1 - poles[i] * turn.conjugate())
-            angle, log_size = math.atan2(ratio.imag, ratio.real), math.log(_squared(ratio)) / 2
-            total += sign * (residues[i].real * (omega - angle) - residues[i].imag * log_size)
+
+@kernel
+def _power_below(poles: Complexes, residues: Complexes, omega: float) -> float:
+    """Re Σ γ [ω + j ln(1 − z e^(jω)) − j ln(1 − z e^(−jω))] / π, with ω in radians a sample."""
+    total, turn = 0.0, complex(math.cos(omega), math.sin(omega))
+    for i in range(len(poles)):
+        # Both terms have a positive real part, so one logarithm of their ratio does for two.
+        ratio = (1 - poles[i] * turn) * _inverse(1 - poles[i] * turn.conjugate())
+        angle, log_size = math.atan2(ratio.imag, ratio.real), math.log(_squared(ratio)) / 2
+        total += residues[i].real * (omega - angle) - residues[i].imag * log_size
     return total / math.pi

@@ -1,4 +1,6 @@
-"""Kernels that take a beat series to an even rate, and remove its trend."""
+"""Kernels that gather a beat series, take it to an even rate, and remove its trend."""
+
+import math
 
 import numpy as np
 
@@ -7,6 +9,39 @@ from ..records import Flags, Floats
 
 TRUSTED_S = 0.3
 """A sample in a gap counts as measured this near to a value."""
+
+
+@kernel
+def gather(
+    times_s: Floats, values: Floats, keep: Flags, lacking: Flags, start_s: float, end_s: float
+) -> tuple[Floats, Floats, Flags]:
+    """The finite values to keep in a stretch: their times, themselves, and which follow a gap."""
+    kept_s, kept = np.empty(len(values)), np.empty(len(values))
+    after_gap = np.empty(len(values), np.bool_)
+    count, in_gap = 0, False
+    for i in range(len(values)):
+        finite = math.isfinite(values[i])
+        in_gap |= lacking[i] or not finite
+        is_later = times_s[i] > kept_s[count - 1] if count else times_s[i] >= start_s
+        if keep[i] and finite and is_later and times_s[i] < end_s:
+            kept_s[count], kept[count], after_gap[count] = (
+                times_s[i],
+                values[i],
+                in_gap and count > 0,
+            )
+            count, in_gap = count + 1, False
+    return kept_s[:count], kept[:count], after_gap[:count]
+
+
+@kernel
+def lacking_share(times_s: Floats, after_gap: Flags) -> float:
+    """The share of a series' duration by which its gaps outlast its usual step."""
+    steps, steps_s = 0, 0.0
+    for i in range(1, len(times_s)):
+        if not after_gap[i]:
+            steps, steps_s = steps + 1, steps_s + times_s[i] - times_s[i - 1]
+    duration_s: float = times_s[-1] - times_s[0]
+    return 1 - steps_s / steps * (len(times_s) - 1) / duration_s if steps else 1.0
 
 
 @kernel

@@ -1,8 +1,7 @@
 """The run of beat values that entropy is computed on."""
 
-import numpy as np
-
 from .matching import mean_and_deviation
+from .resampling import lacking_share
 from .rows import SeriesName
 from .series import CleanSeries
 from .settings import EntropySettings, SpectrumSettings
@@ -18,18 +17,8 @@ def segment_flaw(
         return f"only {len(segment)} usable values"
     if mean_and_deviation(segment.values)[1] <= least_deviation(name, segment.values):
         return "no variability"
-    share = _lacking_share(segment)
+    share = lacking_share(segment.time_s, segment.after_gap)
     return f"{share:.0%} is missing" if share > spectrum.max_bridged_share else ""
-
-
-def _lacking_share(segment: CleanSeries) -> float:
-    gaps = segment.after_gap[1:]
-    whole_steps = len(gaps) - np.count_nonzero(gaps)
-    if whole_steps in (0, len(gaps)):
-        return 0.0 if whole_steps else 1.0
-    steps_s = segment.time_s[1:] - segment.time_s[:-1]
-    usual_s = steps_s @ ~gaps / whole_steps
-    return float(1 - usual_s * len(gaps) / (segment.time_s[-1] - segment.time_s[0]))
 
 
 def segment_surrogates(

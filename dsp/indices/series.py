@@ -8,6 +8,8 @@ import numpy as np
 
 from ..history import History, Series
 from ..records import WAVE_RATE_HZ, Flags, Floats, Role, Span
+from .checks import as_series
+from .resampling import gather
 from .rows import SeriesName
 from .screening import LEAST_TRANSIT_S, PAUSE_S, overlapping, screen_beats, screen_pulses, touched
 
@@ -111,15 +113,9 @@ def even_times(first_s: float, last_s: float, rate_hz: float) -> Floats:
 def _select(
     times_s: Floats, values: Floats, keep: Flags, lacking: Flags, start_s: float, end_s: float
 ) -> CleanSeries:
-    rows = slice(times_s.searchsorted(start_s), times_s.searchsorted(end_s))
-    times_s, values = times_s[rows], values[rows]
-    finite = np.isfinite(values)
-    keep = keep[rows] & finite
-    keep[1:] &= times_s[1:] > times_s[:-1]
-    lacking_so_far = (lacking[rows] | ~finite).cumsum()[keep]
-    after_gap = np.zeros(len(lacking_so_far), dtype=bool)
-    after_gap[1:] = lacking_so_far[1:] > lacking_so_far[:-1]
-    return CleanSeries(times_s[keep], values[keep], after_gap)
+    return CleanSeries(
+        *gather(as_series(times_s), as_series(values), keep, lacking, float(start_s), float(end_s))
+    )
 
 
 def _low_pass(values: Floats, rate_hz: float) -> Floats:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..records import Floats
 from .checks import as_series, positive_number
 from .model import ArModel, fit_model, order_range
-from .poles import Complexes, components, power_between
+from .poles import Complexes, components, read_band
 
 _LARGEST_POWER_ERROR = 1e-6
 
@@ -43,22 +43,22 @@ class ArSpectrum:
 
     def band_power(self, lo: float, hi: float) -> float:
         """The spectrum's integral from `lo` to `hi` Hz, in closed form. It ends at fs / 2."""
-        if not 0 <= lo <= hi:
-            raise ValueError(f"a band needs 0 <= lo <= hi, not lo = {lo} and hi = {hi} Hz")
-        if self.reason:
-            return math.nan
-        low, high = math.tau * min(lo / self.fs, 0.5), math.tau * min(hi / self.fs, 0.5)
-        return max(power_between(self.poles, self.residues, float(low), float(high)), 0.0)
+        return self._read_band(lo, hi)[0]
 
     def band_component(self, lo: float, hi: float) -> tuple[float, float]:
         """The summed power of the components centred in [lo, hi) Hz, and the strongest's centre.
 
         Both are NaN where that sum is not positive.
         """
-        pairs = zip(self.powers.tolist(), self.frequencies_hz.tolist(), strict=True)
-        inside = [pair for pair in pairs if lo <= pair[1] < hi]
-        total = sum([power for power, _ in inside])
-        return (total, max(inside)[1]) if total > 0 else (math.nan, math.nan)
+        return self._read_band(lo, hi)[1:]
+
+    def _read_band(self, lo: float, hi: float) -> tuple[float, float, float]:
+        if not 0 <= lo <= hi:
+            raise ValueError(f"a band needs 0 <= lo <= hi, not lo = {lo} and hi = {hi} Hz")
+        if self.reason:
+            return math.nan, math.nan, math.nan
+        centres_hz = self.frequencies_hz
+        return read_band(self.poles, self.residues, centres_hz, self.fs, float(lo), float(hi))
 
     def density(self, f_hz: ArrayLike) -> Floats:
         """Power per Hz at these frequencies."""

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from .series import CleanSeries
-from .settings import SpectrumSettings
+from ..history import BeatSeries, History
 from .surrogates import entropy_surrogates
-from .window import window_spectrum
+from .tracker import IndexTracker
 
 
 def warm_up() -> None:
-    times_s = np.arange(60.0)
-    series = CleanSeries(times_s, np.sin(times_s**2), after_gap=times_s == 30)
-    spectrum, _ = window_spectrum("rr", series, times_s[1:] - 0.5, SpectrumSettings())
-    spectrum.band_power(0.0, 0.5)
-    entropy_surrogates(series.values, runs=2)
+    """A minute of beats with one gap reaches every kernel."""
+    beats = np.arange(70.0)
+    rr_ms = 1000 + 20 * np.sin(beats**2)
+    series = BeatSeries(beats + 0.5, rr_ms, good=beats != 30, ectopic=beats == 30)
+    IndexTracker().rows(History(70.0, frozenset({"ecg"}), series))
+    entropy_surrogates(rr_ms, runs=2)

@@ -72,21 +72,22 @@ def window_spectrum(
     name: SeriesName, series: CleanSeries, grid_s: Floats, settings: SpectrumSettings
 ) -> tuple[ArSpectrum, float]:
     """The spectrum at times that end within the series, and the share of them that it lacks."""
+    rate_hz = float(settings.rate_hz)
     if len(series) < 2 or len(grid_s) < 2:
-        return spectrum_of("no usable values", settings.rate_hz), 1.0
+        return spectrum_of("no usable values", rate_hz), 1.0
     at_s = grid_s[grid_s.searchsorted(series.time_s[0] - 1e-6) :]
     missing = np.empty(len(at_s), dtype=bool)
     known = mark_gaps(series.time_s, series.after_gap, at_s, missing)
     share = 1 - known / len(grid_s)
     if share > settings.max_bridged_share or known < 2:
-        return spectrum_of(f"{share:.0%} is missing", settings.rate_hz), share
+        return spectrum_of(f"{share:.0%} is missing", rate_hz), share
     values = cubic_spline(series.time_s, series.values, at_s)
     if not detrend(values, missing) > least_deviation(name, series.values) ** 2:
-        return spectrum_of("no variability", settings.rate_hz), share
+        return spectrum_of("no variability", rate_hz), share
     orders = int(settings.orders[0]), int(settings.orders[1])
-    bridge_order = math.ceil(_BRIDGE_MEMORY_S * settings.rate_hz)
+    bridge_order = math.ceil(_BRIDGE_MEMORY_S * rate_hz)
     model = fit_centred(values, orders, missing if known < len(values) else None, bridge_order)
-    return spectrum_of(model, settings.rate_hz), share
+    return spectrum_of(model, rate_hz), share
 
 
 def last_window(series: CleanSeries, first_s: float, settings: SpectrumSettings) -> Floats:
