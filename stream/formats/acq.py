@@ -38,10 +38,10 @@ def read_acq(path: Path) -> Recording:
             values = [np.asarray(one.data, float) for one in Reader.read(file).datafile.channels]
         else:
             values = _read_to_the_cut(reader)
-        recording = join_blocks(_segments(reader, values))
-    if any(len(read) < one.point_count for read, one in zip(values, channels, strict=True)):
-        return noted(recording, ["The file is cut short: its end and its markers are missing."])
-    return recording
+        cut = any(len(read) < one.point_count for read, one in zip(values, channels, strict=True))
+        recording = join_blocks(_segments(reader, _in_whole_rounds(values, channels)))
+    note = "The file is cut short: its end and its markers are missing."
+    return noted(recording, [note] if cut else [])
 
 
 def _check_sizes(channels: list[Any], path: Path) -> None:
@@ -62,6 +62,17 @@ def _read_to_the_cut(reader: _Reader) -> list[Floats]:
             for kept, one, buffer in zip(pieces, channels, buffers, strict=True):
                 kept.append(buffer.buffer.astype(float) * one.raw_scale_factor + one.raw_offset)
     return [np.concatenate(kept) for kept in pieces]
+
+
+def _in_whole_rounds(values: list[Floats], channels: list[Any]) -> list[Floats]:
+    """Channels at different rates are stored in rounds, and bioread mixes up an unfinished one."""
+    dividers = [one.frequency_divider for one in channels]
+    ticks = [len(samples) * divider for samples, divider in zip(values, dividers, strict=True)]
+    round_ticks = math.lcm(*dividers)
+    if max(ticks) - min(ticks) > 2 * round_ticks:
+        return values
+    kept = min(ticks) // round_ticks * round_ticks
+    return [samples[: kept // divider] for samples, divider in zip(values, dividers, strict=True)]
 
 
 def _segments(reader: _Reader, values: list[Floats]) -> list[Block]:

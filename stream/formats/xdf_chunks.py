@@ -4,12 +4,12 @@ import re
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import accumulate
 from pathlib import Path
 from typing import Any, TypeAlias
 from xml.etree import ElementTree
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ...dsp.records import Floats
 from .. import limits
@@ -22,7 +22,8 @@ MAGIC = b"XDF:"
 BOUNDARY = bytes.fromhex("43A546DCCBF5410FB30ED5467383CBE4")
 
 _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET = 2, 3, 4
-_STAMP_BYTES = 8
+_STAMP = struct.Struct("<d")
+_STAMP_BYTES = _STAMP.size
 _VALUE_TYPES = {
     "int8": "<i1",
     "int16": "<i2",
@@ -149,9 +150,11 @@ class _Decoder:
         self._is_text = stream.channel_format == "string"
         value_type = "u1" if self._is_text else _VALUE_TYPES[stream.channel_format]
         self._value_type: np.dtype[Any] = np.dtype(value_type)
-        self._sample_pattern = re.compile(
-            rb"(?:\x00|\x08.{8}).{%d}" % (self._width * self._value_type.itemsize), re.DOTALL
+        value_bytes = self._width * self._value_type.itemsize
+        self._run_pattern = re.compile(
+            rb"(?:\x00|\x08.{8}).{%d}(?:\x00.{%d})*+" % (value_bytes, value_bytes), re.DOTALL
         )
+        self._unstamped = np.dtype([("flag", "u1"), ("values", value_type, (self._width,))])
         self._stamped = np.dtype(
             [("flag", "u1"), ("stamp_s", "<f8"), ("values", value_type, (self._width,))]
         )
@@ -176,20 +179,21 @@ class _Decoder:
         return XdfSamples(self.stream, rows["stamp_s"].copy(), rows["values"].copy())
 
     def _partly_stamped(self, body: memoryview, count: int) -> XdfSamples:
-        """Recorders leave out a stamp that follows from the rate."""
-        value_bytes = self._width * self._value_type.itemsize
-        samples = self._sample_pattern.findall(body)
-        lengths = np.fromiter(map(len, samples), np.intp, len(samples))
-        if len(samples) != count or lengths.sum() != len(body):
+        """Recorders leave out a stamp that follows from the rate, so samples come in runs."""
+        row_bytes = self._unstamped.itemsize
+        runs = self._run_pattern.findall(body)
+        # The last byte of a stamp stands in for the flag, which gives all rows one length.
+        rows = [run[_STAMP_BYTES:] if run[0] else run for run in runs]
+        counts = [len(row) // row_bytes for row in rows]
+        if sum(counts) != count or sum(map(len, runs)) != len(body):
             raise ValueError("the samples do not fill the chunk")
-        data, ends = np.frombuffer(body, np.uint8), np.cumsum(lengths)
-        values = sliding_window_view(data, value_bytes)[ends - value_bytes].view(self._value_type)
-        stamped = lengths > 1 + value_bytes
-        stamp_bytes = data[(ends - value_bytes)[stamped, None] + np.arange(-_STAMP_BYTES, 0)]
-        known_s = np.append(self._last_stamp_s, stamp_bytes.view("<f8"))
-        known_rows, run = np.append(-1, np.flatnonzero(stamped)), np.cumsum(stamped)
-        stamps_s = known_s[run] + (np.arange(count) - known_rows[run]) * self._period_s
-        return XdfSamples(self.stream, stamps_s, values)
+        following_s = self._last_stamp_s + self._period_s
+        firsts_s = np.array(
+            [_STAMP.unpack_from(run, 1)[0] if run[0] else following_s for run in runs]
+        )
+        places = np.arange(count) - np.array([0, *accumulate(counts[:-1])]).repeat(counts)
+        values = np.frombuffer(b"".join(rows), self._unstamped)["values"].copy()
+        return XdfSamples(self.stream, firsts_s.repeat(counts) + places * self._period_s, values)
 
     def _strings(self, body: memoryview, count: int) -> XdfStrings:
         stamps_s, samples, position = [], [], 0
@@ -214,4 +218,4 @@ class _Decoder:
             return previous_s + self._period_s, position + 1
         if flag != _STAMP_BYTES:
             raise ValueError("not a stamp")
-        return struct.unpack_from("<d", body, position + 1)[0], position + 1 + _STAMP_BYTES
+        return _STAMP.unpack_from(body, position + 1)[0], position + 1 + _STAMP_BYTES

@@ -15,8 +15,8 @@ from ..decoding import read_text
 from ..options import ReadOptions
 from . import cells
 from .layout import find_layout
+from .parsing import read_table
 from .splitting import split_line, unquoted
-from .table import read_table
 
 DESCRIPTION = "dataset_description.json"
 

@@ -1,5 +1,6 @@
 """Reads any table of samples or of beats."""
 
+import re
 from dataclasses import replace
 from itertools import pairwise
 
@@ -14,12 +15,16 @@ from . import headings
 from .beat_columns import beat_columns
 from .beats import read_beats
 from .layout import find_layout
-from .table import Column, Table, read_table
+from .parsing import read_table
+from .table import Column, Table
 from .times import is_time
 from .waveforms import read_waveforms
 
+_LONGEST_SINGLE_ROW = 20
+
 
 def read_delimited(text: str, options: ReadOptions, what: str) -> Recording:
+    text = _as_column(text)
     table = read_table(find_layout(text, options, what), options, what)
     parts = _side_by_side(table)
     if len(parts) == 1 and (beats := beat_columns(table, options)):
@@ -40,6 +45,15 @@ def on_shared_clock(blocks: list[Block]) -> tuple[list[Signal], list[Marker], fl
         ]
         markers += [Marker(one.time_s + late_s, one.label) for one in block.markers]
     return signals, markers, first_s
+
+
+def _as_column(text: str) -> str:
+    """A list of numbers on a single line is one series."""
+    if text.count("\n") > 2 or "\n" in (line := text.strip("[] \n")):
+        return text
+    commas_are_decimal = "." not in line and re.search(r"\d[\s;]", line)
+    numbers = re.split(r"[\s;]+" if commas_are_decimal else r"[\s;,]+", line)
+    return "\n".join(numbers) + "\n" if len(numbers) > _LONGEST_SINGLE_ROW else text
 
 
 def _side_by_side(table: Table) -> list[Table]:

@@ -22,7 +22,8 @@ from .labchart import is_labchart
 from .layout import NoRows, find_layout
 from .markers import markers_of
 from .opensignals import is_opensignals
-from .table import Column, Table, read_table
+from .parsing import read_table
+from .table import Column, Table
 from .times import is_time, stated_rate_hz, timed_rows
 from .waveforms import read_waveforms
 

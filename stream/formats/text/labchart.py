@@ -12,8 +12,8 @@ from ..assembly import Block, join_blocks, noted
 from ..options import ReadOptions
 from . import cells
 from .layout import Layout
+from .parsing import read_table
 from .splitting import split_line, unquoted
-from .table import read_table
 from .waveforms import read_waveforms
 
 _FIRST_LINE = re.compile(r'^[ "]*+Interval=[ "]*+([\t;,|])', re.MULTILINE | re.IGNORECASE)

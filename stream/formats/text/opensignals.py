@@ -13,8 +13,8 @@ from ...recording import Channel, Recording
 from ..assembly import Signal, tracks_of
 from ..options import ReadOptions
 from .layout import Layout, find_separator
+from .parsing import read_table
 from .splitting import unquoted
-from .table import read_table
 
 _HEADER = re.compile(r"\A\W*+OpenSignals Text File Format.*\n([^\n]*+)\n?(?:\W*+EndOfHeader.*\n)?")
 

@@ -7,12 +7,13 @@ from itertools import repeat
 
 import numpy as np
 
+from ....dsp.records import Floats
 from ... import limits
 
 SPACES = " "
 """As a separator, any run of white space."""
 
-_BLOCK_CHARACTERS = 2**19
+_BLOCK_CHARACTERS = 2**17
 # Control characters stand in for separators and line breaks inside quotes.
 _INNER_SEPARATOR, _INNER_BREAK = "\x01", "\x02"
 
@@ -49,8 +50,8 @@ def split_line(line: str, separator: str) -> list[str]:
     return [restored(cell, separator).strip() for cell in cells] if cells != [""] else []
 
 
-def split_blocks(body: str, separator: str, width: int, what: str) -> Iterator[Cells]:
-    """Unquoted lines, a few thousand at a time, so that their cells never fill the memory."""
+def blocks_of(body: str, width: int, what: str) -> Iterator[str]:
+    """A few thousand lines at a time, so that their cells never fill the memory."""
     values = (body.count("\n") + 1) * width
     limits.check_values(values, what)
     limits.check_expansion(len(body), 8 * values, what)
@@ -58,11 +59,30 @@ def split_blocks(body: str, separator: str, width: int, what: str) -> Iterator[C
     while start < len(body):
         stop = body.find("\n", start + _BLOCK_CHARACTERS)
         stop = len(body) if stop < 0 else stop
-        yield _split_block(body[start:stop], separator, width)
+        yield body[start:stop]
         start = stop + 1
 
 
-def _split_block(block: str, separator: str, width: int) -> Cells:
+def plain_block(block: str, separator: str, width: int, decimal_comma: bool) -> Floats | None:
+    """The fast way, for lines that hold nothing but numbers, and empty cells at their ends."""
+    first = block.partition("\n")[0]
+    if not first.strip(f"{separator} \t") or (decimal_comma and ("." in block or separator == ",")):
+        return None
+    ending = first[len(first.rstrip(separator)) :] + "\n"
+    text = (block.replace(",", ".") if decimal_comma else block) + "\n"
+    lines = text.replace(ending, "\n").split("\n")[:-1]
+    try:
+        delimiter = None if separator == SPACES else separator
+        values = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    missing = width - values.shape[1]
+    if len(values) != len(lines) or missing < 0 or np.isinf(values).any():
+        return None
+    return np.pad(values, ((0, 0), (0, missing)), constant_values=np.nan)
+
+
+def split_block(block: str, separator: str, width: int) -> Cells:
     lines = block.split("\n")
     if separator == SPACES:
         lines = [" ".join(line.split()) for line in lines]

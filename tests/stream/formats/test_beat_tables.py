@@ -26,6 +26,7 @@ LISTS = {
     "s with decimal commas": table("", RR_MS / 1000).replace(".", ","),
     "ms with decimal commas": table("RR", RR_MS).replace(".", ","),
     "trailing commas": table("", RR_MS.astype(int)).replace("\n", ",\n"),
+    "on one line": str(RR_MS.astype(int).tolist()),
     "headed RR": table("RR", RR_MS),
     "headed IBI (s)": table("IBI (s)", RR_MS / 1000),
     "headed RR-Intervall [ms]": table("RR-Intervall [ms]", RR_MS),

@@ -106,7 +106,7 @@ REAL = {
     "formats/wfdb/mixedsignals_p.dat": (230.5, {"ecg": "II", "bp": "ABP", "resp": "Resp"}),
     "formats/xdf/sub001.xdf": (85.9, {"ecg": "ECG"}),
     "formats/acq/iso_8859_1.acq": (19.6, {"resp": "Débit"}),
-    "formats/acq/physio-5.0.1-c.acq": (61.9, {"ecg": "EKG - ERS100C", "resp": "RESP - RSP100C"}),
+    "formats/acq/physio-5.0.1-c.acq": (61.7, {"ecg": "EKG - ERS100C", "resp": "RESP - RSP100C"}),
     "formats/labchart/Subject_2.mat": (164, {"ecg": "EKG", "bp": "Blodtryk"}),
     "formats/labchart/Subject_8.mat": (89.6, {"ecg": "EKG", "bp": "Blodtryk"}),
     "formats/labchart/labchart_file.example.txt": (5559.9, {"resp": "VolumeResp"}),

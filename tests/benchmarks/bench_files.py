@@ -1,0 +1,113 @@
+"""Time and memory of the readers, at 45 minutes and at ten times that.
+
+Each file holds an ECG at 1 kHz and a pressure, at 100 Hz where the format allows two rates.
+"""
+
+import multiprocessing
+import tempfile
+import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+MINUTES = (45, 450)
+_PIECE_S = 60
+
+
+def _signals(seconds):
+    times_s = np.arange(1000 * seconds) / 1000
+    ecg_mv = np.exp(-(((times_s % 0.8 - 0.2) / 0.015) ** 2))
+    ecg_mv += np.random.default_rng(0).normal(0, 0.01, len(times_s))
+    return times_s, ecg_mv, 95 + 25 * np.sin(2 * np.pi * times_s / 0.8)
+
+
+def _write_csv(folder, minutes):
+    times_s, ecg_mv, bp_mmhg = _signals(_PIECE_S)
+    piece = [
+        "".join(
+            f"@.{row:03},{ecg_mv[1000 * second + row]:.4f},{bp_mmhg[1000 * second + row]:.2f}\n"
+            for row in range(1000)
+        )
+        for second in range(len(times_s) // 1000)
+    ]
+    with (folder / "a.csv").open("w") as file:
+        file.write("Time (s),ECG (mV),ABP (mmHg)\n")
+        for second in range(60 * minutes):
+            file.write(piece[second % _PIECE_S].replace("@", str(second)))
+    return folder / "a.csv"
+
+
+def _write_xdf(folder, minutes):
+    """As LabRecorder does: a chunk every half second, with the stamps that follow left out."""
+    from support.files import Xdf
+
+    _, ecg_mv, bp_mmhg = _signals(1)
+    xdf = Xdf().stream(1, "ecg", "ECG", 1000).stream(2, "bp", "BP", 100)
+    ecg_mv, bp_mmhg = list(ecg_mv[:500].astype("<f4")), list(bp_mmhg[:500:10].astype("<f4"))
+    for half in range(120 * minutes):
+        xdf.samples(1, [half / 2] + [None] * 499, ecg_mv)
+        xdf.samples(2, [half / 2] + [None] * 49, bp_mmhg)
+    (folder / "a.xdf").write_bytes(xdf.data)
+    return folder / "a.xdf"
+
+
+def _write_edf(folder, minutes):
+    import edfio
+
+    _, ecg_mv, bp_mmhg = _signals(_PIECE_S)
+    signals = [
+        edfio.EdfSignal(np.tile(ecg_mv, minutes), 1000, label="ECG"),
+        edfio.EdfSignal(np.tile(bp_mmhg[::10], minutes), 100, label="ABP"),
+    ]
+    edfio.Edf(signals, annotations=[]).write(folder / "a.edf")
+    return folder / "a.edf"
+
+
+def _write_wfdb(folder, minutes):
+    _, ecg_mv, bp_mmhg = _signals(_PIECE_S)
+    frames = np.column_stack([1000 * ecg_mv.reshape(-1, 10), 100 * bp_mmhg[::10]]).astype("<i2")
+    (folder / "a.dat").write_bytes(frames.tobytes() * minutes)
+    (folder / "a.hea").write_text(
+        f"a 2 100 {len(frames) * minutes}\n"
+        "a.dat 16x10 1000/mV 16 0 0 0 0 ECG\na.dat 16 100/mmHg 16 0 0 0 0 ABP\n"
+    )
+    return folder / "a.hea"
+
+
+def _measure(path):
+    """CPU seconds, and the growth of the peak memory in MB, without the imports."""
+    with warnings.catch_warnings(action="ignore"):
+        import edfio  # noqa: F401
+        import wfdb  # noqa: F401
+    from tiltwatch.stream.formats.reader import read_recording
+
+    before_mb, start_s = _peak_mb(), time.process_time()
+    recording = read_recording(path)
+    return time.process_time() - start_s, _peak_mb() - before_mb, recording.duration_s
+
+
+def _peak_mb():
+    status = Path("/proc/self/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) / 1000
+
+
+def run():
+    print("| format | 45 min | 450 min | time grows | memory grows |")
+    print("|---|---|---|---|---|")
+    writers = {"XDF": _write_xdf, "EDF+": _write_edf, "WFDB": _write_wfdb, "CSV": _write_csv}
+    for name, write in writers.items():
+        results = []
+        for minutes in MINUTES:
+            fresh = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+            with tempfile.TemporaryDirectory() as folder, fresh:
+                *cost, duration_s = fresh.submit(_measure, write(Path(folder), minutes)).result()
+            assert abs(duration_s - 60 * minutes) < 1
+            results.append(cost)
+        (short_s, short_mb), (long_s, long_mb) = results
+        print(
+            f"| {name} | {short_s:.2f} s, {short_mb:,.0f} MB | {long_s:.1f} s, {long_mb:,.0f} MB "
+            f"| {long_s / short_s:.1f}× | {long_mb / short_mb:.1f}× |",
+            flush=True,
+        )
