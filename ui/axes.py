@@ -27,7 +27,7 @@ class Axis:
     def span(self) -> float:
         return self.high - self.low
 
-    def ticks(self, most: int, margin: float = 0.0) -> list[tuple[float, str]]:
+    def ticks(self, most: float, margin: float = 0.0) -> list[tuple[float, str]]:
         """About `most` round values with their labels, no nearer to an end than `margin`."""
         if self.kind == "bare":
             return []
@@ -39,15 +39,24 @@ class Axis:
             ticks[-1] = (ticks[-1][0], f"{ticks[-1][1]} {self.unit}")
         return ticks
 
+    def level_ticks(self, height_em: float) -> list[tuple[float, str]]:
+        """For an upright axis of this height: few, but two at least where they have room."""
+        margin, usual = 0.4 * self.span / height_em, round(1.5 * height_em**0.6)
+        ticks = self.ticks(min(usual, height_em / 1.3), margin)
+        return ticks if len(ticks) >= 2 else self.ticks(min(height_em / 0.85, 2 * usual), margin)
+
     def _step(self, least: float) -> float:
         if self.kind == "time":
             return next((step for step in _TIME_STEPS_S if step >= least), round_step(least))
-        return math.ceil(least) if self.kind == "log" else round_step(least)
+        if self.kind == "log":
+            return 0.5 if least <= 0.5 else math.ceil(least)
+        return round_step(least)
 
     def _label(self, value: float) -> str:
         if self.kind == "time":
             return clock(value)
-        value = 10**value if self.kind == "log" else value
+        if self.kind == "log":
+            value = 10 ** math.floor(value) * (3 if value % 1 else 1)
         for size, suffix in ((1e6, "M"), (1e3, "k")):
             if abs(value) >= size:
                 return f"{value / size:g}{suffix}".replace("-", "−")

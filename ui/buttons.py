@@ -57,7 +57,7 @@ class KeyButton(QAbstractButton):
             canvas = Canvas(painter, self)
             fill, ink, key_ink = self._colours()
             lit = self.underMouse() and self.isEnabled()
-            canvas.card(canvas.area, fill, colours.ACCENT if lit else None)
+            canvas.card(canvas.area, fill, colours.ACCENT if lit else None, 0.06)
             key_em = self._key_width_em()
             text_em = min(canvas.width(self.text()), canvas.area.width() - key_em - 0.4)
             left = (canvas.area.width() - text_em - key_em) / 2
@@ -66,7 +66,7 @@ class KeyButton(QAbstractButton):
                 cap = QRectF(
                     left + text_em + 0.5, canvas.area.center().y() - 0.7, key_em - 0.5, 1.4
                 )
-                canvas.card(cap, fill, colours.FAINT if self.isEnabled() else colours.LINE)
+                canvas.card(cap, fill, colours.FAINT if self.isEnabled() else colours.LINE, 0.06)
                 canvas.write(cap, self._key, key_ink, _KEY_EM, align=CENTRE)
 
     def _key_width_em(self) -> float:

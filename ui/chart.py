@@ -1,5 +1,7 @@
 """A pyqtgraph plot that draws a `Picture`."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
@@ -93,10 +95,10 @@ class Chart(QWidget):
         x, y = self.picture.x, self.picture.y
         width_em = max(self.width() / em(self) - AXIS_WIDTH_EM, 1)
         height_em = max(self.height() / em(self) - AXIS_HEIGHT_EM * self._x_labels, 1)
-        tick_width_em = 6 if x.kind == "time" else 4
-        x_ticks = x.ticks(int(width_em / tick_width_em))
-        x_ticks = [tick for tick in x_ticks if tick[0] < x.high - 1.8 * x.span / width_em]
-        y_ticks = y.ticks(round(1.5 * height_em**0.6), margin=0.45 * y.span / height_em)
+        tick_width_em = 6 if x.kind == "time" else 3.5
+        labelled = replace(x, high=x.high - min(1.6 / width_em, 0.5) * x.span)
+        x_ticks = labelled.ticks(int(width_em / tick_width_em))
+        y_ticks = y.level_ticks(height_em)
         self._plot.vb.setRange(xRange=(x.low, x.high), yRange=(y.low, y.high), padding=0)
         self._plot.getAxis("bottom").setTicks([x_ticks])
         self._plot.getAxis("left").setTicks([y_ticks])
@@ -141,8 +143,12 @@ class _Drawing(QGraphicsItem):
             self._paint_curve(painter, curve)
         for shade in picture.shades:
             self._paint_over(painter, shade)
-        painter.setFont(self._chart.font())
         painter.setPen(colours.MUTED)
+        corner = self._area.adjusted(0.3 * self._area.width(), 1.3 * em(self._chart), -4, 0)
+        painter.drawText(
+            corner, Qt.AlignmentFlag.AlignRight | Qt.TextFlag.TextWordWrap, picture.caption
+        )
+        painter.setFont(self._chart.font())
         centred = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
         painter.drawText(self._area.adjusted(8, 0, -8, 0), centred, picture.note)
 

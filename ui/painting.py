@@ -22,12 +22,14 @@ class Canvas:
         self.area = QRectF(0, 0, widget.width() / self.em, widget.height() / self.em)
         self._widget = widget
 
-    def card(self, area: QRectF, colour: str, outline: str | None = None) -> None:
-        inset = 0.08 * self.em if outline else 0.0
+    def card(
+        self, area: QRectF, colour: str, outline: str | None = None, line: float = 0.16
+    ) -> None:
+        inset = max(round(line * self.em), 1) / 2 if outline else 0.0
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self.painter.setBrush(QColor(colour))
         self.painter.setPen(QPen(QColor(outline), 2 * inset) if outline else Qt.PenStyle.NoPen)
-        inner = self.pixels(area).adjusted(inset, inset, -inset, -inset)
+        inner = QRectF(self.pixels(area).toRect()).adjusted(inset, inset, -inset, -inset)
         self.painter.drawRoundedRect(inner, 0.4 * self.em, 0.4 * self.em)
 
     def write(

@@ -19,23 +19,29 @@ def min_max(
     if len(x) == 0:
         return x, y
     columns = np.floor(x / column_width)
-    first = np.concatenate(([0], np.flatnonzero(columns[1:] != columns[:-1]) + 1))
-    last = np.concatenate((first[1:], [len(x)])) - 1
+    edges = np.ones(len(x) + 1, dtype=bool)
+    edges[1:-1] = columns[1:] != columns[:-1]
+    (starts,) = edges.nonzero()
+    first, last = starts[:-1], starts[1:] - 1
     least, greatest = np.fmin.reduceat(y, first), np.fmax.reduceat(y, first)
     falls = y[first] > y[last]
 
-    points_x = np.stack((x[first], x[last], x[last]), axis=1)
-    points_y = np.full(points_x.shape, np.nan)
+    # Three points a column: its two extremes, and a break.
+    points_x, points_y = np.empty((2, len(first), 3))
+    points_x[:, 0], points_x[:, 1:] = x[first], x[last, np.newaxis]
     points_y[:, 0] = np.where(falls, greatest, least)
     points_y[:, 1] = np.where(falls, least, greatest)
+    points_y[:, 2] = np.nan
     wanted = np.zeros(points_x.shape, dtype=bool)
     wanted[:, 0] = True
     wanted[:, 1] = last > first
-    wanted[:-1, 2] = x[first[1:]] - x[last[:-1]] > max_gap
+    wanted[:-1, 2] = points_x[1:, 0] - points_x[:-1, 1] > max_gap
     return points_x[wanted], points_y[wanted]
 
 
 def runs(flags: Flags) -> list[slice]:
     """The stretches in which the flags are true."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    padded = np.zeros(len(flags) + 2, dtype=bool)
+    padded[1:-1] = flags
+    edges = (padded[1:] != padded[:-1]).nonzero()[0].tolist()
     return [slice(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]

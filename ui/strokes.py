@@ -1,5 +1,7 @@
 """Smooth thick lines, drawn quickly."""
 
+from functools import lru_cache
+
 import numpy as np
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import Qt
@@ -48,6 +50,7 @@ def dashes(painter: QPainter, x_px: Floats, y_px: Floats, colour: QColor, width_
     painter.restore()
 
 
+@lru_cache
 def _offsets(width_px: float) -> list[tuple[float, float]]:
     """Shifts along both diagonals, less than a pixel apart, that cover a pen of this width."""
     reach = (width_px - 1) / 2

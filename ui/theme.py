@@ -90,6 +90,7 @@ def style_sheet(text_px: int) -> str:
         border-radius: {px(0.3)}; padding: {px(0.35)} {px(0.45)};
     }}
     QLineEdit:focus {{ border-color: {colours.ACCENT}; }}
+    QLineEdit:disabled {{ background: {colours.BACKGROUND}; border-color: {colours.PANEL}; }}
     QComboBox {{ min-height: {px(2)}; }}
     QTabBar::tab {{
         color: {colours.MUTED}; padding: {px(0.35)} {px(0.9)};

@@ -22,6 +22,8 @@ def fixed(value: float, decimals: int = 0, unit: str = "") -> str:
 def significant(value: float, unit: str = "") -> str:
     """About three digits, and never an exponent."""
     size = abs(value)
+    if 0 < size < 0.095:
+        return fixed(value, min(1 - math.floor(math.log10(size)), 6), unit)
     return fixed(value, 0 if size >= 99.95 else 1 if size >= 9.995 else 2, unit)
 
 

@@ -3,7 +3,9 @@
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
@@ -34,6 +36,12 @@ def simulated_monitor(scenario="healthy", duration_s=None, **settings):
     return RecordedMonitor(
         test.recording, replace(Settings(protocol=PROTOCOLS[test.protocol]), **settings)
     )
+
+
+def pixels(pixmap):
+    """Rows, columns, and red, green and blue."""
+    image = pixmap.toImage().convertToFormat(QImage.Format.Format_RGBA8888)
+    return np.array(image.constBits()).reshape(image.height(), -1, 4)[..., :3].astype(int)
 
 
 class Rig:

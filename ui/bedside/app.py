@@ -1,11 +1,12 @@
 """Opens the bedside window, and returns when it has closed."""
 
 import signal
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from typing import cast
 
-from PySide6.QtCore import QEventLoop
+from PySide6.QtCore import QEvent, QEventLoop
 
 from ...stream.live.monitor import Launcher, Monitor, Plan
 from ..theme import application
@@ -24,25 +25,28 @@ def run_bedside(start: Monitor | Launcher, plan: Plan, *, close_at_end: bool) ->
     app = application()
     with closing(Speaker()) as speaker:
         window = BedsideWindow(speaker, close_at_end=close_at_end)
-        # Without a window manager nothing would maximise it.
-        window.setGeometry(app.primaryScreen().availableGeometry())
-        if hasattr(start, "choose_recording"):
-            window.begin_with_set_up(cast(Launcher, start), plan)
-        else:
-            window.begin(start)
-        loop = QEventLoop()
-        window.closed.connect(loop.quit)
         with _on_signals(window.leave):
+            # Without a window manager nothing would maximise it.
+            window.setGeometry(app.primaryScreen().availableGeometry())
+            if hasattr(start, "choose_recording"):
+                window.begin_with_set_up(cast(Launcher, start), plan)
+            else:
+                window.begin(start)
+            loop = QEventLoop()
+            window.closed.connect(loop.quit)
             window.showMaximized()
             window.activateWindow()
             loop.exec()
-        window.deleteLater()
-        return window.outcome
+    window.deleteLater()
+    app.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    return window.outcome
 
 
 @contextmanager
 def _on_signals(react: Callable[[], None]) -> Iterator[None]:
-    numbers = (signal.SIGINT, signal.SIGTERM)
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)
     earlier = [signal.signal(number, lambda *_: react()) for number in numbers]
     try:
         yield

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ...wording import clock, sentence
+from ...wording import clock
 from . import names
 from .alarms import Alarm
 from .bedside import Bedside
@@ -25,12 +25,13 @@ def banner(bedside: Bedside) -> Banner:
     if alarms := bedside.alarms.shown:
         first, *others = alarms
         alert = first.alert
-        state = "ended" if first.ended else "acknowledged" if first.acknowledged else ""
+        title = f"{_SIGNS[alert.priority]} {names.ALERTS[alert.name]}"
+        detail = f"At {clock(alert.time_s)}: {alert.detail}"
         return Banner(
-            f"{_SIGNS[alert.priority]} {names.ALERTS[alert.name]}",
-            " · ".join(filter(None, (sentence(alert.detail), clock(alert.time_s), state))),
+            f"{names.ALERTS[alert.name]} (ended)" if first.ended else title,
+            f"{detail} · acknowledged" if first.acknowledged else detail,
             alert.priority,
-            demanding=not state,
+            demanding=not (first.ended or first.acknowledged),
             others=", ".join(map(_brief, others)),
         )
     if not bedside.is_running:

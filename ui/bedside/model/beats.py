@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from ....dsp.records import PulseTemplate, Role
+from ....dsp.pressure.inspection import pulse_shapes
+from ....dsp.pressure.template import SHAPE_TIMES_S
+from ....dsp.records import Floats, Role
 from ... import colours
 from ...axes import Axis, fitted_axis
 from ...picture import Curve, Picture
-from ...wording import clock, sentence
+from ...wording import sentence
 from .bedside import Bedside
 from .course import QUALITIES
 from .figures import Fact, Facts, Figure, Key
@@ -15,6 +17,7 @@ from .trends import THIN, on_timeline
 RECENT_S = 180.0
 
 _COUNTED_S = 60.0
+_SHAPES_SHOWN_S = 6.0
 _LONGEST_INTERVAL_S = 30.0
 
 
@@ -30,17 +33,23 @@ def recent_beats(bedside: Bedside, role: Role) -> Figure:
 
 
 def pulse_template(bedside: Bedside) -> Figure:
-    course, title = bedside.course, "Learned pulse template"
+    """Over the pulses that it was last compared with, and its own shape at rest."""
+    course, title = bedside.course, "Learned pulse shape"
+    axis = Axis(1000 * SHAPE_TIMES_S[0], 1000 * SHAPE_TIMES_S[-1], unit="ms")
     if course.template is None:
-        return Figure(title, Picture(Axis(kind="bare"), note="Learning the shape of the pulse"))
-    shown = [
-        (course.template, Key(f"at {clock(course.template.time_s)}", colours.SIGNAL["bp"], 1.5))
-    ]
+        return Figure(title, Picture(axis, note="Learning the shape of the pulse"))
+    recent = Key("Recent pulses", colours.FAINT, THIN)
+    shown = [(shape, recent) for shape in _recent_shapes(bedside)]
     if course.template_at_rest and course.template_at_rest is not course.template:
-        shown.insert(0, (course.template_at_rest, Key("at rest", colours.MUTED, THIN, dashed=True)))
-    curves = [_shape(template, key) for template, key in shown]
-    picture = Picture(Axis(kind="bare"), Axis(-0.08, 1.08, "bare"), curves)
-    return Figure(title, picture, [key for _, key in shown])
+        at_rest = Key("At rest", colours.TEXT, THIN, dashed=True)
+        shown.append((np.array(course.template_at_rest.shape), at_rest))
+    shown.append((np.array(course.template.shape), Key("Template", colours.SIGNAL["bp"], 1.5)))
+    curves = [
+        Curve(1000 * SHAPE_TIMES_S, shape, key.colour, key.weight, key.dashed)
+        for shape, key in shown
+    ]
+    keys = list(dict.fromkeys(key for _, key in reversed(shown)))
+    return Figure(title, Picture(axis, Axis(-0.08, 1.08, "bare"), curves), keys)
 
 
 def pulse_facts(bedside: Bedside) -> Facts:
@@ -56,10 +65,11 @@ def pulse_facts(bedside: Bedside) -> Facts:
     ]
     if (deficit := bedside.course.vitals.pulse_deficit) is not None:
         lines.append(Fact("Beats without a pulse", str(deficit)))
-    note = "Each pulse is compared with the template. If that does not look like a pulse,"
+    note = "Each pulse is compared with the template. If that is not a smooth upstroke and peak,"
     return Facts(lines, f"{note} check the cuff or the line.")
 
 
-def _shape(template: PulseTemplate, key: Key) -> Curve:
-    shape = np.array(template.shape)
-    return Curve(np.linspace(0, 1, len(shape)), shape, key.colour, key.weight, key.dashed)
+def _recent_shapes(bedside: Bedside) -> Floats:
+    start_s = bedside.now_s - _SHAPES_SHOWN_S
+    (peaks_s,) = bedside.course.marks["bp"].between(start_s, bedside.now_s)
+    return pulse_shapes(*bedside.monitor.trace("bp", start_s - 1, bedside.now_s), peaks_s)

@@ -1,8 +1,10 @@
 """The test so far, gathered from the engine's outputs."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections import deque
 from dataclasses import replace
+from operator import attrgetter
 from typing import get_args
 
 from ....dsp.coupling.rows import CouplingRow, ProvisionalRamps, Ramp
@@ -36,6 +38,7 @@ STATUSES: tuple[Status, ...] = get_args(Status)
 
 _MARKS_KEPT = 8000  # More than the half hour through which the traces can be scrolled.
 _LOG_LENGTH = 300
+_TIME = attrgetter("time_s")
 
 
 class SeriesCourse:
@@ -146,6 +149,12 @@ class Course:
     def phases_until(self, now_s: float) -> tuple[Phase, ...]:
         """The phases that have begun; a marker from the command line can lie ahead."""
         return self.phases[:1] + tuple(phase for phase in self.phases[1:] if phase.start_s <= now_s)
+
+    def markers_between(self, start_s: float, end_s: float) -> tuple[Marker, ...]:
+        """Only the newest, where a device sends more than a screen can show."""
+        first = bisect_left(self.markers, start_s, key=_TIME)
+        stop = bisect_right(self.markers, end_s, key=_TIME)
+        return self.markers[max(first, stop - _LOG_LENGTH) : stop]
 
     def _mark(self, role: Role, time_s: float, quality: Quality, value: float = math.nan) -> None:
         self.marks[role].append(time_s, QUALITIES.index(quality), value)

@@ -23,8 +23,7 @@ def events(bedside: Bedside) -> list[Entry]:
     course = bedside.course
     entries = [
         Entry(marker.time_s, "Marker", one_line(marker.label))
-        for marker in course.markers
-        if marker.time_s <= bedside.now_s
+        for marker in course.markers_between(0, bedside.now_s)
     ]
     for alert in course.alerts:
         text = f"{names.ALERTS[alert.name]}: {alert.detail}"
@@ -37,7 +36,8 @@ def events(bedside: Bedside) -> list[Entry]:
                 Entry(event.time_s, "Technical", one_line(event.text), colours.TECHNICAL)
             )
     for role, faults in course.faults.items():
-        for fault in faults:
+        # A cuff calibrates itself every minute or so, which would drown the rest.
+        for fault in (fault for fault in faults if fault.label != "calibration"):
             text = f"{names.SIGNALS[role]}: {names.STATES[fault.label]}"
             entries.append(Entry(fault.start_s, "Technical", text, colours.TECHNICAL))
     entries += [

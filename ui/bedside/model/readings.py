@@ -43,13 +43,15 @@ def shown_readings(bedside: Bedside) -> list[Role]:
 
 def _heart_rate(bedside: Bedside) -> Reading:
     sources: list[Role] = [role for role in ("ecg", "bp") if role in bedside.roles]
-    vitals = _fresh_vitals(bedside, sources)
+    source = next((role for role in sources if bedside.state(role) == "ok"), sources[0])
+    silence = _pause(bedside)
+    vitals = Vitals(bedside.now_s) if silence else _fresh_vitals(bedside, sources)
     rate, baseline = vitals.heart_rate_bpm, vitals.baseline_heart_rate_bpm
-    caution = _caution(bedside, sources[0], rate, "beats")
+    caution = silence or _caution(bedside, source, rate, "beats")
     deficit = f"Pulse deficit {vitals.pulse_deficit}/min" if vitals.pulse_deficit else ""
-    rhythm = bedside.course.rhythm
+    rhythm = bedside.course.rhythm if math.isfinite(rate) else None
     return Reading(
-        "Heart rate" if "ecg" in sources else "Pulse rate",
+        "Heart rate" if source == "ecg" else "Pulse rate",
         "/min",
         "188",
         fixed(rate),
@@ -64,10 +66,11 @@ def _heart_rate(bedside: Bedside) -> Reading:
 
 
 def _pressure(bedside: Bedside) -> Reading:
-    vitals = _fresh_vitals(bedside, ["bp"])
+    silence = _alert(bedside, "pause", "no-pulse") and bedside.state("bp") == "ok"
+    vitals = Vitals(bedside.now_s) if silence else _fresh_vitals(bedside, ["bp"])
     systolic = (vitals.sbp_mmhg, vitals.baseline_sbp_mmhg)
     diastolic = (vitals.dbp_mmhg, vitals.baseline_dbp_mmhg)
-    caution = _caution(bedside, "bp", vitals.sbp_mmhg, "pulses")
+    caution = "No pulse" if silence else _caution(bedside, "bp", vitals.sbp_mmhg, "pulses")
     return Reading(
         "Pressure",
         "mmHg",
@@ -106,6 +109,15 @@ def _fresh_vitals(bedside: Bedside, sources: list[Role]) -> Vitals:
     return vitals
 
 
+def _pause(bedside: Bedside) -> str:
+    """While the heart stands still, the averages of its last beats would mislead."""
+    for alarm in bedside.alarms.shown:
+        if alarm.alert.name == "pause" and not alarm.ended:
+            silent_s = bedside.now_s - alarm.alert.time_s + bedside.settings.alerts.pause_s
+            return f"No beat for {int(silent_s)} s"
+    return ""
+
+
 def _caution(bedside: Bedside, role: Role, value: float, events: str) -> str:
     if not bedside.is_running:
         return "Test ended"
@@ -130,12 +142,12 @@ def _change(*pairs: tuple[float, float]) -> str:
     if not changes:
         return ""
     arrow = "▲ " if changes[0] > 0 else "▼ " if changes[0] < 0 else ""
-    return arrow + "/".join(map(signed, changes))
+    return arrow + "/".join(signed(change) if change else "±0" for change in changes)
 
 
 def _baseline(*values: float) -> str:
     defined = _defined(*values)
-    return "baseline " + "/".join(map(fixed, defined)) if defined else ""
+    return "baseline " + "/".join(map(fixed, defined)) if defined else "no baseline yet"
 
 
 def _alert(bedside: Bedside, *concerned: AlertName) -> Tone | None:

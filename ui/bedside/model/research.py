@@ -123,25 +123,28 @@ def prediction(bedside: Bedside) -> Figure:
 
 
 def model_facts(bedside: Bedside) -> Facts:
+    """Only what the test's signals allow."""
     row = _coupling(bedside)
-    delays, fits = [], []
+    delays, fits, powers = [], [], []
     if "resp" in bedside.roles:
         delays += [Fact("Breathing", _correlation(row.resp_sbp_r, row.resp_sbp_delay_s))]
         fits += [Fact("HF, from breathing", _fit(row.hf_model_r, row.baseline_hf_model_r))]
+        powers += [Fact("HF", _powers(row.measured_hf_power, row.predicted_hf_power))]
     if "msna" in bedside.roles:
         delays += nerve_facts(bedside).lines[1:]
         fits += [Fact("LF, from the nerve", _fit(row.lf_model_r, row.baseline_lf_model_r))]
+        powers += [Fact("LF", _powers(row.measured_lf_power, row.predicted_lf_power))]
+    if len(fits) == 2:
+        fits += [Fact("Whole pressure", _fit(row.total_model_r, row.baseline_total_model_r))]
     lines = [
         Fact("Correlation with pressure"),
         *delays,
-        Fact("Model r (with the fit from rest)"),
+        Fact("Model r, refitted (as fitted at rest)"),
         *fits,
-        Fact("Whole pressure", _fit(row.total_model_r, row.baseline_total_model_r)),
-        Fact("Power, mmHg² (predicted)"),
-        Fact("LF", f"{significant(row.measured_lf_power)} ({significant(row.predicted_lf_power)})"),
-        Fact("HF", f"{significant(row.measured_hf_power)} ({significant(row.predicted_hf_power)})"),
+        Fact("Power in mmHg², measured (predicted)"),
+        *powers,
     ]
-    return Facts(lines, sentence(row.model_reason) if row.prediction else "")
+    return Facts(lines, row.model_reason if row.prediction else "")
 
 
 def sequence_trend(bedside: Bedside) -> Figure:
@@ -216,3 +219,7 @@ def _correlation(r: float, delay_s: float) -> str:
 
 def _fit(refitted_r: float, baseline_r: float) -> str:
     return f"{fixed(refitted_r, 2)} ({fixed(baseline_r, 2)})"
+
+
+def _powers(measured: float, predicted: float) -> str:
+    return f"{significant(measured)} ({significant(predicted)})"

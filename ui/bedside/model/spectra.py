@@ -48,8 +48,10 @@ def spectrum(bedside: Bedside, name: SeriesName) -> Figure:
             now.frequencies_hz, now.component_densities(_FREQUENCIES_HZ), strict=True
         )
     ]
-    y = _density_axis([curve.y[lf_hz[0] <= _FREQUENCIES_HZ] for curve in curves])
-    return Figure(title, replace(picture, y=y, curves=curves, bands=components), keys, why)
+    y = _density_axis([_beyond_slow_slope(curve.y, lf_hz) for curve in curves])
+    return Figure(
+        title, replace(picture, y=y, curves=curves, bands=components, caption=why), keys, why
+    )
 
 
 def spectrum_facts(bedside: Bedside, name: SeriesName) -> Facts:
@@ -91,8 +93,14 @@ def _component(density: Floats, colour: str) -> Band:
     return Band(_FREQUENCIES_HZ, np.zeros_like(density), np.maximum(density, 0), colour, 0.55)
 
 
+def _beyond_slow_slope(density: Floats, lf_hz: tuple[float, float]) -> Floats:
+    """The peak below LF and its slope may run off the top, or they would flatten the rest."""
+    first, latest = _FREQUENCIES_HZ.searchsorted([lf_hz[0], (2 * lf_hz[0] + lf_hz[1]) / 3])
+    (rising,) = np.nonzero(np.diff(density[first : latest + 1]) > 0)
+    return density[first + rising[0] if len(rising) else latest :]
+
+
 def _density_axis(densities: list[Floats]) -> Axis:
-    """The slow peak below LF may run off the top, or it would flatten the rest."""
     peak = max(float(density.max(initial=0)) for density in densities)
     if not 0 < peak < np.inf:
         return Axis(kind="bare")

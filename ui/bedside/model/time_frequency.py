@@ -8,7 +8,7 @@ TOP_HZ = 0.5
 FREQUENCIES_HZ = (np.arange(80) + 0.5) * (TOP_HZ / 80)
 
 _COLUMNS = 720
-_DECADES = 2.5
+_DECADES = 2.2
 
 
 class TimeFrequencyMap:
@@ -38,4 +38,4 @@ class TimeFrequencyMap:
         peaks = peaks[np.isfinite(peaks)]
         if len(peaks) == 0:
             return columns[:0]
-        return np.clip(1 + (columns - float(np.percentile(peaks, 90))) / _DECADES, 0, 1)
+        return np.clip(1 + (columns - float(np.percentile(peaks, 95))) / _DECADES, 0, 1)

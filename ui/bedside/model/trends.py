@@ -37,7 +37,7 @@ def flags(bedside: Bedside, axis: Axis) -> list[Flag]:
     starts_s = {phase.start_s for phase in bedside.course.phases}
     found = [
         Flag(marker.time_s, one_line(marker.label), colours.TEXT)
-        for marker in bedside.course.markers
+        for marker in bedside.course.markers_between(axis.low, min(axis.high, bedside.now_s))
         if not (marker.time_s in starts_s and meaning(marker.label) in ("tilt-up", "tilt-down"))
     ] + [
         Flag(
@@ -135,8 +135,9 @@ def entropy_trend(bedside: Bedside, name: SeriesName, measure: str) -> Figure:
     band = Band(times_s, low, high, colours.ENTROPY, 0.22)
     picture = _index_picture(bedside, name, {measure: key}, bands=[band])
     if picture.y.kind == "bare":
-        picture = replace(picture, note=sentence(row.reason) or "Collecting beats")
-    return Figure(f"{names.SERIES[name]} {label}", picture, [key], caution(bedside, name))
+        picture = replace(picture, note=caution(bedside, name) or sentence(row.reason))
+    why = caution(bedside, name) or (sentence(row.reason) if np.isnan(value) else "")
+    return Figure(f"{names.SERIES[name]} {label}", picture, [key], why)
 
 
 def current_row(bedside: Bedside, name: SeriesName) -> IndexRow:
@@ -152,8 +153,12 @@ def current_row(bedside: Bedside, name: SeriesName) -> IndexRow:
 
 
 def caution(bedside: Bedside, name: SeriesName) -> str:
+    """The status, and the main reason for it."""
     row = current_row(bedside, name)
-    return "" if row.status == "ok" else sentence(row.reason or row.status)
+    if row.status == "ok":
+        return ""
+    reason = row.reason.partition("; ")[0]
+    return sentence(f"{row.status}: {reason}" if reason else row.status)
 
 
 def _index_picture(

@@ -17,6 +17,7 @@ from ..model.figures import Facts, Figure, FigureSource, Key
 from .panel import LEGEND_WIDTH_EM, Panel, Sign
 
 _SAMPLE_EM = 1.5
+_SLOW_PIXEL_S = 2.0
 _TOP = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop
 
 _Words = tuple[str, Sequence[Key], str]
@@ -35,6 +36,7 @@ class FigurePanel(Panel):
         self.chart = Chart(x_labels=x_labels)
         self.figure: Figure | None = None
         self._source = source
+        self._look: tuple[object, ...] = ()
         self._legend = _SideLegend(x_labels) if beside else _TopLegend()
         self.setLayout((row if beside else column)(self._legend, (self.chart, 1), gap_px=0))
         self.chart.clicked.connect(self._look_at)
@@ -42,7 +44,16 @@ class FigurePanel(Panel):
     def refresh(self) -> None:
         self.figure = figure = self._source(self.bedside)
         self._legend.display((figure.title, figure.keys, figure.caution))
-        self.chart.draw(figure.picture)
+        if self._would_look_different(figure):
+            self.chart.draw(figure.picture)
+
+    def _would_look_different(self, figure: Figure) -> bool:
+        """Hours into a test, a trend takes many seconds to grow by a pixel."""
+        picture = figure.picture
+        pixel_s = picture.x.span / max(self.chart.width(), 1)
+        look = figure.title, picture.x, picture.y, picture.rules, self.bedside.now_s // pixel_s
+        is_same, self._look = look == self._look, look
+        return not (is_same and picture.x.kind == "time" and pixel_s > _SLOW_PIXEL_S)
 
     def _look_at(self, time_s: float) -> None:
         axis = self.chart.picture.x

@@ -53,8 +53,7 @@ class Lane(Panel):
         gain, state = bedside.viewport.gains[role], bedside.state(role)
         self._fit_range()
         axis = self._range.axis(gain)
-        height_em = max(self.height() / em(self), 1)
-        ticks = axis.ticks(round(1.5 * height_em**0.6), margin=0.45 * axis.span / height_em)
+        ticks = axis.level_ticks(max(self.height() / em(self), 1))
         self.trace.set_scale(axis, [level for level, _ in ticks])
         self._scale.display((axis, ticks))
         self.gain.display(f"Gain ×{gain:g}")
@@ -103,7 +102,7 @@ class Stepper(Sign[str]):
         self.more.setParent(self)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        width_px = round(2.1 * em(self))
+        width_px = self.more.sizeHint().width() + 2
         for place, button in enumerate((self.more, self.less), 1):
             button.setGeometry(self.width() - place * width_px, 0, width_px - 2, self.height())
 

@@ -39,17 +39,17 @@ def pages(bedside: Bedside) -> dict[str, Callable[[Bedside], QLayout]]:
 def _trends(bedside: Bedside) -> QLayout:
     if not bedside.series:
         return _nerve(bedside)
-    sources: list[FigureSource] = [trends.pressure_trend] if "bp" in bedside.roles else []
+    heights: dict[FigureSource, int] = {trends.pressure_trend: 14} if "bp" in bedside.roles else {}
     if bedside.roles & {"ecg", "bp"}:
-        sources.append(trends.heart_rate_trend)
-    sources += [trends.power_trend, trends.ratio_trend, trends.leading_entropy_trend]
+        heights[trends.heart_rate_trend] = 12
+    heights |= {trends.power_trend: 12, trends.ratio_trend: 9, trends.leading_entropy_trend: 9}
     side = column(
         (FigurePanel(bedside, spectra.leading_spectrum, beside=False), 5),
         (FigurePanel(bedside, spectra.time_frequency, beside=False), 4),
         Painted(SIDE_WIDTH_EM, 0.01),
         gap_px=0,
     )
-    return row((TrendStack(bedside, sources), 1), side)
+    return row((TrendStack(bedside, heights), 1), side)
 
 
 def _spectra(bedside: Bedside) -> QLayout:
@@ -92,8 +92,8 @@ def _baroreflex(bedside: Bedside) -> QLayout:
 
 
 def _pulse(bedside: Bedside) -> QLayout:
-    template = FigurePanel(bedside, beats.pulse_template, beside=False, x_labels=False)
-    return row((None, 1), (template, 4), (None, 1), _facts(bedside, beats.pulse_facts))
+    template = FigurePanel(bedside, beats.pulse_template, beside=True)
+    return row((template, 1), _facts(bedside, beats.pulse_facts))
 
 
 def _findings(bedside: Bedside) -> QLayout:
@@ -101,7 +101,7 @@ def _findings(bedside: Bedside) -> QLayout:
 
 
 def _with_facts(bedside: Bedside, sources: Sequence[FigureSource], facts: FactsSource) -> QLayout:
-    return row((TrendStack(bedside, sources), 1), _facts(bedside, facts))
+    return row((TrendStack(bedside, dict.fromkeys(sources, 10)), 1), _facts(bedside, facts))
 
 
 def _facts(bedside: Bedside, source: FactsSource) -> SignPanel[Facts]:

@@ -28,12 +28,13 @@ class ReadingSign(Sign[Reading]):
         width = max(
             canvas.width(text, 5, bold=True) / 5 for text in (reading.widest, reading.value)
         )
-        size = min(1.08 * digits.height(), (digits.width() - 0.3) / max(width, 1), 9)
+        size = min(1.02 * digits.height(), (digits.width() - 0.3) / max(width, 1), 9)
         ink = colours.FAINT if reading.doubtful else self._colour
         used = canvas.write(digits, reading.value, ink, size, bold=True)
         beside = body.adjusted(used + 0.5, 0, 0, 0)
         if reading.doubtful:
-            canvas.wrap(beside, reading.note, colours.TECHNICAL, 1.05, align=RIGHT)
+            size = 1.6 if reading.alert else 1.05
+            canvas.wrap(beside, reading.note, outline or colours.TECHNICAL, size, align=RIGHT)
         else:
             self._paint_change(canvas, beside)
 
@@ -47,7 +48,7 @@ class ReadingSign(Sign[Reading]):
 
     def _paint_change(self, canvas: Canvas, area: QRectF) -> None:
         reading = self.content
-        size = min(1.9, area.width() / max(canvas.width(reading.change, bold=True), 1) - 0.05)
+        size = min(1.6, area.width() / max(canvas.width(reading.change, bold=True), 1) - 0.05)
         lines = [
             (reading.change, colours.TEXT, size, True),
             (reading.baseline, colours.MUTED, 0.9, False),

@@ -35,7 +35,7 @@ class Tabs(Panel):
         for index, name in enumerate(self.names):
             self.bar.setTabToolTip(self.bar.addTab(name), f"Key {index + 1}")
             self._stack.addWidget(self._sheets[index])
-        self._series = commands.button("series", "quiet", _BAR_EM, widest="Breathing")
+        self._series = commands.button("series", "quiet", _BAR_EM, widest="Breathing indices")
         self._span = commands.button("span", "quiet", _BAR_EM, widest="Last 10 min")
         self.findings = _FindingsSign()
         self.findings.clicked.connect(lambda: self.turn_to(self.names.index(FINDINGS)))
@@ -52,7 +52,7 @@ class Tabs(Panel):
         bedside, span_s = self.bedside, self.bedside.viewport.trend_span_s
         self._series.setVisible(len(bedside.series) > 1 and self.bar.currentIndex() == 0)
         if bedside.series:
-            self._series.setText(names.SERIES[bedside.leading_series])
+            self._series.setText(f"{names.SERIES[bedside.leading_series]} indices")
         self._span.setText("Whole test" if span_s == math.inf else f"Last {span_s / 60:g} min")
         newest_first = sorted(bedside.course.findings, key=lambda finding: -finding.time_s)
         self.findings.display([finding.title for finding in newest_first])

@@ -20,6 +20,8 @@ from ..model.course import QUALITIES
 from ..model.sweep import Pass, gap_s, passes, strips
 
 _LINE_EM = 0.13
+_LINE_REACH_EM = 0.3
+"""How far to the left a new sample can change the line."""
 _MARK_EM = 0.6
 """How far a beat's mark reaches to either side."""
 _LONGEST_STEP_S = {"ecg": 0.1, "bp": 0.15, "resp": 0.6, "msna": 0.3}
@@ -58,10 +60,10 @@ class Trace(QWidget):
             self.update()
         changed_s = min(self._head_s, self._take_samples())
         if viewport.now_s != self._head_s or changed_s < self._head_s:
-            self._touch(changed_s, viewport.now_s + gap_s(viewport), _LINE_EM)
+            self._touch(changed_s - self._reach_s(_LINE_REACH_EM), viewport.now_s + gap_s(viewport))
         self._head_s = viewport.now_s
         for time_s in course.marks[self.role].between(self._marked_s, math.inf)[0].tolist():
-            self._touch(time_s, time_s, _MARK_EM)
+            self._touch(time_s - self._reach_s(_MARK_EM), time_s + self._reach_s(_MARK_EM))
             self._marked_s = math.nextafter(time_s, math.inf)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -100,15 +102,14 @@ class Trace(QWidget):
         self._sampled_s = float(times_s[-1])
         return start_s
 
-    def _touch(self, start_s: float, end_s: float, reach_em: float) -> None:
+    def _touch(self, start_s: float, end_s: float) -> None:
         if frozen := self._viewport.frozen:
             if start_s <= frozen.high and end_s >= frozen.low:
                 self.update()
             return
-        reach_px = math.ceil(reach_em * em(self)) + 2
         for left, right in strips(start_s, end_s, self._viewport.sweep_s):
-            left_px, right_px = int(left * self.width()), int(right * self.width())
-            self.update(left_px - reach_px, 0, right_px - left_px + 2 * reach_px, self.height())
+            left_px, right_px = int(left * self.width()), round(right * self.width())
+            self.update(left_px, 0, right_px - left_px, self.height())
 
     def _paint_pass(self, painter: QPainter, shown: Pass, area: QRect) -> None:
         left_px, right_px = (round(self._x_px(t, shown)) for t in (shown.start_s, shown.end_s))
@@ -116,15 +117,15 @@ class Trace(QWidget):
         if area.isEmpty():
             return
         painter.setClipRect(area)
-        start_s = shown.origin_s + area.left() * self._pixel_s
-        end_s = start_s + area.width() * self._pixel_s
+        # A pixel more to either side, for what rounds into the area.
+        start_s = shown.origin_s + (area.left() - 1) * self._pixel_s
+        end_s = start_s + (area.width() + 2) * self._pixel_s
         course = self._bedside.course
         for span in (*course.faults[self.role], *course.rejected):
-            if span.start_s < end_s and span.end_s > start_s - self._pixel_s:
+            if span.end_s > start_s and span.start_s < end_s:
                 self._paint_span(painter, span, shown)
-        for marker in course.markers:
-            if start_s - self._pixel_s < marker.time_s < end_s:
-                self._paint_marker(painter, marker.time_s, shown)
+        for marker in course.markers_between(start_s, end_s):
+            self._paint_marker(painter, marker.time_s, shown)
         self._paint_curve(painter, start_s, end_s, shown)
         self._paint_marks(painter, start_s, end_s, shown)
 

@@ -1,6 +1,6 @@
 """Trends that share one time axis, under the names of the phases and the labels of the markers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter
@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter
 from ... import colours
 from ...axes import Axis
 from ...chart import AXIS_WIDTH_EM, SMALL_TEXT_EM
-from ...layouts import column
+from ...layouts import column, row
 from ...painting import CENTRE, Canvas
 from ...picture import Shade
 from ...theme import translucent
@@ -19,36 +19,48 @@ from ..model.trends import Flag, flags, phase_shades
 from .figures import FigurePanel
 from .panel import LEGEND_WIDTH_EM, Panel, Sign
 
-_LEFT_EM = LEGEND_WIDTH_EM + AXIS_WIDTH_EM
 _LONGEST_LABEL_EM = 13.0
 _LINE_EM = 1.25
 _LEADER_EM = 0.5
+_HEIGHT_EM = 2 * _LINE_EM + _LEADER_EM
 
 
 class TrendStack(Panel):
-    def __init__(self, bedside: Bedside, sources: Sequence[FigureSource]) -> None:
+    def __init__(self, bedside: Bedside, heights: Mapping[FigureSource, int]) -> None:
+        """Each trend comes with its share of the height, of which 10 is usual."""
         super().__init__("the markers", bedside)
-        self.timeline = _TimelineSign()
+        sources, shares = list(heights), list(heights.values())
+        self.timeline, self.caution = _TimelineSign(), _CautionSign()
         self._trends = [
             FigurePanel(bedside, source, beside=True, x_labels=source is sources[-1])
             for source in sources
         ]
-        # The last has the time axis as well.
-        shares = [10] * (len(sources) - 1) + [10 + (len(sources) * 3) // 4]
-        self.setLayout(column(self.timeline, *zip(self._trends, shares, strict=True), gap_px=3))
+        shares[-1] += len(sources) - 1  # for the time axis
+        top = row(self.caution, self.timeline, gap_px=0)
+        self.setLayout(column(top, *zip(self._trends, shares, strict=True), gap_px=3))
 
     def refresh(self) -> None:
         axis = self._trends[0].chart.picture.x
         self.timeline.display((axis, phase_shades(self.bedside), flags(self.bedside, axis)))
+        cautions = (trend.figure.caution for trend in self._trends if trend.figure)
+        self.caution.display(next((f"Indices · {text}" for text in cautions if text), ""))
+
+
+class _CautionSign(Sign[str]):
+    def __init__(self) -> None:
+        super().__init__("", LEGEND_WIDTH_EM + AXIS_WIDTH_EM, _HEIGHT_EM)
+
+    def paint(self, canvas: Canvas) -> None:
+        canvas.wrap(canvas.area.adjusted(0.3, 0, -0.5, 0), self.content, colours.MUTED, 0.8)
 
 
 class _TimelineSign(Sign[tuple[Axis, list[Shade], list[Flag]]]):
     def __init__(self) -> None:
-        super().__init__((Axis(), [], []), height_em=2 * _LINE_EM + _LEADER_EM)
+        super().__init__((Axis(), [], []), height_em=_HEIGHT_EM)
 
     def paint(self, canvas: Canvas) -> None:
         axis, phases, shown = self.content
-        room = canvas.area.width() - _LEFT_EM
+        room = canvas.area.width()
 
         def x_of(time_s: float) -> float:
             return min(max((time_s - axis.low) / axis.span, 0), 1) * room
@@ -56,7 +68,6 @@ class _TimelineSign(Sign[tuple[Axis, list[Shade], list[Flag]]]):
         def width_of(label: str) -> float:
             return min(canvas.width(label, SMALL_TEXT_EM), _LONGEST_LABEL_EM) + 0.8
 
-        canvas.painter.translate(_LEFT_EM * canvas.em, 0)
         for phase in phases:
             left, right = x_of(phase.start), x_of(phase.end)
             _paint_phase(canvas, QRectF(left, _LINE_EM + _LEADER_EM, right - left, _LINE_EM), phase)

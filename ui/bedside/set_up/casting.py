@@ -41,7 +41,11 @@ class Casting:
         self.has_beat_table = False
         self.parts: dict[Role, Part] = {}
         self._given, self._remembered = given, remembered
-        self._decided: dict[Role, Part | None] = {}
+        self._decided: dict[Role, Part | None] = {
+            role: None
+            for role, last in remembered.items()
+            if last == _LEFT_OUT and given[role].channel is None
+        }
         self._open: dict[Role, str] = {}
 
     def see(self, headers: Sequence[StreamHeader]) -> None:
@@ -82,6 +86,11 @@ class Casting:
                 else "No signal is in reach yet."
             )
         return {role: self.settings_of(role) if role in self.parts else _LEFT_OUT for role in ROLES}
+
+    def to_remember(self) -> dict[Role, SignalSettings]:
+        """A role that was turned off stays off next time; one that had no channel does not."""
+        turned_off = {role: _LEFT_OUT for role, part in self._decided.items() if part is None}
+        return turned_off | {role: self.settings_of(role) for role in self.parts}
 
     def settings_of(self, role: Role) -> SignalSettings:
         part, name = self.parts[role], names.SIGNALS[role]
@@ -132,7 +141,7 @@ class Casting:
 
     def _as_last_time(self, role: Role) -> Part | None:
         given, last = self._given[role], self._remembered.get(role)
-        if given.channel is None and last and last.channel and last != _LEFT_OUT:
+        if given.channel is None and last and last.channel:
             with suppress(TiltwatchError):
                 choice = named_choice(self.streams, role, last.channel)
                 return _part(choice, last if given == SignalSettings() else given)

@@ -30,7 +30,7 @@ from .memory import Memory, recall, remember
 _REFRESH_S = 0.1
 _LOOKING = (
     "Looking for LSL streams…\n\nStart the device's LSL connector, and its channels will appear "
-    "here. For streams on another computer, start tiltwatch with --network or --peer."
+    "here.\nFor streams on another computer, start tiltwatch with --network or --peer."
 )
 
 
@@ -140,7 +140,7 @@ class SetUpView(QWidget):
 
     def _remember(self, plan: Plan, folder: str) -> None:
         """A recording's channels are not kept: they may be named after a patient."""
-        signals = self._memory.signals if plan.replay else dict(plan.settings.signals)
+        signals = self._memory.signals if plan.replay else self._casting.to_remember()
         parent = self._memory.parent if self.form.names_study else folder
         remember(Memory(self.form.protocol_source, parent, signals))
 

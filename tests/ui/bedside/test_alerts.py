@@ -1,0 +1,116 @@
+from tiltwatch.dsp.tilt.rows import Alert
+from tiltwatch.stream.outputs import Notice
+from tiltwatch.ui import colours
+from tiltwatch.ui.bedside.panels.header import BannerSign, DiskSign, FaultSign
+
+
+def alert(rig, name, priority, raised=True):
+    rig.monitor.emit(Alert(rig.bedside.now_s, name, raised, priority, "with numbers"))
+    rig.frame()
+
+
+def banner(rig):
+    return rig.says(BannerSign)[0]
+
+
+def faults(rig):
+    return [fault.text for fault in rig.says(FaultSign)]
+
+
+def wait(rig, seconds):
+    for _ in range(seconds):
+        rig.frame(1.0)
+
+
+def test_a_healthy_person_brings_no_alert_and_no_sound(rig):
+    assert banner(rig).title == "No alerts"
+    assert rig.speaker.tones == []
+    assert not rig.button("Acknowledge").isEnabled()
+
+
+def test_an_alert_shows_and_sounds_in_the_next_frame(rig):
+    alert(rig, "pressure-fall", "medium")
+    assert banner(rig).title == "!! Pressure falling"
+    assert rig.speaker.tones == ["medium"]
+    (sign,) = rig.shown(BannerSign)
+    assert sign.grab().toImage().pixelColor(sign.width() - 20, 5).name() == colours.MEDIUM_PRIORITY
+
+
+def test_the_higher_priority_leads_and_the_other_is_still_named(rig):
+    alert(rig, "pause", "high")
+    alert(rig, "pressure-fall", "medium")
+    assert (banner(rig).title, banner(rig).others) == ("!!! Pause", "Pressure falling")
+    assert rig.speaker.tones == ["high"]
+
+
+def test_an_alert_repeats_until_acknowledged_and_shows_until_it_ends(rig):
+    alert(rig, "pause", "high")
+    wait(rig, 9)
+    assert rig.speaker.tones == ["high"] * 3
+    rig.press("a")
+    wait(rig, 9)
+    assert len(rig.speaker.tones) == 3
+    assert (banner(rig).title, banner(rig).demanding) == ("!!! Pause", False)
+    alert(rig, "pause", "high", raised=False)
+    assert banner(rig).title == "No alerts"
+
+
+def test_an_alert_that_nobody_saw_stays_until_acknowledged(rig):
+    alert(rig, "pause", "high")
+    alert(rig, "pause", "high", raised=False)
+    wait(rig, 9)
+    assert banner(rig).title == "Pause (ended)"
+    assert rig.speaker.tones == ["high"]
+    rig.click("Acknowledge")
+    assert banner(rig).title == "No alerts"
+
+
+def test_mute_counts_down_and_ends_by_itself(rig):
+    rig.press("m")
+    alert(rig, "tachycardia", "medium")
+    rig.frame(100)
+    assert rig.button("Muted 0:20")
+    assert rig.speaker.tones == []
+    assert banner(rig).demanding
+    rig.frame(20)
+    assert rig.speaker.tones == ["medium"]
+
+
+def test_a_new_alert_of_high_priority_ends_a_mute_and_a_freeze(rig):
+    rig.click("Mute")
+    rig.press(" ")
+    alert(rig, "no-pulse", "high")
+    assert rig.speaker.tones == ["high"]
+    assert rig.bedside.viewport.frozen is None
+
+
+def test_a_lost_signal_is_a_technical_fault_and_no_alert(rig):
+    rig.monitor.stall("Pressure")
+    rig.play(6)
+    assert faults(rig) == ["Pressure: no signal"]
+    assert banner(rig).title == "No alerts"
+    assert rig.speaker.tones == ["technical"]
+    rig.monitor.stall("ECG")
+    rig.play(6)
+    assert banner(rig).title == "Not monitoring"
+
+
+def test_a_disk_problem_is_loud_for_as_long_as_it_lasts(rig):
+    rig.monitor.report(disk_problem="No space left on device.")
+    rig.frame()
+    assert rig.says(DiskSign) == "No space left on device."
+    assert rig.speaker.tones == ["technical"]
+    rig.press("a")
+    assert rig.shown(DiskSign)
+    rig.monitor.report(disk_problem="")
+    rig.frame()
+    assert not rig.shown(DiskSign)
+
+
+def test_a_notice_passes_but_a_want_of_sound_stays(rig):
+    rig.speaker.problem = "No sound for alerts"
+    rig.monitor.emit(Notice(25.0, "clock", "The clock\nstepped."))
+    rig.frame()
+    assert faults(rig) == ["The clock stepped.", "No sound for alerts"]
+    rig.frame(30)
+    assert faults(rig) == ["No sound for alerts"]
