@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .coupling.model import two_component_model
     from .coupling.nerve import NerveDetector, nerve_spikes
     from .coupling.ramps import pressure_ramps
+    from .coupling.settings import CouplingSettings, NerveSettings, RampSettings
     from .ecg.detector import EcgDetector
     from .indices.entropy import approximate_entropy, sample_entropy
     from .indices.spectrum import ArSpectrum, ar_spectrum
@@ -26,12 +27,15 @@ __all__ = [
     "Beat",
     "Breath",
     "BreathDetector",
+    "CouplingSettings",
     "EcgDetector",
     "EntropySurrogates",
     "Marker",
     "NerveDetector",
+    "NerveSettings",
     "Pulse",
     "PulseDetector",
+    "RampSettings",
     "RhythmChange",
     "RhythmTracker",
     "SignalChange",
@@ -54,6 +58,7 @@ __getattr__, __dir__ = lazy_names(
         "coupling.model": ["two_component_model"],
         "coupling.nerve": ["NerveDetector", "nerve_spikes"],
         "coupling.ramps": ["pressure_ramps"],
+        "coupling.settings": ["CouplingSettings", "NerveSettings", "RampSettings"],
         "ecg.detector": ["EcgDetector"],
         "indices.entropy": ["approximate_entropy", "sample_entropy"],
         "indices.spectrum": ["ArSpectrum", "ar_spectrum"],

@@ -3,8 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -17,8 +16,7 @@ LEAST_FOR_MANN_WHITNEY = 4
 """With fewer, neither rank test can reach p < 0.05, whatever the data."""
 
 
-@dataclass(frozen=True)
-class Sample:
+class Sample(NamedTuple):
     n: int
     mean: float
     sd: float

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
@@ -137,9 +137,9 @@ def rest_vs_tilt(members: Sequence[Member]) -> Iterator[RestVsTilt]:
     for (patients, subset), measure in product(subsets(members).items(), MEASURES):
         rest, tilt = pairs_of(subset, measure)
         if len(rest):
-            moments = *astuple(sample_of(rest)), *astuple(sample_of(tilt))[1:]
+            before, after = sample_of(rest), sample_of(tilt)
             tests = statistics.paired_t_p(rest, tilt), statistics.wilcoxon_p(rest, tilt)
-            yield RestVsTilt(patients, measure, *moments, *tests)
+            yield RestVsTilt(patients, measure, *before, after.mean, after.sd, *tests)
 
 
 def a_vs_b(members: Sequence[Member]) -> Iterator[AVsB]:
@@ -147,9 +147,8 @@ def a_vs_b(members: Sequence[Member]) -> Iterator[AVsB]:
     for posture, measure in product((*POSTURES, "change"), MEASURES):
         a, b = (defined(values_of(groups[group], posture, measure)) for group in "AB")
         if len(a) or len(b):
-            moments = *astuple(sample_of(a)), *astuple(sample_of(b))
             tests = statistics.unpaired_t_p(a, b), statistics.mann_whitney_p(a, b)
-            yield AVsB(posture, measure, *moments, *tests)
+            yield AVsB(posture, measure, *sample_of(a), *sample_of(b), *tests)
 
 
 def lf_components(members: Sequence[Member]) -> Iterator[LfComponent]:

@@ -143,7 +143,8 @@ def _fitting(text: str, width_mm: float, size_pt: float, bold: bool) -> int:
 
 @cache
 def _advance_em(character: str, bold: bool) -> float:
-    font = get_font(findfont(FontProperties(["DejaVu Sans"], weight="bold" if bold else "normal")))
+    face = FontProperties(family="DejaVu Sans", weight="bold" if bold else "normal")
+    font = get_font(findfont(face))
     font.set_size(100, 72)
     glyph = font.load_glyph(font.get_char_index(ord(character)), LoadFlags.NO_HINTING)
     return glyph.linearHoriAdvance / 65536 / 100
