@@ -13,10 +13,12 @@ from .recent import KEPT_S, RecentPulses
 from .settings import AlertSettings
 
 _AVERAGE_S = 5.0
+_LOW_WINDOWS_S = (_AVERAGE_S, 6.5, 8.0, 10.0)  # longer for a slow heart, or across a calibration
 _LOW_MARGIN_MMHG = 5.0
 
 # Windows, in seconds before the latest pulse.
-_USUAL, _EARLIER, _LEVEL_S, _NEWEST_S, _LASTING_S = (KEPT_S, 20.0), (20.0, 8.0), 8.0, 4.0, 30.0
+_USUAL, _EARLIER, _JUST_BEFORE = (KEPT_S, 20.0), (20.0, 8.0), (14.0, 8.0)
+_LEVEL_S, _NEWEST_S, _LASTING_S = 8.0, 4.0, 30.0
 _BEFORE_SURGE, _BEFORE_SLOWING = (32.0, 20.0), (70.0, 15.0)
 _USUAL_STEP_S, _LEAST_USUAL_PULSES = 10.0, 20
 
@@ -39,9 +41,8 @@ class PressureWatcher:
         self._usual_due_s = -math.inf
 
     def low(self) -> Verdict:
-        level_mmhg, limit_mmhg = self._sbp_mmhg(_AVERAGE_S), self._settings.low_sbp_mmhg
-        if math.isnan(level_mmhg):  # a slow heart, or a calibration just over
-            level_mmhg = self._sbp_mmhg(2 * _AVERAGE_S)
+        levels_mmhg = filter(math.isfinite, map(self._sbp_mmhg, _LOW_WINDOWS_S))
+        level_mmhg, limit_mmhg = next(levels_mmhg, math.nan), self._settings.low_sbp_mmhg
         if math.isnan(level_mmhg):
             return UNKNOWN
         if level_mmhg < limit_mmhg:
@@ -68,7 +69,7 @@ class PressureWatcher:
         coming_mmhg = level_mmhg - min(step_mmhg, _MOST_STEP_MMHG)
         if not (self._pulse_narrows() or level_mmhg < limit_mmhg - _BEYOND_DOUBT_MMHG):
             return ""
-        if step_mmhg >= _LEAST_STEP_MMHG and not self._sbp_mmhg(_NEWEST_S) > level_mmhg:
+        if step_mmhg >= _LEAST_STEP_MMHG and self._goes_on(level_mmhg):
             slows = not self.in_af and self._rate_share(_BEFORE_SLOWING) < _SLOWING_SHARE
             nears = coming_mmhg < limit_mmhg + _WITH_SLOWING_MMHG
             if slows and nears and fall_share >= _WITH_SLOWING_SHARE:
@@ -92,6 +93,11 @@ class PressureWatcher:
 
     def _sbp_mmhg(self, from_s: float, to_s: float = 0.0) -> float:
         return self.pulses.median(self.pulses.sbp_mmhg, from_s, to_s)
+
+    def _goes_on(self, level_mmhg: float) -> bool:
+        """Whether the newest pulses are lower still, as they are not after a step or a trough."""
+        bound_mmhg = min(level_mmhg, self._sbp_mmhg(*_JUST_BEFORE) - _LEAST_STEP_MMHG / 2)
+        return not self._sbp_mmhg(_NEWEST_S) > bound_mmhg
 
     def _pulse_narrows(self) -> bool:
         """Taken as true where there is no diastolic pressure to tell by."""

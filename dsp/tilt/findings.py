@@ -15,7 +15,7 @@ from .tilts import Tilt, latest_tilt, tilts_of
 from .vasis import REACH_S, vasis_class
 
 _LEAST_STEP_S = 5.0
-_STEP_SHARE = 0.01  # of the tilt so far, which keeps the cost of a second level
+_STEP_SHARE = 0.02  # of the tilt so far, which keeps the cost of a second level
 
 
 @dataclass(frozen=True)

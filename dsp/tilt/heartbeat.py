@@ -57,11 +57,16 @@ class Heartbeat:
         limit_s, last_s = self._settings.no_pulse_s, self.pressure.last_s
         if now_s - last_s < limit_s:
             return CLEAR
-        if (silence_s := self.pressure.silence_s(now_s)) < limit_s:
+        silence_s = self.pressure.silence_s(now_s)
+        # A circulation stops after a clean pulse; a line that fails mostly gives artefacts first.
+        if silence_s < (limit_s if self.pressure.ended_cleanly else 2 * limit_s):
             return UNKNOWN
         # One QRS without a pulse is a pulse deficit, unless the wait for the next goes on.
-        needed = 2 if silence_s < limit_s + _DEFICIT_GRACE_S else 1
-        if self.ecg.count(last_s, now_s - _PULSE_DUE_S) >= needed and self.ecg_works:
+        empty = self.ecg.count(last_s, now_s - _PULSE_DUE_S) > 1 or (
+            silence_s >= limit_s + _DEFICIT_GRACE_S
+            and self.ecg.count(last_s, now_s - _PULSE_DUE_S - _DEFICIT_GRACE_S) > 0
+        )
+        if empty and self.ecg_works:
             return Verdict("met", f"no pulse for {limit_s:g} s while the ECG goes on")
         if paused or self.ecg_works:
             return NEAR

@@ -9,7 +9,7 @@ from ..history import History, PulseSeries
 from ..records import Flags, Floats, Role
 
 _REACH_S = 90.0  # longer than any asystole that ends
-# A beat is held back until the next has come, so a silence means nothing until it is this long.
+# A beat may be held back until the next has come, so a silence means nothing until it is this long.
 _LEAST_SILENCE_S, _LEAST_SILENCE_INTERVALS, _SURE_SILENCE_S = 2.5, 2.3, 4.0
 # A QRS's pulse comes within this time or share of the interval; a later one shows a missed QRS.
 OWN_PULSE_S, OWN_PULSE_SHARE = 0.7, 0.45

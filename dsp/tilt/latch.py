@@ -22,24 +22,24 @@ NEAR, CLEAR, UNKNOWN = Verdict("near"), Verdict("clear"), Verdict("unknown")
 class Latch:
     def __init__(self, name: AlertName, priority: Literal["high", "medium"]) -> None:
         self._name, self._priority = name, priority
-        self._raised_s: float | None = None
+        self._raised = False
         self._unclear_s = self._judged_s = -math.inf
 
     def update(self, now_s: float, verdict: Verdict) -> Alert | None:
-        if self._raised_s is None:
+        if not self._raised:
             if verdict.state != "met":
                 return None
-            self._raised_s = self._unclear_s = self._judged_s = now_s
+            self._raised, self._unclear_s, self._judged_s = True, now_s, now_s
             return Alert(now_s, self._name, True, self._priority, verdict.detail)
         if verdict.state != "clear":
             self._unclear_s = now_s
         if verdict.state != "unknown":
             self._judged_s = now_s
         if now_s - self._unclear_s >= _HOLD_S:
-            detail = f"over after {self._unclear_s - self._raised_s:.0f} s"
+            detail = "it has passed"
         elif now_s - self._judged_s >= _UNJUDGED_S:
             detail = "no usable signal to judge it by"
         else:
             return None
-        self._raised_s = None
+        self._raised = False
         return Alert(now_s, self._name, False, self._priority, detail)

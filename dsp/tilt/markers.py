@@ -42,8 +42,8 @@ _PATTERNS: dict[Meaning, re.Pattern[str]] = {
 }
 _FILLER = re.compile(
     r"initiate|start(s|ed)?|begin(s|ning)?|onset|transition|return(s|ed)?|slow|rapid|fast|active"
-    r"|passive|patient|subject|table|position|phase|test|the|to|of|at|and|now|given?|administered"
-    r"|spray|sublingual|sl|iv|infusion|puffs?|mg|ug|μg|mcg"
+    r"|passive|patient|subject|table|position|phase|the|to|of|at|and|now|given?|administered"
+    r"|spray|sublingual|sl|s|l|iv|infusion|puffs?|mg|ug|μg|mcg"
 )
 _WORD = re.compile(r"[^\W\d_]+")
 _NUMBER = re.compile(r"(\d+(?:[.,]\d+)?)\s*(°|º|deg(?:rees?)?)?")

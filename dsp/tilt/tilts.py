@@ -1,6 +1,5 @@
 """The upright stretches of a test, each with its supine baseline."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -48,7 +47,7 @@ def baseline_before(tilt_s: float, supine_s: float, settings: FindingSettings) -
     return Span(min(max(tilt_s - settings.baseline_s, supine_s), end_s), end_s, "baseline")
 
 
-def latest_tilt(tilts: Sequence[Tilt], time_s: float = math.inf) -> Tilt | None:
+def latest_tilt(tilts: Sequence[Tilt], time_s: float) -> Tilt | None:
     return next((tilt for tilt in reversed(tilts) if tilt.start_s <= time_s), None)
 
 

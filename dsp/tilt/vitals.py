@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
-from ..history import History, covered_share
+from ..history import History
+from ..records import Role, Span
 from .averages import Means, breathing_rate_bpm, finite_mean, means
 from .intervals import heart_intervals, pulse_deficit, trusted_pulses
 from .rows import Vitals
 from .settings import FindingSettings
-from .tilts import latest_tilt, tilts_of
+from .tilts import tilts_of
 
 _STALE_S = 4.0
 _STALE_IN_CALIBRATION_S = 8.0
@@ -16,6 +18,8 @@ _AF_AVERAGES = 2  # the rate of a few beats in AF is mostly chance
 _BREATHING_WINDOW_S = 32.0
 _STALE_BREATH_S = 15.0
 _DEFICIT_WINDOW_S = 60.0
+_COUNT_STEP_S = 3.0  # breaths and lost pulses are counted over long windows, and change slowly
+_FAULT_MEMORY_S = 180.0
 
 
 class VitalsTracker:
@@ -23,42 +27,53 @@ class VitalsTracker:
 
     def __init__(self, settings: FindingSettings) -> None:
         self._settings = settings
+        self._context: object = None
         self._baseline = Means()
-        self._baseline_from: object = None
+        self._recent_faults: dict[Role, list[Span]] = {}
+        self._counted_s = -math.inf
+        self._breathing_rate_bpm = math.nan
+        self._deficit: tuple[int, int] | None = None
 
     def update(self, history: History) -> Sequence[Vitals]:
         now_s, average_s = history.now_s, self._settings.average_s
-        baseline = self._current_baseline(history)
-        deficit = pulse_deficit(history, now_s - _DEFICIT_WINDOW_S, now_s)
+        if (context := (history.phases, history.faults)) != self._context:
+            self._context = context
+            self._follow_context(history)
+        history = replace(history, faults=self._recent_faults)
+        if now_s >= self._counted_s + _COUNT_STEP_S:
+            self._counted_s = now_s
+            self._breathing_rate_bpm = _breathing_rate_bpm(history)
+            self._deficit = pulse_deficit(history, now_s - _DEFICIT_WINDOW_S, now_s)
         vitals = Vitals(
             now_s,
             _heart_rate_bpm(history, average_s),
             *_pressures_mmhg(history, average_s),
-            _breathing_rate_bpm(history),
-            baseline.heart_rate_bpm,
-            baseline.sbp_mmhg,
-            baseline.dbp_mmhg,
-            baseline.breathing_rate_bpm,
-            None if deficit is None else deficit[0],
+            self._breathing_rate_bpm,
+            self._baseline.heart_rate_bpm,
+            self._baseline.sbp_mmhg,
+            self._baseline.dbp_mmhg,
+            self._baseline.breathing_rate_bpm,
+            self._deficit[0] if self._deficit else None,
         )
         return [vitals]
 
     def finish(self, history: History) -> Sequence[Vitals]:
         return []
 
-    def _current_baseline(self, history: History) -> Means:
-        tilt = latest_tilt(tilts_of(history.phases, self._settings), history.now_s)
-        if tilt is None:
-            return Means()
-        if (source := (tilt.baseline, history.faults)) != self._baseline_from:
-            self._baseline = means(history, tilt.baseline.start_s, tilt.baseline.end_s)
-            self._baseline_from = source
-        return self._baseline
+    def _follow_context(self, history: History) -> None:
+        """Work that grows with the test is done only when a phase or a fault changes."""
+        self._recent_faults = {
+            role: [span for span in spans if span.end_s > history.now_s - _FAULT_MEMORY_S]
+            for role, spans in history.faults.items()
+        }
+        self._baseline = Means()
+        if tilts := tilts_of(history.phases, self._settings):
+            self._baseline = means(history, tilts[-1].baseline.start_s, tilts[-1].baseline.end_s)
 
 
 def _heart_rate_bpm(history: History, average_s: float) -> float:
     now_s = history.now_s
-    if covered_share(history.af[-1:], now_s - 1, now_s):
+    if history.af and history.af[-1].end_s >= now_s:
         average_s *= _AF_AVERAGES
     intervals = heart_intervals(history, now_s - average_s - _STALE_S, math.inf)
     if not len(intervals) or (last_s := intervals.end_s[-1]) < now_s - _STALE_S:

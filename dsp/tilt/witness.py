@@ -36,6 +36,10 @@ class Witness:
         """A signal that has never shown a heart may not be on the patient yet."""
         return self.state == "ok" and self._trusted_count >= _ARMING_BEATS
 
+    @property
+    def ended_cleanly(self) -> bool:
+        return bool(self.signs) and self.signs[-1].trusted and self._changed_s <= self.last_s
+
     def add(self, time_s: float, trusted: bool, joined: bool = True) -> None:
         if time_s > self.last_s:
             trusted = trusted and self.state == "ok"
