@@ -79,7 +79,9 @@ class Placer:
 
     def _excerpt(self, near_s: float) -> tuple[Floats, Floats]:
         assert self.signal is not None
-        around = slice(*self.signal.times_s.searchsorted([near_s - _EXCERPT_S, near_s + _EXCERPT_S]))
+        around = slice(
+            *self.signal.times_s.searchsorted([near_s - _EXCERPT_S, near_s + _EXCERPT_S])
+        )
         times_s, values = self.signal.times_s[around], self.signal.values[around, self.column]
         if not np.isfinite(values[np.abs(times_s - near_s) < _LONGEST_STEP_S]).any():
             raise TiltwatchError(f"There is no signal here to place a {NOUNS[self.role]} on.")

@@ -40,6 +40,13 @@ def print_comparisons(comparisons):
     for row in comparisons:
         verdict = "" if row.ratio >= row.target else " (missed)"
         print(
-            f"| {row.work} | {row.peer} | {1000 * row.own_s:.3g} ms | {1000 * row.peer_s:.3g} ms "
+            f"| {row.work} | {row.peer} | {_duration(row.own_s)} | {_duration(row.peer_s)} "
             f"| {row.ratio:.1f}× | {row.target:g}×{verdict} |"
         )
+
+
+def _duration(time_s):
+    scale, unit = (1, "s") if time_s >= 0.9995 else (1e3, "ms") if time_s >= 1e-3 else (1e6, "µs")
+    return (
+        f"{scale * time_s:.4g} {unit}" if scale * time_s > 999 else f"{scale * time_s:.3g} {unit}"
+    )

@@ -10,8 +10,7 @@ from matplotlib.axes import Axes
 from ...stream.summary import DISCLAIMER
 from ...ui.report.blocks import charts, heading, introduction, note, paragraph, table, title
 from ...ui.report.pages import Block
-from ...ui.report.spectra import figure
-from ...ui.wording import DASH, one_line
+from ...ui.wording import DASH, fixed, one_line
 from . import figures, statistics, tables
 from .gathering import Failure
 from .rows import Member
@@ -181,7 +180,10 @@ def _grid(plots: Sequence[Callable[[Axes], None]], columns: int) -> list[Block]:
 
 
 def _spread(mean: float, sd: float) -> str:
-    return f"{figure(mean)} ± {figure(sd)}" if math.isfinite(sd) else figure(mean)
+    """Both to the same decimal place, which gives the larger three digits."""
+    size = max(abs(mean), sd) if math.isfinite(sd) else abs(mean)
+    decimals = min(max(2 - math.floor(math.log10(size)), 0), 3) if size > 0 else 0
+    return fixed(mean, decimals) + (f" ± {fixed(sd, decimals)}" if math.isfinite(sd) else "")
 
 
 def _p(value: float) -> str:

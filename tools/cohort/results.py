@@ -43,6 +43,11 @@ def _cautions(members: Sequence[Member]) -> list[str]:
     cautions = []
     if untilted := [member.name for member in members if member.value("tilt", "phase") is None]:
         cautions.append(f"No tilt is marked in {', '.join(untilted)}, so it has no pair.")
+    if irregular := sum(member.number("rest", "af_share") > 0.5 for member in members):
+        cautions.append(
+            f"{irregular} of the patients are in AF, where the RR spectrum is close to white noise "
+            "and its components arise by chance."
+        )
     for section in ("spectrum", "entropy", "ramps", "coupling"):
         if len({getattr(member.settings, section) for member in members}) > 1:
             cautions.append(f"The studies differ in their [{section}] settings.")

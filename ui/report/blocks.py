@@ -66,8 +66,9 @@ def table(
 ) -> list[Block]:
     """`shares` are the relative widths of the columns. A cell wraps, and breaks at a newline."""
     widths_mm = [WIDTH_MM * share / sum(shares) for share in shares]
-    blocks = [_row(header, widths_mm, size_pt, range(len(header)), "black")] if header else []
-    blocks += [_row(row, widths_mm, size_pt, bold_columns, "0.8") for row in rows]
+    top = _row(header, widths_mm, size_pt, range(len(header)), "black") if header else None
+    blocks = [top] if top else []
+    blocks += [replace(_row(r, widths_mm, size_pt, bold_columns, "0.8"), header=top) for r in rows]
     kept = min(len(blocks) - 1, _ROWS_KEPT_TOGETHER)
     blocks[:kept] = [replace(block, keep_with_next=True) for block in blocks[:kept]]
     return [*blocks, Block(1)]

@@ -185,13 +185,8 @@ def _findings(summary: Summary) -> list[Block]:
     ]
     if rows:
         found = table([], rows, [38, 16, 61], size_pt=8, bold_columns=(0,))
-    elif any(phase.group is not None for phase in summary.phases):
-        missing = (
-            "" if "bp" in summary.signal_quality else " Those on pressure could not be tested."
-        )
-        found = paragraph(f"No criterion was met.{missing}")
     else:
-        found = paragraph("No criterion was tested, since no tilt was marked.")
+        found = paragraph(_why_no_finding(summary))
     counts = Counter(alert.name for alert in summary.alerts)
     first_s = {alert.name: alert.start_s for alert in reversed(summary.alerts)}
     alerts = [
@@ -209,6 +204,17 @@ def _findings(summary: Summary) -> list[Block]:
         *paragraph(f"Alerts: {'; '.join(alerts) or 'none'}."),
         *note("A finding says which criterion was met, and with what numbers. It is no diagnosis."),
     ]
+
+
+def _why_no_finding(summary: Summary) -> str:
+    baselines = [phase.vitals.baseline.means for phase in summary.phases if phase.group]
+    if not baselines:
+        return "No criterion was tested, since no tilt was marked."
+    has_pressure = any(math.isfinite(means.sbp_mmhg) for means in baselines)
+    if not has_pressure and not any(math.isfinite(means.heart_rate_bpm) for means in baselines):
+        return "No criterion was tested, since there is no supine baseline."
+    untested = "" if has_pressure else " Those on pressure could not be tested."
+    return f"No criterion was met.{untested}"
 
 
 def _signal_quality(summary: Summary) -> list[Block]:

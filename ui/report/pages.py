@@ -65,6 +65,8 @@ class Block:
     draw: Callable[[Page, float], None] = lambda page, top_mm: None
     keep_with_next: bool = False
     new_page: bool = False
+    header: "Block | None" = None
+    """Repeated above it, where it starts a page."""
 
 
 def write_pdf(blocks: Sequence[Block], path: Path, title: str) -> None:
@@ -97,7 +99,8 @@ def _paginate(blocks: Sequence[Block]) -> Iterator[list[tuple[float, Block]]]:
         needed_mm = block.height_mm if follows else _group_height_mm(blocks, index)
         if placed and (block.new_page or top_mm + needed_mm > HEIGHT_MM + 1e-6):
             yield placed
-            placed, top_mm = [], 0.0
+            placed = [(0.0, block.header)] if block.header else []
+            top_mm = block.header.height_mm if block.header else 0.0
         placed.append((top_mm, block))
         top_mm += block.height_mm
     yield placed

@@ -55,7 +55,11 @@ def entropy_section(study: RevisedStudy, summary: Summary) -> list[Block]:
     ]
     header = ["Series", "Phase", "Beats", "SampEn", "Surrogates", "Agrees"]
     rows = [[names.SERIES[name], sentence(phase), *_entropy(e)] for name, phase, e in entropies]
-    plots = [partial(_plot_entropy, name, study, summary) for name in series[:2]]
+    plots = [
+        partial(_plot_entropy, name, study, summary)
+        for name in series[:2]
+        if np.isfinite(_of_series(study.columns("indices"), name)["sampen"]).any()
+    ]
     groups = [
         f"{sentence(phase.name)}: group {phase.group.group}, with a change of mean systolic "
         f"pressure of {signed(phase.group.sbp_rise_mmhg, 1, 'mmHg')}."
@@ -68,7 +72,7 @@ def entropy_section(study: RevisedStudy, summary: Summary) -> list[Block]:
             "Surrogates are linear Gaussian series with the same spectrum: their mean, and central "
             "95%. A series agrees with a linear process where its own entropy lies in that range."
         ),
-        *(charts(34, [plot]) for plot in plots if np.isfinite(entropies[0][2].figures.sampen)),
+        *(charts(34, [plot]) for plot in plots),
         *table([*header, "ApEn", *header[-2:]], rows, [14, 20, 9, 12, 27, 12, 10, 27, 10]),
         *(note(" ".join(groups)) if groups else []),
         *reasons((phase, entropy.figures.reason) for _, phase, entropy in entropies),
@@ -103,7 +107,7 @@ def coupling_section(summary: Summary) -> list[Block]:
     if "bp" not in summary.signal_quality:
         return []
     fitted = [phase for phase in summary.phases if phase.coupling.model.prediction]
-    shown = fitted[:1] + fitted[1:][: _MOST_PREDICTIONS - 1]
+    shown = fitted[:_MOST_PREDICTIONS]
     header = ["Phase", "Breathing", "Feedback", "Feedforward", "HF model", "LF model", "Sum"]
     rows = [[sentence(phase.name), *_model(phase.coupling)] for phase in fitted]
     fits = [
