@@ -43,7 +43,10 @@ class Axis:
         """For an upright axis of this height: few, but two at least where they have room."""
         margin, usual = 0.4 * self.span / height_em, round(1.5 * height_em**0.6)
         ticks = self.ticks(min(usual, height_em / 1.3), margin)
-        return ticks if len(ticks) >= 2 else self.ticks(min(height_em / 0.85, 2 * usual), margin)
+        if len(ticks) < 2 and len(finer := self.ticks(8, margin)) >= 2:
+            ends = [finer[0], finer[-1]]
+            return ends if (ends[1][0] - ends[0][0]) / self.span * height_em >= 0.85 else ticks
+        return ticks
 
     def _step(self, least: float) -> float:
         if self.kind == "time":

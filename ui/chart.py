@@ -85,7 +85,7 @@ class Chart(QWidget):
             axis.setPen(pg.mkPen(None))
             axis.setTextPen(colours.MUTED)
             font = sized_font(self, SMALL_TEXT_EM * em(self))
-            axis.setStyle(tickFont=font, tickLength=0, hideOverlappingLabels=False)
+            axis.setStyle(tickFont=font, tickLength=0, tickAlpha=0, hideOverlappingLabels=False)
         self._plot.getAxis("left").setWidth(round(AXIS_WIDTH_EM * em(self)))
         if self._x_labels:
             self._plot.getAxis("bottom").setHeight(round(AXIS_HEIGHT_EM * em(self)))

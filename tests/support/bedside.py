@@ -21,9 +21,14 @@ class HeardSpeaker:
     def __init__(self):
         self.problem = ""
         self.tones = []
+        self.is_sounding = False
 
     def play(self, tone):
         self.tones.append(tone)
+        self.is_sounding = True
+
+    def hush(self):
+        self.is_sounding = False
 
 
 @cache

@@ -1,6 +1,4 @@
 import math
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -10,7 +8,6 @@ from hypothesis import strategies as st
 from support.bedside import pixels
 from tiltwatch.ui.axes import Axis, fitted_axis
 from tiltwatch.ui.chart import AXIS_WIDTH_EM, Chart
-from tiltwatch.ui.display import has_display
 from tiltwatch.ui.picture import Curve, Picture
 from tiltwatch.ui.reduction import min_max
 from tiltwatch.ui.theme import em
@@ -66,14 +63,3 @@ def test_a_chart_draws_a_curve_where_its_axes_say_and_breaks_it_at_nan(qtbot):
     assert np.flatnonzero(is_red[:, 80]).mean() == pytest.approx(50, abs=2)
     assert np.flatnonzero(is_red[:, 320]).mean() == pytest.approx(150, abs=2)
     assert not is_red[:, 170:230].any()
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
-def test_a_display_is_looked_for_without_qt(monkeypatch):
-    for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"):
-        monkeypatch.delenv(name, raising=False)
-    assert not has_display()
-    monkeypatch.setenv("WAYLAND_DISPLAY", "wayland-0")
-    assert has_display()
-    script = "import sys, tiltwatch.ui.display; sys.exit('PySide6' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

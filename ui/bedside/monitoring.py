@@ -170,13 +170,21 @@ class MonitoringView(QWidget):
             },
             "series": bedside.next_series,
             "span": viewport.next_trend_span,
-            "acknowledge": bedside.alarms.acknowledge,
-            "mute": lambda: bedside.alarms.toggle_mute(bedside.wall_s),
+            "acknowledge": self._acknowledge,
+            "mute": self._toggle_mute,
             "sound": partial(self._speaker.play, "medium"),
             "full-screen": self._toggle_full_screen,
             "help": lambda: self.dismiss() if self.card else self._lay(cards.keys(self.dismiss)),
             "end": self.ask_to_end,
         }
+
+    def _acknowledge(self) -> None:
+        self.bedside.alarms.acknowledge()
+        self._speaker.hush()
+
+    def _toggle_mute(self) -> None:
+        self.bedside.alarms.toggle_mute(self.bedside.wall_s)
+        self._speaker.hush()
 
     def _begin_next_step(self) -> None:
         if ahead := upcoming(self.bedside):

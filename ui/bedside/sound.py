@@ -42,12 +42,15 @@ class Speaker(QObject):
                 write_tone(tone, self._file(tone))
         except OSError:
             self.close()
-        self.play(None)
+        self.hush()
 
     def play(self, tone: Tone | None) -> None:
         """It cuts short the tone before it. A player that failed earlier gets another chance."""
         self._playing, self._untried = tone, list(self._players)
         self._start()
+
+    def hush(self) -> None:
+        self.play(None)
 
     def _start(self) -> None:
         self._stop()

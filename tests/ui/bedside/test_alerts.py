@@ -48,6 +48,7 @@ def test_an_alert_repeats_until_acknowledged_and_shows_until_it_ends(rig):
     wait(rig, 9)
     assert rig.speaker.tones == ["high"] * 3
     rig.press("a")
+    assert not rig.speaker.is_sounding
     wait(rig, 9)
     assert len(rig.speaker.tones) == 3
     assert (banner(rig).title, banner(rig).demanding) == ("!!! Pause", False)

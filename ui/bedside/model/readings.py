@@ -111,11 +111,10 @@ def _fresh_vitals(bedside: Bedside, sources: list[Role]) -> Vitals:
 
 def _pause(bedside: Bedside) -> str:
     """While the heart stands still, the averages of its last beats would mislead."""
-    for alarm in bedside.alarms.shown:
-        if alarm.alert.name == "pause" and not alarm.ended:
-            silent_s = bedside.now_s - alarm.alert.time_s + bedside.settings.alerts.pause_s
-            return f"No beat for {int(silent_s)} s"
-    return ""
+    if not _alert(bedside, "pause"):
+        return ""
+    last_s = max(bedside.course.marks[role].last_s for role in ("ecg", "bp"))
+    return f"No beat for {int(bedside.now_s - last_s)} s"
 
 
 def _caution(bedside: Bedside, role: Role, value: float, events: str) -> str:

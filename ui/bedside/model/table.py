@@ -19,6 +19,11 @@ class Table:
     def __len__(self) -> int:
         return self._count
 
+    @property
+    def last_s(self) -> float:
+        """The time of the newest row; 0 without one."""
+        return float(self._rows[self._count - 1, 0]) if self._count else 0.0
+
     def append(self, time_s: float, *values: float) -> None:
         if self._count == len(self._rows):
             kept = self._rows[-self._keep :] if self._keep else self._rows

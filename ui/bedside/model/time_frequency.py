@@ -38,4 +38,5 @@ class TimeFrequencyMap:
         peaks = peaks[np.isfinite(peaks)]
         if len(peaks) == 0:
             return columns[:0]
-        return np.clip(1 + (columns - float(np.percentile(peaks, 95))) / _DECADES, 0, 1)
+        shares: Floats = 1 + (columns - np.percentile(peaks, 95)) / _DECADES
+        return shares.clip(0, 1)

@@ -175,7 +175,7 @@ def _index_picture(
     times_s, statuses, *columns = table.between(axis.low, axis.high, "status", *keys)
     if logarithmic:
         columns = [logarithm(column) for column in columns]
-        y = fitted_axis(columns, least_span=1.5, kind="log")
+        y = fitted_axis(columns, least_span=1.2, kind="log")
     else:
         edges = [edge for band in bands for edge in (band.low, band.high)]
         y = fitted_axis(columns + edges, least_span=0.6)

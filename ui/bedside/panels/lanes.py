@@ -119,9 +119,9 @@ class _HeadingSign(Sign[_Heading]):
         heading = self.content
         line = QRectF(0.3, 0.1, canvas.area.width() - 0.3, 1.4)
         used = canvas.write(line, heading.title, self._colour, 1.05, bold=True)
-        canvas.write(
-            line.adjusted(used + 0.5, 0, 0, 0), heading.source, colours.FAINT, SMALL_TEXT_EM
-        )
+        beside = line.adjusted(used + 0.5, 0, 0, 0)
+        if beside.width() >= min(canvas.width(heading.source, SMALL_TEXT_EM), 4):
+            canvas.write(beside, heading.source, colours.FAINT, SMALL_TEXT_EM)
         if heading.state:
             sign, ink = ("✓", colours.MUTED) if heading.is_good else ("✗", colours.TECHNICAL)
             state = f"{sign} {heading.state}"

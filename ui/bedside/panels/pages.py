@@ -16,6 +16,8 @@ from .panel import SIDE_WIDTH_EM, SignPanel
 from .trends import TrendStack
 
 FINDINGS = "Findings"
+WHOLE_TEST = ("Trends", "Entropy", "Baroreflex")
+"""The pages whose time axis can show the whole test."""
 
 _SPECTRUM_FACTS_EM = 9.2
 

@@ -5,6 +5,7 @@ from PySide6.QtCore import QRectF
 from ....dsp.records import Role
 from ... import colours
 from ...painting import RIGHT, Canvas
+from ...wording import DASH
 from ..model.readings import Reading
 from .panel import SIDE_WIDTH_EM, Sign
 
@@ -33,7 +34,7 @@ class ReadingSign(Sign[Reading]):
         used = canvas.write(digits, reading.value, ink, size, bold=True)
         beside = body.adjusted(used + 0.5, 0, 0, 0)
         if reading.doubtful:
-            size = 1.6 if reading.alert else 1.05
+            size = 2.1 if reading.alert and reading.value == DASH else 1.05
             canvas.wrap(beside, reading.note, outline or colours.TECHNICAL, size, align=RIGHT)
         else:
             self._paint_change(canvas, beside)

@@ -12,7 +12,7 @@ from ...painting import RIGHT, Canvas
 from ..commands import Commands
 from ..model import names
 from ..model.bedside import Bedside
-from .pages import FINDINGS, pages
+from .pages import FINDINGS, WHOLE_TEST, pages
 from .panel import SIDE_WIDTH_EM, Panel, Sign
 
 _BAR_EM = 2.1
@@ -53,6 +53,7 @@ class Tabs(Panel):
         self._series.setVisible(len(bedside.series) > 1 and self.bar.currentIndex() == 0)
         if bedside.series:
             self._series.setText(f"{names.SERIES[bedside.leading_series]} indices")
+        self._span.setVisible(self.names[self.bar.currentIndex()] in WHOLE_TEST)
         self._span.setText("Whole test" if span_s == math.inf else f"Last {span_s / 60:g} min")
         newest_first = sorted(bedside.course.findings, key=lambda finding: -finding.time_s)
         self.findings.display([finding.title for finding in newest_first])

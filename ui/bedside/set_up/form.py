@@ -79,6 +79,13 @@ class Form(QWidget):
         except ValueError as error:
             raise TiltwatchError(str(error).replace("age_years", "The age") + ".") from error
 
+    def chosen_folder(self) -> Path | None:
+        text = self.folder.text().strip()
+        try:
+            return Path(text).expanduser().absolute() if text else None
+        except RuntimeError as error:
+            raise TiltwatchError(f"“{text}” names no user's home. Type the whole path.") from error
+
     def take_protocol(self, path: Path) -> None:
         try:
             self._select(str(path), load_protocol(str(path)))

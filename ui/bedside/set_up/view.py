@@ -95,20 +95,19 @@ class SetUpView(QWidget):
     def start(self) -> None:
         if not self.start_button.isEnabled():
             return
-        plan, folder = self._draft(), self.form.folder.text().strip()
-        made = None
+        plan, made = self._draft(), None
         try:
+            folder = self.form.chosen_folder()
             if folder and not self.form.names_study:
-                made = new_study_folder(None, Path(folder).expanduser())
-            out = made or (Path(folder).expanduser() if folder else None)
-            monitor = self._launcher.start(replace(plan, out=out))
-        except TiltwatchError as error:
+                made = new_study_folder(None, folder)
+            monitor = self._launcher.start(replace(plan, out=made or folder))
+        except (TiltwatchError, OSError) as error:
             if made:
                 with suppress(OSError):
                     made.rmdir()
             self.report(str(error))
             return
-        self._remember(plan, folder)
+        self._remember(plan, str(folder or ""))
         self._begin(monitor)
 
     def report(self, problem: str) -> None:
