@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from ..records import Floats, Quality, SignalState
 from .condition import STATES, Condition
-from .search import QUALITIES, QrsSearch
+from .memory import QUALITIES
+from .search import QrsSearch
 from .settings import EcgSettings
 from .trace import Trace
 

@@ -1,22 +1,27 @@
 """The search for QRS complexes among the peaks of one lead's envelope.
 
-Each peak gets a score, in octaves above the size that it needs. A clear peak is a beat at once.
-A doubtful one waits until the next beat shows whether the rhythm has a place for it.
+A small network turns what is known of a peak into the log odds that it is a QRS. A clear peak is
+a beat at once. A doubtful one waits until the rhythm shows whether it has a place for it.
+All these kernels call each other, and so share a file.
 """
 
 import math
-from typing import NamedTuple
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel, vector_kernel
-from ..records import Floats, Quality
+from ..jit import kernel
+from ..records import Floats
+from . import memory, network
+from .inner import inner_kernel
+from .memory import CLIPPED, GOOD, NEVER, NOISY, SHAPES, WEAK, Match
 from .settings import EcgSettings
 from .trace import (
     BACKGROUND,
     BRIDGED_S,
     ENVELOPE,
+    FLAT_S,
     HELD,
     KNOWN,
     LEVEL,
@@ -25,82 +30,28 @@ from .trace import (
     SLOPE,
     TIME,
     USUAL_SIZE,
+    USUAL_SWING,
     WAVE,
     State,
     Trace,
 )
 
-QUALITIES: tuple[Quality, ...] = ("good", "noisy", "weak", "clipped")
-_GOOD, _NOISY, _WEAK, _CLIPPED = range(4)
+Found: TypeAlias = NDArray[np.void]
 
-_REPORT_AFTER_S = 0.265
-_PEAK_HALF_S = 0.06
-_SHAPE_HALF_S = 0.09
-_SHAPE_SHIFT_S = 0.05
-_SHAPES = 4
+# Log odds.
+_CLEAR = 4.0  # Good even amid disturbance.
+_SURE = 1.0  # A beat at once.
+_MOST_FOR_P_WAVE = -2.0
+_DOUBTFUL = -4.0  # Still worth a second look.
+_RHYTHM_WEIGHT = 2.0  # For each octave by which a peak makes the intervals more usual.
+
+_BENEFIT_OF_DOUBT = 0.5
+_OVERDUE_INTERVALS = 1.6
 _SAME_SHAPE = 0.85
-_MEMORY_S = 4.0
+_WAIT_S = 4.0
 _FIRST_LOOK_S = 1.5
 _SILENCE_S = 2.5
-
-TUNE = dict(
-    bg=5.0,
-    bg_m=3.0,
-    m0=0.6,
-    wm=1.0,
-    t_size=0.5,
-    t_end=0.4,
-    early=0.75,
-    w_early=2.0,
-    w_noise=8.0,
-    sure=0.3,
-    doubt=-1.5,
-    w_gain=1.0,
-    cap=0.7,
-    bias=0.3,
-    late=1.6,
-    late_bias=0.5,
-    blunt=0.75,
-    p_gate=1.5,
-    ahead=1.0,
-    top=1.5,
-    odd=0.5,
-    a_size=0.12,
-    a_rr=0.15,
-    w_blunt=2.0,
-    big=2.0,
-    w_big=1.0,
-    a_shape=0.1,
-    good_m=3.5,
-    good_u=10.0,
-    rival=0.3,
-    a_cl=0.2,
-    cl=1.0,
-    w_irr=1.0,
-)
-
-_STATE = np.dtype(
-    [(name, "i8") for name in ("lag", "delay", "peak_half", "shape_half", "shift", "refractory")]
-    + [(name, "i8") for name in ("cursor", "last_beat", "last_good", "last_fault", "deadline")]
-    + [(name, "i8") for name in ("dominant", "found")]
-    + [(name, "f8") for name in ("rate_hz", "threshold", "size", "sharpness", "p_size")]
-    + [(name, "f8") for name in ("interval", "scatter", "last_size", "clutter")]
-    + [("weights", "f8", _SHAPES), ("sizes", "f8", _SHAPES)]
-    + [(name, "f8") for name in TUNE]
-)
-_COLUMN_FIELDS = ("cursor", "last_beat", "last_good", "last_fault", "deadline")
-_FOUND = np.dtype(
-    [(name, "f8") for name in ("known_s", "time_s", "shape_match", "clarity")] + [("quality", "i8")]
-)
-_NEVER = 2**62
-
-
-class Match(NamedTuple):
-    """How a peak fits a learned shape."""
-
-    correlation: float
-    column: float
-    sign: float
+_DESPAIR_S = 30.0
 
 
 class QrsSearch:
@@ -108,450 +59,573 @@ class QrsSearch:
 
     def __init__(self, trace: Trace, settings: EcgSettings) -> None:
         self._trace = trace
-        self._state = state = np.zeros(1, _STATE)[0]
-        for name, value in TUNE.items():
-            state[name] = value
-        state["rate_hz"], state["threshold"] = trace.rate_hz, settings.threshold
-        state["delay"] = trace.delay
-        for name, span_s in (
-            ("lag", _REPORT_AFTER_S),
-            ("peak_half", _PEAK_HALF_S),
-            ("shape_half", _SHAPE_HALF_S),
-            ("shift", _SHAPE_SHIFT_S),
-            ("refractory", settings.refractory_s),
-        ):
-            state[name] = round(span_s * trace.rate_hz)
-        for name in _COLUMN_FIELDS:
-            state[name] = trace.end - 1
-        state["last_beat"] = state["last_good"] = 0
-        state["deadline"] = _NEVER
-        # The last row is scratch space.
-        self._shapes = np.zeros((_SHAPES + 1, 2 * state["shape_half"] + 1))
-        self._found = np.zeros(trace.rows.shape[1] // (state["refractory"] // 2), _FOUND)
+        self._state = memory.new_state(trace, settings)
+        self._shapes = memory.new_shapes(self._state)
+        most_peaks = trace.rows.shape[1] // int(self._state["peak_half"])
+        self._found = np.zeros(most_peaks, memory.FOUND)
+        self._cues = np.zeros((most_peaks, len(memory.CUES) + 1))
+
+    @property
+    def weighed(self) -> Floats:
+        """The peaks of the last run: the cues of each, then its time."""
+        return self._cues[: int(self._state["weighed"])]
 
     def shift(self, dropped: int) -> None:
-        for name in _COLUMN_FIELDS:
+        for name in memory.COLUMNS:
             self._state[name] -= dropped
 
     def run(self, start: int) -> list[tuple[float, float, float, float, int]]:
-        """The beats settled since column `start`, each with the fields of `_FOUND`."""
-        trace = self._trace
-        count = _search(self._state, trace.rows, self._shapes, self._found, start, trace.end)
+        """The beats settled since column `start`, each with the fields of `memory.FOUND`."""
+        state, rows, end = self._state, self._trace.rows, self._trace.end
+        count = _search(
+            state, rows, self._shapes, network.WEIGHTS, self._cues, self._found, start, end
+        )
         return self._found[:count].tolist() if count else []
 
 
-@vector_kernel
-def _correlation(slope: Floats, shape: Floats, centre: int) -> float:
-    """Pearson's r with a shape of zero mean and unit length."""
-    window = slope[centre - len(shape) // 2 :]
-    product = total = energy = 0.0
-    for at in range(len(shape)):
-        product += window[at] * shape[at]
-        total += window[at]
-        energy += window[at] ** 2
-    spread = energy - total**2 / len(shape)
-    return product / math.sqrt(spread) if spread > 0 else 0.0
+# Measuring a peak
 
 
-@vector_kernel
-def _product(slope: Floats, shape: Floats, centre: int) -> float:
-    window = slope[centre - len(shape) // 2 :]
-    product = 0.0
-    for at in range(len(shape)):
-        product += window[at] * shape[at]
-    return product
+@inner_kernel
+def _extremes(rows: Floats, row: int, start: int, end: int) -> tuple[float, float]:
+    low = high = rows[row, start]
+    for at in range(start + 1, end):
+        low, high = min(low, rows[row, at]), max(high, rows[row, at])
+    return low, high
 
 
-@kernel
+@inner_kernel
+def _highest(rows: Floats, start: int, end: int) -> float:
+    return _extremes(rows, np.int64(ENVELOPE), start, end)[1] if end > start else 0.0
+
+
+@inner_kernel
+def _swing(rows: Floats, centre: int, half: int) -> float:
+    low, high = _extremes(rows, np.int64(WAVE), centre - half, centre + half + 1)
+    return high - low
+
+
+@inner_kernel
+def _sharpness(state: State, rows: Floats, peak: int) -> float:
+    """The mean frequency of the slope in Hz: high in a QRS, low in P and T waves."""
+    bend = energy = 1e-300
+    for at in range(peak - state["peak_half"], peak + state["peak_half"]):
+        bend += (rows[SLOPE, at + 1] - rows[SLOPE, at]) ** 2
+        energy += rows[SLOPE, at] ** 2
+    return float(math.sqrt(bend / energy) * state["rate_hz"] / (2 * math.pi))
+
+
+@inner_kernel
 def _vertex(before: float, middle: float, after: float) -> float:
     """Where the parabola through three points turns, in columns from the middle one."""
     bend = before - 2 * middle + after
     return max(-1.0, min(1.0, 0.5 * (before - after) / bend)) if bend != 0 else 0.0
 
 
-@kernel
-def _match(slope: Floats, shape: Floats, peak: int, shift: int) -> Match:
-    """Slide a shape over a peak. Upside down it counts only where it fits closely."""
-    best, centre, sign = 0.0, peak, 1.0
-    for at in range(peak - shift, peak + shift + 1):
-        product = _product(slope, shape, at)
-        if max(product, -0.85 * product) > best:
-            best, centre, sign = max(product, -0.85 * product), at, math.copysign(1.0, product)
-    fit = _correlation(slope, shape, centre)
-    before, after = _product(slope, shape, centre - 1), _product(slope, shape, centre + 1)
-    offset = _vertex(before, _product(slope, shape, centre), after)
-    return Match(fit if fit > 0 else fit**2, centre + offset, sign)
-
-
-@kernel
-def _classify(
-    state: State, slope: Floats, shapes: Floats, peak: int, least_weight: float
-) -> tuple[int, Match]:
-    """The learned shape that fits best; the dominant one wherever it fits well."""
-    kind = state["dominant"]
-    best = _match(slope, shapes[kind], peak, state["shift"])
-    if best.correlation < _SAME_SHAPE + 0.05:
-        for other in range(_SHAPES):
-            if other != state["dominant"] and state["weights"][other] > least_weight:
-                match = _match(slope, shapes[other], peak, state["shift"])
-                if match.correlation > best.correlation + 0.05:
-                    kind, best = other, match
-    return kind, best
-
-
-@kernel
-def _apex(wave: Floats, peak: int, reach: int) -> float:
+@inner_kernel
+def _apex(state: State, rows: Floats, peak: int) -> float:
     """The largest deflection either way; of two that are nearly equal, the first."""
-    base = 0.5 * (wave[peak - 2 * reach] + wave[peak + 2 * reach])
+    reach = state["shift"]
+    base = 0.5 * (rows[WAVE, peak - 2 * reach] + rows[WAVE, peak + 2 * reach])
     high = low = peak
     for at in range(peak - reach, peak + reach + 1):
-        high = at if wave[at] > wave[high] else high
-        low = at if wave[at] < wave[low] else low
+        high = at if rows[WAVE, at] > rows[WAVE, high] else high
+        low = at if rows[WAVE, at] < rows[WAVE, low] else low
     first, second = min(high, low), max(high, low)
-    at = first if abs(wave[first] - base) > 0.7 * abs(wave[second] - base) else second
-    return at + _vertex(wave[at - 1], wave[at], wave[at + 1])
+    at = first if abs(rows[WAVE, first] - base) > 0.7 * abs(rows[WAVE, second] - base) else second
+    return at + _vertex(rows[WAVE, at - 1], rows[WAVE, at], rows[WAVE, at + 1])
 
 
-@kernel
-def _blend(shape: Floats, slope: Floats, column: float, share: float) -> None:
-    """Move a shape towards the one at a column; a negative share turns the shape over first."""
-    window, part = slope[int(column) - len(shape) // 2 :], column % 1
-    total = energy = 0.0
-    for at in range(len(shape)):
-        total += window[at]
-        energy += window[at] ** 2
-    kept = math.copysign(1 - abs(share), share)
-    gain = abs(share) / math.sqrt(max(energy - total**2 / len(shape), 1e-300))
-    total = energy = 0.0
-    for at in range(len(shape)):
-        shape[at] = kept * shape[at] + gain * (window[at] + part * (window[at + 1] - window[at]))
-        total += shape[at]
-        energy += shape[at] ** 2
-    mean = total / len(shape)
-    gain = 1 / math.sqrt(max(energy - total * mean, 1e-300))
-    for at in range(len(shape)):
-        shape[at] = gain * (shape[at] - mean)
-
-
-@kernel
-def _sharpness(slope: Floats, peak: int, reach: int) -> float:
-    """The mean frequency of the slope, in radians a column: high in a QRS, low in P and T."""
-    bend = energy = 0.0
-    for at in range(peak - reach, peak + reach):
-        bend += (slope[at + 1] - slope[at]) ** 2
-        energy += slope[at] ** 2
-    return math.sqrt(bend / energy) if energy > 0 else 0.0
-
-
-@kernel
-def _largest(values: Floats, start: int, end: int) -> float:
-    largest = 0.0
-    for at in range(start, end):
-        largest = max(largest, values[at])
-    return largest
-
-
-@kernel
+@inner_kernel
 def _is_peak(state: State, rows: Floats, at: int) -> bool:
     """A top of the envelope that is no edge of a gap or of a flat stretch."""
-    half, size = state["peak_half"], rows[ENVELOPE, at]
-    for near in range(1, half + 1):
-        if rows[ENVELOPE, at - near] >= size or rows[ENVELOPE, at + near] > size:
+    half, size, after = state["peak_half"], rows[ENVELOPE, at], at + state["lag"]
+    for near in range(at - half, at + half + 1):
+        if rows[ENVELOPE, near] > size or not -BRIDGED_S <= rows[HELD, near] < FLAT_S:
             return False
-    for near in range(at - half, at + half):
-        if not -BRIDGED_S <= rows[HELD, near] < 1.0:
-            return False
-    after = at + state["lag"]
-    if rows[HELD, after] * state["rate_hz"] < state["lag"] - half:
-        return True
-    step = abs(rows[LEVEL, after] - rows[LEVEL, at - 2 * half])
-    return bool(step < size)
+    ends_flat = rows[HELD, after] * state["rate_hz"] >= state["lag"] - half
+    return not (ends_flat and abs(rows[LEVEL, after] - rows[LEVEL, at - 2 * half]) > 4 * size)
 
 
-@kernel
-def _score(state: State, rows: Floats, shapes: Floats, peak: int) -> float:
-    """Octaves by which a peak exceeds what its shape, its timing and the noise demand."""
-    size, usual = rows[ENVELOPE, peak], state["size"]
-    background = rows[BACKGROUND, peak + state["lag"]]
-    if size < 0.06 * usual or size < 2 * background:
+@inner_kernel
+def _is_clipped(state: State, rows: Floats, peak: int) -> bool:
+    """Whether the complex holds its extreme, at the very level at which the last one did."""
+    half, before = state["peak_half"], state["last_plateau"]
+    low, high = _extremes(rows, np.int64(LEVEL), peak - half, peak + half)
+    state["last_plateau"] = math.nan
+    for at in range(peak - half, peak + half):
+        level = rows[LEVEL, at]
+        if level == rows[LEVEL, at + 1] and (level == low or level == high):
+            steep = abs(level - rows[LEVEL, at - 2]) > 0.25 * (high - low)
+            if steep and abs(level - rows[WAVE, peak - state["tenth"]]) > 0.3 * (high - low):
+                state["last_plateau"] = level
+    return bool(state["last_plateau"] == before)
+
+
+# Shapes: the slope around a beat, with zero mean and unit length
+
+
+@inner_kernel
+def _product(rows: Floats, shapes: Floats, kind: int, centre: int) -> float:
+    # An unsigned index needs no check for wrapping round, so the loop compiles to vectors.
+    first, product = centre - shapes.shape[1] // 2, 0.0
+    for at in range(shapes.shape[1]):
+        product += rows[SLOPE, np.uint64(first + at)] * shapes[kind, at]
+    return product
+
+
+@inner_kernel
+def _length(rows: Floats, centre: int, half: int) -> float:
+    total = energy = 0.0
+    for at in range(centre - half, centre + half + 1):
+        total += rows[SLOPE, at]
+        energy += rows[SLOPE, at] ** 2
+    return math.sqrt(max(energy - total**2 / (2 * half + 1), 1e-300))
+
+
+@inner_kernel
+def _match(state: State, rows: Floats, shapes: Floats, kind: int, peak: int) -> Match:
+    """Slide a shape over a peak. Upside down, it counts only where it fits closely."""
+    best, centre, middle = 0.0, peak, 0.0
+    for at in range(peak - state["shift"], peak + state["shift"] + 1):
+        product = _product(rows, shapes, kind, at)
+        if max(product, -0.85 * product) > best:
+            best, centre, middle = max(product, -0.85 * product), at, product
+    fit = middle / _length(rows, centre, state["shape_half"])
+    before, after = (
+        _product(rows, shapes, kind, centre - 1),
+        _product(rows, shapes, kind, centre + 1),
+    )
+    column = centre + _vertex(before, middle, after)
+    return Match(kind, fit if fit > 0 else fit**2, column, math.copysign(1.0, fit))
+
+
+@inner_kernel
+def _classify(
+    state: State, rows: Floats, shapes: Floats, peak: int, least_weight: float
+) -> tuple[Match, Match]:
+    """The shape that fits best, the dominant one if it fits well; and the dominant one."""
+    best = dominant = _match(state, rows, shapes, state["dominant"], peak)
+    for kind in range(SHAPES if dominant.correlation < 0.9 else 0):
+        if kind != dominant.kind and state["weights"][kind] > least_weight:
+            match = _match(state, rows, shapes, kind, peak)
+            if match.correlation > best.correlation + 0.05:
+                best = match
+    return best, dominant
+
+
+@inner_kernel
+def _detail(rows: Floats, shapes: Floats, match: Match) -> tuple[float, float]:
+    """Correlation and gain of a match in the second derivative, which movement spoils least."""
+    count = shapes.shape[1]
+    first, product, own, learned = int(match.column + 0.5) - count // 2, 0.0, 1e-300, 1e-300
+    for at in range(count - 2):
+        bend = rows[SLOPE, first + at + 2] - rows[SLOPE, first + at]
+        usual = shapes[match.kind, at + 2] - shapes[match.kind, at]
+        product, own, learned = product + bend * usual, own + bend**2, learned + usual**2
+    return abs(product) / math.sqrt(own) / math.sqrt(learned), abs(product) / learned
+
+
+@inner_kernel
+def _blend(rows: Floats, shapes: Floats, kind: int, column: float, share: float) -> None:
+    """Move a shape towards the one at a column; a negative share turns the shape over first."""
+    count, centre = shapes.shape[1], int(column)
+    kept = math.copysign(1 - abs(share), share)
+    gain = abs(share) / _length(rows, centre, count // 2)
+    total = energy = 0.0
+    for at in range(count):
+        left, right = (
+            rows[SLOPE, centre - count // 2 + at],
+            rows[SLOPE, centre - count // 2 + at + 1],
+        )
+        value = kept * shapes[kind, at] + gain * (left + (column - centre) * (right - left))
+        shapes[kind, at], total, energy = value, total + value, energy + value**2
+    length = math.sqrt(max(energy - total**2 / count, 1e-300))
+    for at in range(count):
+        shapes[kind, at] = (shapes[kind, at] - total / count) / length
+
+
+# Weighing a peak
+
+
+@inner_kernel
+def _describe(
+    state: State,
+    rows: Floats,
+    shapes: Floats,
+    peak: int,
+    match: Match,
+    dominant: Match,
+    cues: Floats,
+) -> None:
+    """Fill in `memory.CUES`."""
+    size, tenth, half = rows[ENVELOPE, peak], state["tenth"], state["peak_half"]
+    swing, sharpness = _swing(rows, peak, half + half // 3), _sharpness(state, rows, peak)
+    since, now = peak - state["last_beat"], peak + state["lag"]
+    detail_fit, detail = _detail(rows, shapes, dominant)
+    restlessness = 0.0
+    for at in range(peak - 8 * tenth, peak + 2 * tenth):
+        restlessness += abs(rows[SLOPE, np.uint64(at)])
+    ratios = (
+        size / state["size"],
+        size / state["last_size"],
+        size / state["sizes"][match.kind],
+        size / (3 * rows[BACKGROUND, now] + 0.02 * size),
+        size / (state["clutter"] + 0.05 * size),
+        size / (state["p_size"] + 0.05 * size),
+        _highest(rows, peak + half, now - state["delay"] + 1) / size,
+        _highest(rows, peak - 3 * tenth, peak - tenth) / size,
+        swing / state["swing"],
+        swing / state["last_swing"],
+        _swing(rows, peak + half + tenth, half) / swing,
+        _swing(rows, peak - half - tenth, half) / swing,
+        restlessness / (10 * swing),
+        sharpness / state["sharpness"],
+        sharpness / 15,
+        4 * (1.02 - match.correlation),
+        4 * (1.02 - dominant.correlation),
+        4 * (1.02 - detail_fit),
+        detail / state["detail"],
+        state["weights"][match.kind] / 10,
+        10 * state["misfit"] + 0.1,
+        5 * state["wander"] + 0.2,
+        5 * state["unrest"] + 0.2,
+        min(since / (5 * tenth), 2.0),
+        min(since / state["interval"], 2.0),
+        10 * state["scatter"] + 0.2,
+    )
+    for at, ratio in enumerate(ratios):
+        cues[at] = math.log(min(ratio, 30.0) if ratio > 0.03 else 0.03)
+    cues[-2], cues[-1] = state["best_doubt"] / 4, rows[TIME, peak]
+
+
+@inner_kernel
+def _log_odds(weights: Floats, cues: Floats) -> float:
+    """One layer of rectified units. A row of weights ends in the unit's bias and its vote."""
+    odds = 0.0
+    for unit in range(len(weights)):
+        activation = weights[unit, -2]
+        for at in range(len(cues) - 1):
+            activation += weights[unit, at] * cues[at]
+        odds += weights[unit, -1] * max(activation, 0.0)
+    return odds
+
+
+@inner_kernel
+def _may_be_p_wave(state: State, rows: Floats, peak: int, match: Match) -> bool:
+    """Small, and not the image of a known QRS. Whatever its odds, it cannot end a silence."""
+    small = rows[ENVELOPE, peak] < 0.4 * state["size"]
+    low = _swing(rows, peak, state["peak_half"]) < 0.35 * state["swing"]
+    sharp = _sharpness(state, rows, peak) > 0.8 * state["sharpness"]
+    image = match.correlation >= _SAME_SHAPE and rows[ENVELOPE, peak] > 1.5 * state["p_size"]
+    return bool(small and low and not (sharp and image))
+
+
+@inner_kernel
+def _is_plain(state: State, rows: Floats, peak: int, match: Match) -> bool:
+    """Of the usual size and shape, and alone in a quiet stretch: a beat, whatever its odds."""
+    size, tenth = rows[ENVELOPE, peak], state["tenth"]
+    usual = match.correlation > 0.93 and 0.6 < size / state["size"] < 1.7
+    return bool(usual and 3 * _highest(rows, peak - 4 * tenth, peak - tenth - tenth // 3) < size)
+
+
+@inner_kernel
+def _score(
+    state: State, rows: Floats, shapes: Floats, weights: Floats, cues: Floats, peak: int
+) -> float:
+    size = rows[ENVELOPE, peak]
+    if size < 0.05 * state["size"] or size < 1.5 * rows[BACKGROUND, peak + state["lag"]]:
         return -math.inf
-    since = peak - state["last_beat"]
-    since_s = since / state["rate_hz"]
-    kind, match = _classify(state, rows[SLOPE], shapes, peak, 1.5)
-    likeness = max(0.0, (match.correlation - state["m0"]) / (1 - state["m0"]))
-    sharpness = _sharpness(rows[SLOPE], peak, state["peak_half"]) / state["sharpness"]
-    bluntness = max(0.0, state["blunt"] - sharpness)
-    if (
-        size < state["p_gate"] * state["p_size"]
-        and size < 0.5 * usual
-        and (likeness < 0.7 or bluntness > 0)
-    ):
+    if size < 0.12 * state["size"] and _swing(rows, peak, state["tenth"]) < 0.25 * state["swing"]:
         return -math.inf
-    t_wave = (
-        state["t_size"]
-        * min(state["last_size"], 2 * usual)
-        * min(1.0, (state["t_end"] - since_s) / 0.1 + 1)
-    )
-    needed = max(
-        state["threshold"] * usual, t_wave, state["bg"] * background, state["cl"] * state["clutter"]
-    )
-    score = (
-        min(math.log2(size / needed), state["top"])
-        + state["wm"] * likeness
-        - state["odd"] * (1 - likeness)
-    )
-    if since_s < 0.5 or size < 0.6 * usual:
-        score -= state["w_blunt"] * bluntness
-    noise = min(1.0, state["w_noise"] * max(background, state["clutter"] / state["bg_m"]) / usual)
-    earliness = max(0.0, state["early"] - since / state["interval"])
-    score -= (
-        state["w_early"]
-        * earliness
-        * (noise + state["rival"])
-        * (1.2 - likeness)
-        / (1 + state["w_irr"] * state["scatter"])
-    )
-    score -= (
-        state["w_big"] * noise * max(0.0, math.log2(size / state["sizes"][kind] / state["big"]))
-    )
-    ahead = _largest(
-        rows[ENVELOPE], peak + state["peak_half"], peak + state["lag"] - state["delay"] + 1
-    )
-    if ahead > state["ahead"] * size and not (likeness > 0.75 and size > 0.6 * usual):
-        score = min(score - 1.0, 0.0)
-    return score
+    match, dominant = _classify(state, rows, shapes, peak, 1.5)
+    own_cues = cues[state["weighed"] % len(cues)]
+    state["weighed"] += 1
+    _describe(state, rows, shapes, peak, match, dominant, own_cues)
+    score = _log_odds(weights, own_cues) + state["eagerness"]
+    if score > _MOST_FOR_P_WAVE and _may_be_p_wave(state, rows, peak, match):
+        return _MOST_FOR_P_WAVE
+    if score < _CLEAR and _is_plain(state, rows, peak, match):
+        return _CLEAR
+    return float(score)
 
 
-@kernel
+# Learning from a beat
+
+
+@inner_kernel
 def _toward(value: float, target: float, share: float) -> float:
     """A step of a running mean that one outlier cannot carry far."""
     return value + share * (max(0.4 * value, min(2 * value, target)) - value)
 
 
-@kernel
+@inner_kernel
 def _learn_shape(
-    state: State, rows: Floats, shapes: Floats, peak: int, kind: int, match: Match, on_time: bool
+    state: State, rows: Floats, shapes: Floats, peak: int, match: Match, trust: float
 ) -> None:
-    weights, wave = state["weights"], rows[WAVE]
+    weights, kind = state["weights"], match.kind
     if match.correlation >= _SAME_SHAPE:
         # Centring on the wave's own apex keeps the shape from drifting along the complex.
         at = int(match.column + 0.5)
-        apex = at + _vertex(wave[at - 1], wave[at], wave[at + 1])
-        _blend(shapes[kind], rows[SLOPE], apex, match.sign * state["a_shape"])
-        state["sizes"][kind] = _toward(state["sizes"][kind], rows[ENVELOPE, peak], 0.2)
+        apex = at + _vertex(rows[WAVE, at - 1], rows[WAVE, at], rows[WAVE, at + 1])
+        _blend(rows, shapes, kind, apex, match.sign * 0.1 * trust)
+        state["sizes"][kind] = _toward(state["sizes"][kind], rows[ENVELOPE, peak], 0.2 * trust)
     else:
-        kind = (state["dominant"] + 1) % _SHAPES
-        for other in range(_SHAPES):
+        kind = (state["dominant"] + 1) % SHAPES
+        for other in range(SHAPES):
             if other != state["dominant"] and weights[other] < weights[kind]:
                 kind = other
-        _blend(shapes[kind], rows[SLOPE], _apex(wave, peak, state["shift"]), 1.0)
+        _blend(rows, shapes, kind, _apex(state, rows, peak), 1.0)
         weights[kind], state["sizes"][kind] = 0.0, rows[ENVELOPE, peak]
-    for other in range(_SHAPES):
-        weights[other] *= 0.98
-    weights[kind] += 1.0 if on_time else 0.5
+    for other in range(SHAPES):
+        weights[other] *= 1 - 0.02 * trust
+    # Early beats count for less, so that the sinus shape stays dominant in bigeminy.
+    weights[kind] += trust * (1.0 if peak - state["last_beat"] > 0.9 * state["interval"] else 0.5)
     if weights[kind] > 1.2 * weights[state["dominant"]]:
         state["dominant"] = kind
 
 
-@kernel
-def _is_clipped(state: State, rows: Floats, peak: int) -> bool:
-    """Whether the complex runs steeply into a level that it then holds."""
-    level, least_s = rows[LEVEL], max(0.007, 1.5 / state["rate_hz"])
-    for at in range(peak - state["peak_half"], peak + state["peak_half"]):
-        if rows[HELD, at] >= least_s > rows[HELD, at + 1]:
-            first = at - int(min(rows[HELD, at], 1.0) * state["rate_hz"] + 0.5)
-            rise, fall = level[at - 1] - level[first - 2], level[at - 1] - level[at + 2]
-            height = abs(level[at - 1] - level[peak - 2 * state["peak_half"]])
-            if (
-                rise * fall > 0
-                and min(abs(rise), abs(fall)) > 0.2 * height > 0.2 * rows[ENVELOPE, peak] / 3
-            ):
-                return True
-    return False
+@inner_kernel
+def _learn_beat(state: State, rows: Floats, peak: int, match: Match, trust: float) -> None:
+    size, tenth = rows[ENVELOPE, peak], state["tenth"]
+    swing = _swing(rows, peak, state["peak_half"] + state["peak_half"] // 3)
+    familiar = match.correlation >= _SAME_SHAPE
+    share = 0.12 * (1.0 if familiar else 0.4 * trust)
+    state["size"] = _toward(state["size"], size, share)
+    state["swing"] = _toward(state["swing"], swing, share)
+    quiet_from, quiet_to = state["last_beat"] + 2 * tenth, peak - tenth - tenth // 3
+    if familiar and match.kind == state["dominant"]:
+        state["sharpness"] = _toward(state["sharpness"], _sharpness(state, rows, peak), 0.1 * trust)
+        p_size = _highest(rows, max(quiet_from, peak - 3 * tenth), quiet_to)
+        state["p_size"] += 0.1 * (min(p_size, size) - state["p_size"])
+    clutter = _highest(rows, max(quiet_from, peak - 10 * tenth), quiet_to)
+    state["clutter"] += 0.25 * (min(clutter, state["size"]) - state["clutter"])
+    state["misfit"] += 0.2 * (1 - match.correlation - state["misfit"])
+    baseline, interval = rows[WAVE, peak - tenth], peak - state["last_beat"]
+    if interval < _SILENCE_S * state["rate_hz"]:
+        wander = abs(baseline - state["last_baseline"]) / state["swing"]
+        state["wander"] += 0.25 * (min(wander, 1.5) - state["wander"])
+        state["unrest"] += 0.05 * (min(wander, 1.5) - state["unrest"])
+        trust = min(trust, state["last_trust"])
+        scatter = abs(interval / state["interval"] - 1)
+        state["scatter"] += 0.1 * trust * (min(scatter, 0.5) - state["scatter"])
+        state["interval"] = _toward(state["interval"], interval, 0.1 * trust)
+    state["last_beat"], state["last_size"], state["last_swing"] = peak, size, swing
+    state["last_baseline"], state["best_doubt"] = baseline, _DOUBTFUL
 
 
-@kernel
-def _accept(
-    state: State, rows: Floats, shapes: Floats, found: NDArray[np.void], peak: int, now: int
-) -> None:
-    size, rate_hz = rows[ENVELOPE, peak], state["rate_hz"]
-    kind, match = _classify(state, rows[SLOPE], shapes, peak, 0.0)
-    known_shape = match.correlation >= _SAME_SHAPE
-    column = match.column if match.correlation > 0.7 else _apex(rows[WAVE], peak, state["shift"])
-    clarity = size / max(rows[BACKGROUND, peak + state["lag"]], 0.002 * size)
-    quality = _GOOD
-    if clarity < (
-        state["good_m"] if known_shape and state["weights"][kind] > 2.5 else state["good_u"]
-    ):
-        quality = _NOISY
-    elif not known_shape and size < state["threshold"] * state["size"]:
-        quality = _WEAK
-    if quality == _GOOD:
-        state["last_good"] = peak
-    if _is_clipped(state, rows, peak):
-        quality = _CLIPPED
+@inner_kernel
+def _quality(state: State, rows: Floats, peak: int, match: Match, clarity: float) -> int:
+    clipped = _is_clipped(state, rows, peak)
+    state["clipping"] += 0.02 * (clipped - state["clipping"])
+    # Where clipping is the rule, the learned shape is clipped too and times the beat well.
+    if clipped and state["clipping"] < 0.3:
+        return CLIPPED
+    established = match.correlation >= _SAME_SHAPE and state["weights"][match.kind] > 2.5
+    disturbed = (
+        max(state["wander"], state["unrest"]) > 0.2 or state["clutter"] > 0.4 * state["size"]
+    )
+    if clarity < (3.5 if established else 7.0):
+        return NOISY
+    if disturbed and rows[SCORE, peak] < _CLEAR - 2 * (match.correlation > 0.95):
+        return NOISY
+    return WEAK if rows[SCORE, peak] < 0 else GOOD
 
-    beat, at = found[state["found"]], int(column)
+
+@inner_kernel
+def _accept(state: State, rows: Floats, shapes: Floats, found: Found, peak: int, now: int) -> None:
+    match, dominant = _classify(state, rows, shapes, peak, 0.0)
+    column = match.column if match.correlation > 0.7 else _apex(state, rows, peak)
+    size, beat = rows[ENVELOPE, peak], found[state["found"]]
     state["found"] += 1
-    beat["time_s"] = rows[TIME, at] + (column - at) / rate_hz
-    beat["known_s"], beat["quality"], beat["clarity"] = rows[KNOWN, now], quality, clarity
-    beat["shape_match"] = match.correlation
-    if kind != state["dominant"]:
-        beat["shape_match"] = _match(
-            rows[SLOPE], shapes[state["dominant"]], peak, state["shift"]
-        ).correlation
-
-    interval = peak - state["last_beat"]
-    _learn_shape(state, rows, shapes, peak, kind, match, interval > 0.9 * state["interval"])
-    state["size"] = _toward(state["size"], size, state["a_size"] * (1.0 if known_shape else 0.4))
-    if known_shape and kind == state["dominant"]:
-        sharpness = _sharpness(rows[SLOPE], peak, state["peak_half"])
-        state["sharpness"] = _toward(state["sharpness"], sharpness, 0.1)
-        first = max(peak - int(0.3 * rate_hz), state["last_beat"] + int(0.2 * rate_hz))
-        p_size = _largest(rows[ENVELOPE], first, peak - int(0.13 * rate_hz))
-        state["p_size"] += 0.1 * (min(p_size, 0.3 * size) - state["p_size"])
-    if interval < _SILENCE_S * rate_hz:
-        state["scatter"] += 0.1 * (
-            min(abs(interval / state["interval"] - 1), 0.5) * 5 - state["scatter"]
-        )
-        state["interval"] = _toward(state["interval"], interval, state["a_rr"])
-    first = max(state["last_beat"] + int(0.2 * rate_hz), peak - int(rate_hz))
-    clutter = min(_largest(rows[ENVELOPE], first, peak - int(0.13 * rate_hz)), state["size"])
-    state["clutter"] += state["a_cl"] * (clutter - state["clutter"])
-    state["last_beat"], state["last_size"] = peak, size
+    beat["time_s"] = rows[TIME, int(column)] + (column - int(column)) / state["rate_hz"]
+    beat["known_s"], beat["shape_match"] = rows[KNOWN, now], dominant.correlation
+    beat["clarity"] = size / max(rows[BACKGROUND, peak + state["lag"]], 0.001 * size)
+    beat["quality"] = _quality(state, rows, peak, match, beat["clarity"])
+    if beat["quality"] != NOISY:
+        state["last_good"] = peak
+    # What noise teaches would let in more noise.
+    trust = 1.0 if beat["quality"] != NOISY else 0.25
+    if match.kind == dominant.kind and match.correlation >= _SAME_SHAPE:
+        state["detail"] = _toward(state["detail"], _detail(rows, shapes, match)[1], 0.1 * trust)
+    _learn_shape(state, rows, shapes, peak, match, trust)
+    _learn_beat(state, rows, peak, match, trust)
+    state["last_trust"], state["outranked"] = trust, max(state["outranked"] - 1, 0)
+    state["wariness"] = 8 * min(max(state["unrest"] - 0.15, 0.0), 0.25)
 
 
-@kernel
-def _misfit(state: State, interval: int) -> float:
-    return float(min(abs(math.log2(interval / state["interval"])), state["cap"] * 2))
+# Starting afresh
 
 
-@kernel
-def _best_waiting(state: State, rows: Floats, now: int, next_beat: int) -> int:
+@inner_kernel
+def _is_suspect(state: State, size: float, now: int) -> bool:
+    """Whether the uncounted peak at the cursor ends a silence, or dwarfs a beat just before it."""
+    since_s = (state["cursor"] - state["last_beat"]) / state["rate_hz"]
+    if since_s > _SILENCE_S:
+        return bool(now - state["last_fault"] > _FIRST_LOOK_S * state["rate_hz"])
+    return bool(0.13 < since_s < 0.27 and size > 1.1 * state["last_size"])
+
+
+@inner_kernel
+def _stands_out(state: State, rows: Floats, peak: int, first: int) -> bool:
+    """Once a QRS is known, a smaller peak must be as sharp as it, which P waves are not."""
+    size, now = rows[ENVELOPE, peak], peak + state["lag"]
+    rival = _highest(rows, max(first, peak - 20 * state["tenth"]), now - state["delay"])
+    if size < 4.5 * rows[BACKGROUND, now] or rival > 2 * size:
+        return False
+    if size > 0.6 * state["size"]:
+        return True
+    if size < 0.1 * state["size"] and peak - state["last_beat"] < _DESPAIR_S * state["rate_hz"]:
+        return False
+    like_p_wave = 0.5 * state["p_size"] < size < 1.5 * state["p_size"]
+    least_sharpness = (0.95 if like_p_wave else 0.8) * min(state["sharpness"], 22.0)
+    return bool(
+        size > 8 * rows[BACKGROUND, now] and _sharpness(state, rows, peak) > least_sharpness
+    )
+
+
+@inner_kernel
+def _find_twin(state: State, rows: Floats, shapes: Floats, peak: int, first: int) -> int:
+    """The latest earlier peak of the same size and shape, or 0."""
+    size, spare = rows[ENVELOPE, peak], len(shapes) - 1
+    _blend(rows, shapes, spare, _apex(state, rows, peak), 1.0)
+    # Noise repeats itself roughly now and then, so a peak that hardly stands out must fit closely.
+    clear = size > 10 * rows[BACKGROUND, peak + state["lag"]]
+    for twin in range(peak - state["refractory"], first, -1):
+        if 0.6 * size < rows[ENVELOPE, twin] < size / 0.6 and _is_peak(state, rows, twin):
+            match = _match(state, rows, shapes, spare, twin)
+            if match.sign > 0 and match.correlation >= (_SAME_SHAPE if clear else 0.93):
+                return twin
+    return 0
+
+
+@inner_kernel
+def _adopt(state: State, rows: Floats, shapes: Floats, peak: int) -> None:
+    """Forget all beats so far, and take this peak for the usual QRS."""
+    kind, size = state["dominant"], rows[ENVELOPE, peak]
+    match = _match(state, rows, shapes, kind, peak)
+    if match.correlation < _SAME_SHAPE:
+        match = Match(kind, 1.0, _apex(state, rows, peak), 1.0)
+        _blend(rows, shapes, kind, match.column, 1.0)
+    for other in range(SHAPES):
+        state["weights"][other] = 3.0 if other == kind else 0.0
+    state["size"] = state["last_size"] = state["sizes"][kind] = size
+    state["swing"] = state["last_swing"] = _swing(rows, peak, state["peak_half"])
+    state["sharpness"] = _sharpness(state, rows, peak)
+    state["detail"] = _detail(rows, shapes, match)[1]
+    state["p_size"] = state["clutter"] = 0.1 * size
+    state["misfit"], state["scatter"] = 0.03, 0.1
+    state["wander"] = state["unrest"] = 0.05
+    state["outranked"], state["best_doubt"], state["deadline"] = 0, _DOUBTFUL, NEVER
+
+
+@inner_kernel
+def _relearn(state: State, rows: Floats, shapes: Floats, peak: int) -> None:
+    """Start afresh where the beats are mere P waves, or where repeated peaks go uncounted."""
+    tenth, since = state["tenth"], peak - state["last_beat"]
+    if since < 3 * tenth:
+        if _sharpness(state, rows, peak) > 0.8 * state["sharpness"]:
+            state["outranked"] += 2
+        if state["outranked"] < 4:
+            return
+    else:
+        first = max(peak - 30 * tenth, state["last_beat"] + 4 * tenth, state["last_fault"])
+        if not _stands_out(state, rows, peak, first):
+            return
+        twin = _find_twin(state, rows, shapes, peak, first)
+        if twin == 0:
+            return
+        state["interval"], state["cursor"] = peak - twin, first
+    _adopt(state, rows, shapes, peak)
+
+
+# Deciding
+
+
+@inner_kernel
+def _oddness(state: State, interval: int) -> float:
+    return float(min(abs(math.log2(interval / state["interval"])), 1.0))
+
+
+@inner_kernel
+def _best_doubtful(state: State, rows: Floats, now: int, next_beat: int) -> int:
     """The doubtful peak that the rhythm speaks for, or 0. `next_beat` is 0 if none has come."""
     last, best, best_score = state["last_beat"], 0, 0.0
-    end = next_beat - state["refractory"] + 1 if next_beat else state["cursor"] + 1
-    for at in range(max(last + state["refractory"], now - int(_MEMORY_S * state["rate_hz"])), end):
+    first = max(last + state["refractory"], now - int(_WAIT_S * state["rate_hz"]))
+    for at in range(first, next_beat - state["refractory"] + 1 if next_beat else state["cursor"]):
         score = rows[SCORE, at]
-        if score > -math.inf:
+        if score > _DOUBTFUL:
+            gain = -0.5 * _oddness(state, at - last)
             if next_beat:
-                gain = (
-                    _misfit(state, next_beat - last)
-                    - _misfit(state, at - last)
-                    - _misfit(state, next_beat - at)
-                )
-                score += state["bias"] + state["w_gain"] * gain
-            else:
-                score += state["late_bias"] - 0.5 * state["w_gain"] * _misfit(state, at - last)
-            if score > best_score:
-                best, best_score = at, score
+                split = _oddness(state, at - last) + _oddness(state, next_beat - at)
+                gain = _oddness(state, next_beat - last) - split + _BENEFIT_OF_DOUBT
+            if score + _RHYTHM_WEIGHT * gain > best_score:
+                best, best_score = at, score + _RHYTHM_WEIGHT * gain
     return best
 
 
-@kernel
-def _relearn(state: State, rows: Floats, shapes: Floats, peak: int) -> bool:
-    """Take size and shape from a peak that stands out and repeats an earlier one.
-
-    Once a QRS is known, only peaks as sharp as it qualify, so that P waves never do.
-    """
-    size, rate_hz, envelope = rows[ENVELOPE, peak], state["rate_hz"], rows[ENVELOPE]
-    first = max(
-        peak - int(3 * rate_hz), state["last_beat"] + int(0.4 * rate_hz), state["last_fault"]
-    )
-    sharpness = _sharpness(rows[SLOPE], peak, state["peak_half"])
-    if size < 8 * rows[BACKGROUND, peak + state["lag"]] or size < 0.02 * state["size"]:
-        return False
-    if (
-        sharpness < 0.8 * state["sharpness"]
-        or 0.5 * state["p_size"] < size < 1.5 * state["p_size"]
-        and sharpness < 0.9 * state["sharpness"]
-    ):
-        return False
-    if (
-        _largest(
-            envelope, max(first, peak - int(2 * rate_hz)), peak + state["lag"] - state["delay"]
-        )
-        > 2 * size
-    ):
-        return False
-    _blend(shapes[_SHAPES], rows[SLOPE], _apex(rows[WAVE], peak, state["shift"]), 1.0)
-    for twin in range(peak - int(0.25 * rate_hz), first, -1):
-        if not (0.6 * size < envelope[twin] < size / 0.6 and _is_peak(state, rows, twin)):
-            continue
-        match = _match(rows[SLOPE], shapes[_SHAPES], twin, state["shift"])
-        if match.correlation >= _SAME_SHAPE and match.sign > 0:
-            kind, known = _classify(state, rows[SLOPE], shapes, peak, 0.0)
-            if known.correlation < _SAME_SHAPE:
-                _blend(shapes[kind], rows[SLOPE], _apex(rows[WAVE], peak, state["shift"]), 1.0)
-            for other in range(_SHAPES):
-                state["weights"][other] = 3.0 if other == kind else 0.0
-            state["dominant"], state["sizes"][kind] = kind, size
-            state["size"], state["sharpness"], state["interval"] = size, sharpness, peak - twin
-            state["p_size"] = state["clutter"] = state["last_size"] = 0.0
-            state["cursor"] = first
-            return True
-    return False
+@inner_kernel
+def _next_beat(state: State, rows: Floats, now: int, sure: bool) -> int:
+    """The earliest peak up to the cursor that is now settled as a beat, or 0."""
+    at = state["cursor"]
+    if sure and at - state["last_beat"] >= state["refractory"]:
+        doubtful = _best_doubtful(state, rows, now, at) if state["deadline"] < NEVER // 2 else 0
+        state["deadline"] = state["deadline"] if doubtful else NEVER
+        return int(doubtful if doubtful else at)
+    if at < state["deadline"]:
+        return 0
+    waiting = at - state["last_beat"] < _WAIT_S * state["rate_hz"]
+    state["deadline"] = at + int(0.5 * state["interval"]) if waiting else NEVER
+    doubtful = _best_doubtful(state, rows, now, np.int64(0))
+    if doubtful:
+        state["deadline"] = doubtful + int(_OVERDUE_INTERVALS * state["interval"])
+    return doubtful
 
 
-@kernel
-def _judge(
-    state: State, rows: Floats, shapes: Floats, found: NDArray[np.void], now: int, replay: bool
-) -> None:
-    """Decide on the peak at the cursor."""
-    peak, rate_hz = state["cursor"], state["rate_hz"]
-    score = _score(state, rows, shapes, peak) if state["size"] > 0 else -math.inf
-    if score >= state["sure"]:
-        while state["deadline"] < _NEVER // 2:
-            waiting = _best_waiting(state, rows, now, peak)
-            if not waiting:
-                break
-            _accept(state, rows, shapes, found, waiting, now)
-        _accept(state, rows, shapes, found, peak, now)
-        state["deadline"] = _NEVER
-        return
-    if score >= state["doubt"]:
-        rows[SCORE, peak] = score
-        overdue = state["last_beat"] + int(state["late"] * state["interval"])
-        state["deadline"] = min(state["deadline"], max(overdue, peak + int(0.35 * rate_hz)))
-    silent_s = (peak - state["last_beat"]) / rate_hz
-    if not replay and silent_s > _SILENCE_S and now - state["last_fault"] > _FIRST_LOOK_S * rate_hz:
-        _relearn(state, rows, shapes, peak)
+@inner_kernel
+def _doubt(state: State, peak: int, score: float) -> None:
+    """Look at a doubtful peak again when a beat is overdue, unless one comes first."""
+    overdue = state["last_beat"] + int(_OVERDUE_INTERVALS * state["interval"])
+    state["deadline"] = min(state["deadline"], max(overdue, peak + 3 * state["tenth"]))
+    state["best_doubt"] = max(state["best_doubt"], score)
 
 
 @kernel
 def _search(
-    state: State, rows: Floats, shapes: Floats, found: NDArray[np.void], start: int, end: int
+    state: State,
+    rows: Floats,
+    shapes: Floats,
+    weights: Floats,
+    cues: Floats,
+    found: Found,
+    start: int,
+    end: int,
 ) -> int:
-    state["found"] = 0
-    envelope, period_s = rows[ENVELOPE], 1 / state["rate_hz"]
+    state["found"] = state["weighed"] = 0
     for now in range(start, end):
-        if not -BRIDGED_S <= rows[HELD, now] < 1.0 and (state["size"] == 0):
+        if state["size"] == 0 and not -BRIDGED_S <= rows[HELD, now] < FLAT_S:
             state["last_fault"] = now
         # The cursor moves one column for each that arrives, except after it was set back.
-        while state["cursor"] < now - state["lag"]:
-            state["cursor"] += 1
-            at = state["cursor"]
-            rows[SCORE, at] = -math.inf
-            if (
-                envelope[at - 1] < envelope[at] >= envelope[at + 1]
-                and envelope[at] > 0.02 * state["size"]
-                and at - state["last_beat"] >= state["refractory"]
+        for at in range(state["cursor"] + 1, now - state["lag"] + 1):
+            state["cursor"], size, score = at, rows[ENVELOPE, at], -math.inf
+            since = at - state["last_beat"]
+            is_peak = (
+                rows[ENVELOPE, at - 1] < size >= rows[ENVELOPE, at + 1]
+                and (size > 0.05 * state["size"] or since > _SILENCE_S * state["rate_hz"])
                 and _is_peak(state, rows, at)
-            ):
-                _judge(state, rows, shapes, found, now, at < now - state["lag"])
-            if at >= state["deadline"]:
-                waiting = _best_waiting(state, rows, now, np.int64(0))
-                state["deadline"] = (
-                    _NEVER - 1 if not waiting else waiting + int(state["late"] * state["interval"])
-                )
-                if waiting:
-                    _accept(state, rows, shapes, found, waiting, now)
-                else:
-                    state["deadline"] = (
-                        at + int(0.5 * state["interval"])
-                        if at - state["last_beat"] < _MEMORY_S * state["rate_hz"]
-                        else _NEVER
-                    )
-        rows[USUAL_SIZE, now] = state["size"]
-        rows[SINCE_GOOD, now] = (now - state["last_good"]) * period_s
+            )
+            if is_peak and since >= state["refractory"] and state["size"] > 0:
+                score = _score(state, rows, shapes, weights, cues, at)
+            rows[SCORE, at], sure = score, score >= _SURE + state["wariness"]
+            if score > _DOUBTFUL and not sure:
+                _doubt(state, at, score)
+            while sure or at >= state["deadline"]:
+                beat = _next_beat(state, rows, now, sure)
+                if beat == 0:
+                    break
+                _accept(state, rows, shapes, found, beat, now)
+            if is_peak and at == now - state["lag"] and _is_suspect(state, size, now):
+                _relearn(state, rows, shapes, at)
+        rows[USUAL_SIZE, now], rows[USUAL_SWING, now] = state["size"], state["swing"]
+        rows[SINCE_GOOD, now] = (now - state["last_good"]) / state["rate_hz"]
     return int(state["found"])

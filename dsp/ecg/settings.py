@@ -9,13 +9,13 @@ class EcgSettings:
 
     refractory_s: float = 0.2
     """The shortest interval between two beats."""
-    threshold: float = 0.3
-    """The least size of a beat that comes on time, as a share of the usual QRS."""
+    eagerness: float = 0.0
+    """Log odds added to every peak: up to 3 finds more beats, down to -3 fewer false ones."""
     switch_leads: bool = True
     """Start on the best lead and leave one that fails; if false, stay on the first."""
 
     def __post_init__(self) -> None:
         if not 0.15 <= self.refractory_s <= 0.4:
             raise ValueError(f"refractory_s must be from 0.15 to 0.4, not {self.refractory_s}")
-        if not 0.1 <= self.threshold <= 0.8:
-            raise ValueError(f"threshold must be from 0.1 to 0.8, not {self.threshold}")
+        if not -3 <= self.eagerness <= 3:
+            raise ValueError(f"eagerness must be from -3 to 3, not {self.eagerness}")

@@ -28,11 +28,14 @@ ENVELOPE = 8
 BACKGROUND = 9  # The envelope between the waves of the last second, as known at the column.
 SCORE = 10  # The evidence for a peak that awaits a verdict; otherwise minus infinity.
 USUAL_SIZE = 11  # The envelope of a usual QRS, as known at the column; zero until it is learned.
-SINCE_GOOD = 12  # Seconds since the last good beat, as known at the column.
-_ROWS = 13
+USUAL_SWING = 12  # Likewise its height, from the lowest to the highest point.
+SINCE_GOOD = 13  # Seconds since the last beat that was not noisy, as known at the column.
+_ROWS = 14
 
 BRIDGED_S = 0.03
 """Missing samples are a fault only where they last longer than this."""
+FLAT_S = 1.0
+"""No live ECG of ordinary resolution holds one value for this long."""
 
 _LEAST_RATE_HZ = 180.0
 _MAINS_HZ = (50.0, 60.0)

@@ -14,6 +14,7 @@ _NEW_RATE_BEATS = 4
 _SINUS_INTERVALS = 3
 _STEPS = 15
 _LEAST_STEPS = 5
+_CALM_STEP = 0.07
 _STEP_MARGIN = 3.5
 _WIDEST_TOLERANCE = 0.35
 _SURE_MARGIN = 1.5
@@ -28,6 +29,8 @@ class EctopyLabeller:
     """An interval is measured against the last sinus intervals and their usual step."""
 
     def __init__(self, prematurity: float) -> None:
+        self.only_when_calm = False
+        """Trust timing only amid even intervals, for as long as AF cannot be ruled out."""
         self._least_tolerance = -math.log(1 - prematurity)
         self._sinus_ms: deque[float] = deque(maxlen=_SINUS_INTERVALS)
         self._expected_ms = math.nan
@@ -66,13 +69,16 @@ class EctopyLabeller:
         """None where only the next beat can tell."""
         if beat.quality != "good" or not beat.rr_ms > 0 or len(self._sinus_ms) < _SINUS_INTERVALS:
             return False
+        if self.only_when_calm and not self._is_calm():
+            return False
         if self._is_bigeminy():
             # No sinus interval shows, but each pair lasts about two.
             self._expected_ms = (self._recent_ms[-1] + self._recent_ms[-2]) / 2
             self._sinus_ms.extend([self._expected_ms] * _SINUS_INTERVALS)
             return True
         if abs(beat.rr_ms / (2 * self._expected_ms) - 1) < _LIKENESS:
-            return None if beat.rr_ms < _PAUSE_MS and not self._ectopic_run else False
+            missed = beat.rr_ms < _PAUSE_MS and not self._ectopic_run and self._is_calm()
+            return None if missed else False
         # The heart leaves a vagal bradycardia in leaps.
         if self._ectopic_run >= _NEW_RATE_BEATS or self._expected_ms > _SLOW_MS:
             return False
@@ -82,6 +88,9 @@ class EctopyLabeller:
         if shortfall < self._least_tolerance or shortfall < self._tolerance():
             return False
         return True if shortfall > _SURE_MARGIN * self._tolerance() else None
+
+    def _is_calm(self) -> bool:
+        return len(self._steps) >= _LEAST_STEPS and median(self._steps) < _CALM_STEP
 
     def _is_bigeminy(self) -> bool:
         earlier_long, earlier_short, long, short = self._recent_ms

@@ -35,9 +35,9 @@ _WEIGHTS = {
 }
 CUES = tuple(_WEIGHTS)
 
-_CAUTION = 0.3
+_CAUTION = 0.55
 _MOST_ODDS_A_BEAT = 6.0
-_FIRST_VERDICT = 40.0
+_FIRST_VERDICT = 35.0
 _TO_LEAVE: dict[Rhythm, float] = {"regular": 90.0, "af": 130.0}
 
 
@@ -72,6 +72,10 @@ class FibrillationDetector:
     def suspected(self) -> bool:
         """Whether the rhythm is AF, or the last beats look like its start."""
         return self._rhythm == "af" or self._odds > 1
+
+    @property
+    def decided(self) -> bool:
+        return self._rhythm is not None
 
     def process(self, beat: Beat) -> RhythmChange | None:
         if math.isnan(self._onset_s):

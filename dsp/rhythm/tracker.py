@@ -32,6 +32,7 @@ class RhythmTracker:
         change = None
         if self._declared is None:
             change = self._fibrillation.process(beat)
+            self._labeller.only_when_calm = not self._fibrillation.decided
         elif not self._started:
             change = RhythmChange(beat.time_s, self._declared, beat.known_s)
         self._started = True
