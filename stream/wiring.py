@@ -12,10 +12,13 @@ class SignalSettings:
     channel: str | None = None
     """A label, a number from 1, STREAM:CHANNEL, or `none`."""
     rate_hz: float | None = None
+    """The sampling rate, in place of the one that the source declares."""
     unit: str | None = None
+    """The unit, in place of the one that the source declares."""
     gain: float | None = None
     """What a value is multiplied by, in place of the conversion that its unit implies."""
     offset: float = 0.0
+    """What is added after the gain."""
     delay_s: float = 0.0
     """How much later than the patient the device is."""
 
