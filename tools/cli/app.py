@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ...stream.errors import TiltwatchError
-from . import file_commands, live_commands, study_commands
+from . import file_commands, live_commands, review_command, study_commands
 from .console import say, warn
 from .groups import with_groups
 
@@ -27,6 +27,7 @@ for _command in (
     live_commands.streams,
     file_commands.analyze,
     file_commands.simulate,
+    review_command.review,
     study_commands.report,
     study_commands.cohort,
     study_commands.export,

@@ -22,6 +22,19 @@ def analyze(
     duration: Duration = None,
 ) -> None:
     """Analyse a recording at full speed, and write a study with its report."""
+    make_study(file, signals, reading, chosen, out, marks, duration)
+
+
+def make_study(
+    file: Path,
+    signals: SignalOptions,
+    reading: FileOptions,
+    chosen: SettingOptions,
+    out: Path | None,
+    marks: list[str] | None,
+    duration: float | None,
+) -> Path:
+    """Analyse a recording, say how it goes, and give the new study's folder."""
     from ...stream.analysis import open_feed, run_feed
     from ...stream.roles import describe
     from ...stream.sources import stored_settings
@@ -47,6 +60,7 @@ def analyze(
     for notice in notices:
         warn(f"Note: at {notice.time_s:.1f} s, {notice.text}")
     say(f"The study is in {folder}")
+    return folder
 
 
 def simulate(

@@ -1,0 +1,1 @@
+"""The review window, in which a finished study is browsed and corrected."""

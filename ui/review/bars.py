@@ -1,0 +1,99 @@
+"""The window's rows of buttons and of text."""
+
+from collections.abc import Callable, Collection
+from functools import partial
+
+from PySide6.QtWidgets import QLayout
+
+from .. import colours
+from ..bedside.model import names
+from ..buttons import KeyButton, Look
+from ..layouts import row
+from ..text import ShortenedText, Text
+from ..theme import DISCLAIMER
+from ..wording import one_line
+from .model import words
+from .model.commands import COMMANDS
+from .model.review import Review
+
+_TOOLS = (
+    ("add", "delete"),
+    ("good", "ectopic", "weak", "rejected"),
+    ("template",),
+    ("exclude", "let-in"),
+    ("marker", "rename"),
+)
+_HINTED = {name for group in _TOOLS for name in group}
+_SMALL_EM = 2.2
+_TOOL_EM = 2.5
+
+
+class Bars:
+    """`run` takes the name of a command."""
+
+    def __init__(self, review: Review, run: Callable[[str], None]) -> None:
+        self._review, self._run = review, run
+        self.buttons: dict[str, KeyButton] = {}
+        self.saving, self.doubts = Text(look="muted"), Text(look="strong")
+        self.selection, self.message = ShortenedText(), ShortenedText()
+        self.banner = Text(look="strong", wrap=True)
+        self.banner.setStyleSheet(f"background: {colours.HIGH_PRIORITY}; padding: 6px;")
+        self.series = self._button("series", "quiet", widest="Breathing")
+
+    def header(self) -> QLayout:
+        review = self._review
+        return row(
+            ShortenedText(words.title(review), "heading"),
+            (ShortenedText(words.subtitle(review), "muted"), 1),
+            self.saving,
+            *(self._button(name) for name in ("undo", "redo", "report", "help")),
+            gap_px=10,
+        )
+
+    def navigation(self) -> QLayout:
+        has_leads = len(self._review.levels.get("ecg", ())) > 1
+        viewing = ["lead"] * has_leads + ["wider", "closer", "whole"]
+        return row(
+            self._button("previous"),
+            self._button("next"),
+            self.doubts,
+            (self.selection, 1),
+            *(self._button(name, "quiet") for name in viewing),
+            gap_px=8,
+        )
+
+    def tools(self) -> QLayout:
+        groups = (
+            (row(*(self._button(name, height_em=_TOOL_EM) for name in group), gap_px=3), len(group))
+            for group in _TOOLS
+        )
+        return row(*groups, gap_px=14)
+
+    def footer(self) -> QLayout:
+        return row((self.message, 1), Text(DISCLAIMER, "small"))
+
+    def refresh(self, possible: Collection[str]) -> None:
+        review = self._review
+        for name, button in self.buttons.items():
+            button.setEnabled(name in possible)
+        self.series.setText(names.SERIES[review.series])
+        self.saving.setText(words.saving(review))
+        self.doubts.setText(words.doubts(review))
+        self.selection.setText(words.selection(review))
+        self.message.setText(one_line(review.message))
+        style = f"color: {colours.MEDIUM_PRIORITY if review.is_refusal else colours.TEXT};"
+        if style != self.message.styleSheet():
+            self.message.setStyleSheet(style)
+        self.banner.setText(words.trouble(review))
+        self.banner.setVisible(bool(self.banner.text()))
+
+    def _button(
+        self, name: str, look: Look = "plain", *, height_em: float = _SMALL_EM, widest: str = ""
+    ) -> KeyButton:
+        command, action = COMMANDS[name], partial(self._run, name)
+        button = KeyButton(
+            command.label, command.cap, action, look, height_em=height_em, widest=widest
+        )
+        button.setToolTip(f"{command.help}. {command.hint}" if name in _HINTED else command.help)
+        self.buttons[name] = button
+        return button

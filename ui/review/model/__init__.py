@@ -1,0 +1,1 @@
+"""What the review window knows and shows, without Qt."""

@@ -1,0 +1,81 @@
+"""Moving about in a study, and selecting."""
+
+from ....dsp.records import Marker, Role, Span
+from ....stream.errors import TiltwatchError
+from ....stream.revision.marks import Mark, MarkRole
+from .review import Cursor, Review
+from .viewport import USUAL_S
+
+_ZOOM_STEP = 1.5
+
+
+def jump_to_doubt(review: Review, later: bool) -> None:
+    """From the selection, or else from the edge of the view; round from the last to the first."""
+    marks = [doubt.mark for doubt in review.found.doubts]
+    if not marks:
+        raise TiltwatchError("No beat or pulse is doubtful.")
+    axis, from_s = review.view.axis, review.selected_s
+    if from_s is None or not review.view.shows(from_s):
+        from_s = axis.low if later else axis.high
+    if isinstance(review.selection, Mark) and review.view.shows(review.selection.time_s):
+        here = (from_s, review.selection.role)
+    else:
+        here = (from_s, "ecg")
+    # The beat and the pulse of a beat table can share their time.
+    marks.sort(key=lambda mark: (mark.time_s, mark.role), reverse=not later)
+    ahead = [
+        m for m in marks if (m.time_s, m.role) != here and ((m.time_s, m.role) > here) == later
+    ]
+    if not ahead:
+        review.say(f"Started again from the {'first' if later else 'last'} doubtful beat.")
+    review.selection = mark = (ahead or marks)[0]
+    review.view.close_in(mark.time_s)
+
+
+def step_to_mark(review: Review, later: bool) -> None:
+    selection, marks = review.selection, review.found.marks
+    role = selection.role if isinstance(selection, Mark | Cursor) else None
+    among = marks[role] if role else next(iter(marks.values()), None)
+    if among and (mark := among.beside(review.focus_s, later)):
+        review.selection = mark
+        review.view.reveal(mark.time_s)
+
+
+def zoom(review: Review, closer: bool) -> None:
+    review.view.zoom(1 / _ZOOM_STEP if closer else _ZOOM_STEP, review.focus_s)
+
+
+def toggle_whole(review: Review) -> None:
+    view = review.view
+    view.centre(review.focus_s, USUAL_S if view.axis == view.whole else view.whole.span)
+
+
+def next_series(review: Review) -> None:
+    names = review.series_names
+    review.series = names[(names.index(review.series) + 1) % len(names)]
+
+
+def next_lead(review: Review) -> None:
+    review.chosen_lead = (review.column_of("ecg") + 1) % len(review.levels["ecg"])
+
+
+def marker_near(review: Review, time_s: float, within_s: float) -> Marker | None:
+    near = [marker for marker in review.history.markers if abs(marker.time_s - time_s) <= within_s]
+    return min(near, key=lambda marker: abs(marker.time_s - time_s), default=None)
+
+
+def select_at(review: Review, role: Role | None, time_s: float, within_s: float) -> None:
+    """A mark before a fault or an exclusion, and that before the bare moment."""
+    marked: MarkRole | None = role if role == "ecg" or role == "bp" else None
+    mark = review.found.marks[marked].near(time_s, within_s) if marked else None
+    faults = review.history.faults.get(role, ()) if role else ()
+    fault = next((span for span in faults if span.start_s <= time_s < span.end_s), None)
+    if fault and not mark:
+        select_stretch(review, fault.start_s, fault.end_s, fault.label)
+    else:
+        review.selection = mark or Cursor(marked, time_s)
+
+
+def select_stretch(review: Review, from_s: float, to_s: float, label: str = "") -> None:
+    start_s, end_s = (min(max(s, 0.0), review.view.whole.high) for s in sorted((from_s, to_s)))
+    review.selection = Span(start_s, end_s, label) if end_s > start_s else None

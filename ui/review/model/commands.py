@@ -1,0 +1,143 @@
+"""Everything that the operator can do with a key or a button, and what each needs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeAlias
+
+from ....dsp.records import Marker, Quality, Span
+from ....stream.revision.marks import Mark
+from . import browsing, editing
+from .review import Cursor, Review
+
+Action: TypeAlias = Callable[[], object]
+
+_SCROLL_SHARE = 0.2
+_PAGE_SHARE = 0.9
+
+
+@dataclass(frozen=True)
+class Command:
+    label: str
+    cap: str
+    """What is written on its key."""
+    keys: tuple[str, ...]
+    """As Qt spells them."""
+    help: str
+    hint: str = ""
+    """What to do first, where it is not possible."""
+    repeats: bool = False
+    """While the key is held down."""
+
+
+_MARK = "Click a beat or a pulse first."
+_THING = "Click a beat, a pulse or a marker first."
+_STRETCH = "Select a stretch first: drag with Shift or with the right button."
+
+GROUPS: dict[str, dict[str, Command]] = {
+    "Look": {
+        "next": Command("Next", "N", ("N", "Space"), "Next doubtful beat", repeats=True),
+        "previous": Command("Previous", "P", ("P",), "Previous doubtful beat", repeats=True),
+        "later": Command("", ".", (".",), "Select the next beat", repeats=True),
+        "earlier": Command("", ",", (",",), "Select the beat before", repeats=True),
+        "back": Command("", "←", ("Left",), "Scroll back", repeats=True),
+        "forward": Command("", "→", ("Right",), "Scroll forward", repeats=True),
+        "page-back": Command("", "PgUp", ("PgUp",), "A page back", repeats=True),
+        "page-forward": Command("", "PgDn", ("PgDown",), "A page forward", repeats=True),
+        "start": Command("", "Home", ("Home",), "Start of the test"),
+        "end": Command("", "End", ("End",), "End of the test"),
+        "closer": Command("In", "+", ("+", "=", "Up"), "Zoom in", repeats=True),
+        "wider": Command("Out", "−", ("-", "Down"), "Zoom out", repeats=True),
+        "whole": Command("All", "V", ("V",), "View the whole test, or 10 s"),
+    },
+    "Correct": {
+        "add": Command(
+            "Add", "A", ("A", "Ins"), "Add a beat or pulse", "Click where a peak is unmarked first."
+        ),
+        "delete": Command("Delete", "Del", ("Del", "Backspace"), "Delete the selection", _THING),
+        "nudge-back": Command("", "Shift ←", ("Shift+Left",), "Nudge it back", _THING, True),
+        "nudge-on": Command("", "Shift →", ("Shift+Right",), "Nudge it on", _THING, True),
+        "good": Command("Good", "G", ("G",), "Label it good", _MARK),
+        "ectopic": Command("Ectopic", "E", ("E",), "Label it ectopic", _MARK),
+        "weak": Command("Weak", "W", ("W",), "Label a pulse weak", "Click a pulse first."),
+        "rejected": Command("Reject", "R", ("R",), "Label it an artefact", _MARK),
+        "template": Command(
+            "Template",
+            "T",
+            ("T",),
+            "Make it its phase’s template",
+            "Click a pulse on the pressure waveform first.",
+        ),
+        "exclude": Command("Exclude", "X", ("X",), "Exclude the stretch", _STRETCH),
+        "let-in": Command("Let in", "I", ("I",), "Let the stretch in again", _STRETCH),
+        "marker": Command("Marker", "M", ("M",), "Add a marker or a phase"),
+        "rename": Command("Rename", "F2", ("F2",), "Rename a marker", "Click a marker first."),
+    },
+    "Study": {
+        "undo": Command("Undo", "Z", ("Z", "Ctrl+Z"), "Undo", "There is nothing to undo."),
+        "redo": Command(
+            "Redo", "Y", ("Y", "Ctrl+Y", "Ctrl+Shift+Z"), "Redo", "There is nothing to redo."
+        ),
+        "series": Command("Series", "S", ("S",), "Indices of another series", "There is no other."),
+        "lead": Command("Lead", "L", ("L",), "Another ECG lead", "There is no other lead."),
+        "tab": Command("", "B", ("B",), "Next tab at the side"),
+        "report": Command(
+            "Write report", "Ctrl S", ("Ctrl+S",), "Write summary and report", "It is under way."
+        ),
+        "dismiss": Command("", "Esc", ("Esc",), "Select nothing"),
+        "help": Command("Keys", "H", ("H", "F1", "?"), "These keys"),
+        "close": Command("Close", "Ctrl Q", ("Ctrl+Q", "Ctrl+W"), "Close the review"),
+    },
+}
+COMMANDS = {name: command for group in GROUPS.values() for name, command in group.items()}
+
+
+def possible_actions(review: Review) -> dict[str, Action]:
+    """Those that need no window, by the name of their command."""
+    view = review.view
+    actions: dict[str, Action] = {
+        "next": partial(browsing.jump_to_doubt, review, later=True),
+        "previous": partial(browsing.jump_to_doubt, review, later=False),
+        "later": partial(browsing.step_to_mark, review, later=True),
+        "earlier": partial(browsing.step_to_mark, review, later=False),
+        "back": partial(view.scroll, -_SCROLL_SHARE),
+        "forward": partial(view.scroll, _SCROLL_SHARE),
+        "page-back": partial(view.scroll, -_PAGE_SHARE),
+        "page-forward": partial(view.scroll, _PAGE_SHARE),
+        "start": partial(view.centre, view.whole.low),
+        "end": partial(view.centre, view.whole.high),
+        "closer": partial(browsing.zoom, review, closer=True),
+        "wider": partial(browsing.zoom, review, closer=False),
+        "whole": partial(browsing.toggle_whole, review),
+    }
+    for name, action, is_possible in (
+        ("undo", editing.undo, review.study.edits),
+        ("redo", editing.redo, review.draft.undone),
+        ("series", browsing.next_series, review.series_names[1:]),
+        ("lead", browsing.next_lead, review.levels.get("ecg", [])[1:]),
+    ):
+        if is_possible:
+            actions[name] = partial(action, review)
+    return actions | _on_selection(review)
+
+
+def _on_selection(review: Review) -> dict[str, Action]:
+    selection = review.selection
+    actions: dict[str, Action] = {}
+    if isinstance(selection, Cursor) and selection.role:
+        actions["add"] = partial(editing.add_mark, review, selection.role, selection.time_s)
+    if isinstance(selection, Span):
+        actions["exclude"] = partial(editing.exclude, review, selection)
+        actions["let-in"] = partial(editing.let_in, review, selection)
+    if isinstance(selection, Mark | Marker):
+        actions["delete"] = partial(editing.delete, review, selection)
+        actions["nudge-back"] = partial(editing.nudge, review, selection, -1)
+        actions["nudge-on"] = partial(editing.nudge, review, selection, 1)
+    if isinstance(selection, Mark):
+        qualities: list[Quality] = ["good", "ectopic", "rejected"]
+        if selection.role == "bp":
+            qualities.append("weak")
+            if review.templates:
+                actions["template"] = partial(editing.choose_template, review, selection)
+        actions |= {word: partial(editing.relabel, review, selection, word) for word in qualities}
+    return actions

@@ -1,0 +1,137 @@
+"""The operator's corrections. What cannot be done raises TiltwatchError with the reason."""
+
+from dataclasses import replace
+
+from ....dsp.indices.screening import overlapping
+from ....dsp.records import Marker, Quality, Span
+from ....stream.errors import TiltwatchError
+from ....stream.limits import check_marker
+from ....stream.revision.edits import (
+    BeatEdit,
+    Edit,
+    MarkerEdit,
+    PulseEdit,
+    StretchEdit,
+    TemplateEdit,
+    describe_edit,
+    extent_s,
+)
+from ....stream.revision.marks import Mark, MarkRole
+from ....stream.revision.placing import Placer, deletion, relabelling
+from ...axes import round_step
+from .review import Cursor, Review, Selection
+from .viewport import BEAT_BY_BEAT_S
+
+_NUDGE_SHARE = 1 / 2000
+_MARK_NUDGE_S = (0.001, 0.005)
+_LEAST_MARKER_NUDGE_S = 0.1
+
+
+def add_mark(review: Review, role: MarkRole, near_s: float) -> None:
+    if review.view.axis.span > BEAT_BY_BEAT_S:
+        raise TiltwatchError(f"Zoom in to {BEAT_BY_BEAT_S:g} s or less to add a beat or a pulse.")
+    _apply(review, _placer(review, role).add(near_s))
+
+
+def delete(review: Review, thing: Mark | Marker) -> None:
+    _apply(review, deletion(thing) if isinstance(thing, Mark) else MarkerEdit(thing, None))
+
+
+def relabel(review: Review, mark: Mark, quality: Quality) -> None:
+    _apply(review, relabelling(mark, quality))
+
+
+def move(review: Review, thing: Mark | Marker, near_s: float) -> None:
+    if isinstance(thing, Mark):
+        _apply(review, _placer(review, thing.role).move(thing.time_s, near_s))
+    else:
+        _apply(review, _marker_move(review, thing, near_s))
+
+
+def nudge(review: Review, thing: Mark | Marker, direction: int) -> None:
+    """The step is finer in a closer view."""
+    step_s = round_step(review.view.axis.span * _NUDGE_SHARE)
+    edit: Edit
+    if isinstance(thing, Mark):
+        step_s = min(max(step_s, _MARK_NUDGE_S[0]), _MARK_NUDGE_S[1])
+        edit = _placer(review, thing.role).shift(thing.time_s, thing.time_s + direction * step_s)
+    else:
+        step_s = max(step_s, _LEAST_MARKER_NUDGE_S)
+        edit = _marker_move(review, thing, thing.time_s + direction * step_s)
+    review.draft.nudge(edit)
+    _show(review, review.study.edits[-1])
+
+
+def write_marker(review: Review, old: Marker | None, new: Marker) -> None:
+    check_marker(new.label)
+    if new != old:
+        _apply(review, MarkerEdit(old, new))
+
+
+def exclude(review: Review, stretch: Span) -> None:
+    _apply(review, StretchEdit(stretch.start_s, stretch.end_s))
+
+
+def let_in(review: Review, stretch: Span) -> None:
+    edit = StretchEdit(stretch.start_s, stretch.end_s, excluded=False)
+    faults = review.history.faults
+    if review.study.with_edits([*review.study.edits, edit]).history.faults == faults:
+        is_void = any(overlapping(spans, edit.start_s, edit.end_s) for spans in faults.values())
+        raise TiltwatchError(
+            "There was no signal here to let in." if is_void else "Nothing is left out here."
+        )
+    _apply(review, edit)
+
+
+def choose_template(review: Review, pulse: Mark) -> None:
+    assert review.templates is not None
+    _apply(review, review.templates.choice(review.study, pulse.time_s))
+
+
+def undo(review: Review) -> None:
+    edit = review.draft.undo()
+    time_s = edit.chosen_s if isinstance(edit, TemplateEdit) else extent_s(edit)[0]
+    review.selection = None
+    review.view.reveal(time_s)
+    review.say(f"Undone: {describe_edit(edit)}")
+
+
+def redo(review: Review) -> None:
+    _show(review, review.draft.redo())
+
+
+def _placer(review: Review, role: MarkRole) -> Placer:
+    return Placer(review.study, role, review.signals.get(role), review.column_of(role))
+
+
+def _marker_move(review: Review, marker: Marker, time_s: float) -> MarkerEdit:
+    time_s = round(min(max(time_s, 0.0), review.history.now_s), 3)
+    return MarkerEdit(marker, replace(marker, time_s=time_s))
+
+
+def _apply(review: Review, edit: Edit) -> None:
+    review.draft.apply(edit)
+    _show(review, edit)
+
+
+def _show(review: Review, edit: Edit) -> None:
+    """Nothing changes out of sight."""
+    review.selection = selection = _outcome(review, edit)
+    review.say(describe_edit(edit))
+    axis = review.view.axis
+    is_seen = isinstance(selection, Span) and overlapping([selection], axis.low, axis.high)
+    if not is_seen and review.selected_s is not None:
+        review.view.reveal(review.selected_s)
+
+
+def _outcome(review: Review, edit: Edit) -> Selection:
+    match edit:
+        case BeatEdit() | PulseEdit():
+            role: MarkRole = "ecg" if isinstance(edit, BeatEdit) else "bp"
+            return Cursor(role, extent_s(edit)[0]) if edit.new_s is None else Mark(role, edit.new_s)
+        case MarkerEdit():
+            return edit.new or Cursor(None, extent_s(edit)[0])
+        case StretchEdit():
+            return Span(edit.start_s, edit.end_s)
+        case TemplateEdit():
+            return review.found.marks["bp"].near(edit.chosen_s)

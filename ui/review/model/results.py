@@ -1,0 +1,148 @@
+"""Indices, summary and report, computed off the window's thread."""
+
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+from ....dsp.records import Role
+from ....stream.errors import TiltwatchError
+from ....stream.revision.edits import Edit
+from ....stream.revision.revised import RevisedStudy
+from ....stream.study.folder import EDITS, REPORT, SUMMARY
+from ....stream.study.tables import Columns
+from ....stream.summary import Summary, summarise, write_summary
+
+_Edits = tuple[Edit, ...]
+
+
+class _Worker:
+    """One job at a time. A job gives the step that takes over its result on the caller's thread."""
+
+    def __init__(self) -> None:
+        self.problem = ""
+        self._executor = ThreadPoolExecutor(1, "review")
+        self._job: Future[Callable[[], None]] | None = None
+
+    @property
+    def is_busy(self) -> bool:
+        return self._job is not None
+
+    def start(self, job: Callable[[], Callable[[], None]]) -> None:
+        self.problem = ""
+        self._job = self._executor.submit(job)
+
+    def collect(self) -> bool:
+        """Whether a job has ended."""
+        job = self._job
+        if job is None or not job.done():
+            return False
+        self._job = None
+        if error := job.exception():
+            self.problem = str(error) if isinstance(error, TiltwatchError) else repr(error)
+        else:
+            job.result()()
+        return True
+
+    def close(self) -> None:
+        self._executor.shutdown()
+
+
+class Results(_Worker):
+    """They follow the newest edits, and skip those that came and went meanwhile."""
+
+    def __init__(self, study: RevisedStudy, role: Role) -> None:
+        super().__init__()
+        self.indices: Columns | None = None
+        self.summary: Summary | None = None
+        self.study = study
+        """Holds the rows that were computed last."""
+        self._wanted = study.edits, role
+        self._indices_of: tuple[_Edits, Role] | None = None
+        self._summary_of: _Edits | None = None
+
+    @property
+    def has_indices(self) -> bool:
+        """Those of the present edits."""
+        return self._indices_of == self._wanted
+
+    @property
+    def has_summary(self) -> bool:
+        return self._summary_of == self._wanted[0]
+
+    def follow(self, edits: _Edits, role: Role) -> None:
+        if self._wanted != (edits, role):
+            self._wanted, self.problem = (edits, role), ""
+        self._go_on()
+
+    def collect(self) -> bool:
+        has_ended = super().collect()
+        if has_ended:
+            self._go_on()
+        return has_ended
+
+    def _go_on(self) -> None:
+        if self.is_busy or self.problem:
+            return
+        edits, role = self._wanted
+        if not self.has_indices:
+            self.start(partial(self._compute_indices, self.study.with_edits(edits), role))
+        elif not self.has_summary:
+            self.start(partial(self._compute_summary, self.study.with_edits(edits)))
+
+    def _compute_indices(self, study: RevisedStudy, role: Role) -> Callable[[], None]:
+        indices = study.columns("indices")
+
+        def take() -> None:
+            self.study, self.indices, self._indices_of = study, indices, (study.edits, role)
+
+        return take
+
+    def _compute_summary(self, study: RevisedStudy) -> Callable[[], None]:
+        summary = summarise(study)
+
+        def take() -> None:
+            self.summary, self._summary_of = summary, study.edits
+
+        return take
+
+
+class Reports(_Worker):
+    """Writes summary.json and report.pdf, and knows which edits they hold."""
+
+    def __init__(self, study: RevisedStudy) -> None:
+        super().__init__()
+        self._folder = study.stored.folder
+        self._written = None if _is_outdated(self._folder) else study.edits
+
+    def hold(self, edits: _Edits) -> bool:
+        return self._written == edits
+
+    def write(self, study: RevisedStudy, *, always_pdf: bool) -> None:
+        """Otherwise there is a PDF where the settings ask for one, or an old one would be left."""
+        pdf = always_pdf or study.settings.output.pdf or (self._folder / REPORT).exists()
+        self._written = None
+        self.start(partial(self._write, study, pdf))
+
+    def _write(self, study: RevisedStudy, pdf: bool) -> Callable[[], None]:
+        summary = summarise(study)
+        write_summary(summary, self._folder)
+        if pdf:
+            from ...report.report import write_report  # Matplotlib takes a while to load.
+
+            write_report(study, summary)
+
+        def take() -> None:
+            self._written = study.edits
+
+        return take
+
+
+def _is_outdated(folder: Path) -> bool:
+    """As after an interrupted test, or a review that was cut off."""
+    changed = {
+        name: (folder / name).stat().st_mtime_ns
+        for name in (EDITS, SUMMARY, REPORT)
+        if (folder / name).exists()
+    }
+    return SUMMARY not in changed or changed.get(EDITS, 0) > min(changed.values())

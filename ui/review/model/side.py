@@ -1,0 +1,142 @@
+"""What the side of the window shows: results by phase, the template, and lists to jump from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....dsp.indices.phases import SeriesIndices
+from ....dsp.indices.rows import SeriesName
+from ....dsp.pressure.template import SHAPE_TIMES_S
+from ....dsp.records import Marker
+from ....stream.revision.edits import TemplateEdit, describe_edit, extent_s
+from ....stream.revision.marks import Mark
+from ....stream.revision.templates import Templates
+from ....stream.summary import PhaseSummary
+from ... import colours
+from ...axes import Axis
+from ...bedside.model import names
+from ...picture import Curve, Picture
+from ...wording import clock, fixed, one_line, significant
+from .review import Review
+from .sheets import LOOKS, THIN
+
+_PULSES_EACH_SIDE = 12
+_LONGEST_ENTRY = 200
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    caution: str = ""
+
+
+@dataclass(frozen=True)
+class Entry:
+    time_s: float
+    text: str
+    colour: str = colours.TEXT
+    marker: Marker | None = None
+
+
+def phase_cells(review: Review, phase: PhaseSummary) -> dict[str, Cell]:
+    """By the heading of their row."""
+    roles, means, extremes = review.history.roles, phase.vitals.means, phase.vitals.extremes
+    cells = {"Heart rate, /min": Cell(fixed(means.heart_rate_bpm))}
+    if "bp" in roles:
+        cells["Pressure, mmHg"] = Cell(f"{fixed(means.sbp_mmhg)}/{fixed(means.dbp_mmhg)}")
+        cells["Lowest systolic"] = Cell(fixed(extremes.lowest_sbp_mmhg))
+    cells["Longest pause, s"] = Cell(fixed(extremes.longest_pause_s, 1))
+    if review.history.af:
+        cells["In AF, %"] = Cell(fixed(100 * phase.af_share))
+    if roles >= {"ecg", "bp"}:
+        baroreflex = phase.coupling.baroreflex
+        cells["BRS, ms/mmHg"] = Cell(fixed(baroreflex.brs_ms_per_mmhg, 1), baroreflex.brs_reason)
+    if indices := getattr(phase.series, review.series):
+        cells |= _series_cells(review.series, indices)
+    return cells
+
+
+def _series_cells(name: SeriesName, indices: SeriesIndices) -> dict[str, Cell]:
+    spectrum, entropy, unit = indices.spectrum, indices.entropy.figures, names.POWER_UNITS[name]
+    return {
+        f"{names.SERIES[name]} spectrum": Cell(spectrum.status, spectrum.reason),
+        "Bridged, %": Cell(fixed(100 * spectrum.bridged_share, 1)),
+        f"LF, {unit}": Cell(significant(spectrum.bands.lf_power), spectrum.reason),
+        f"HF, {unit}": Cell(significant(spectrum.bands.hf_power), spectrum.reason),
+        "LF/HF": Cell(significant(spectrum.bands.lf_hf), spectrum.reason),
+        "SampEn": Cell(fixed(entropy.sampen, 2), entropy.reason),
+        "ApEn": Cell(fixed(entropy.apen, 2), entropy.reason),
+    }
+
+
+def template_view(review: Review, templates: Templates) -> tuple[Picture, str]:
+    """The template over the pulses around the focus, and a caption."""
+    study, marks = review.study, review.found.marks["bp"]
+    index = marks.index_near(review.focus_s)
+    if index is None:
+        return Picture(note="No pulse was found"), ""
+    rows = slice(max(index - _PULSES_EACH_SIDE, 0), index + _PULSES_EACH_SIDE + 1)
+    peak_s = marks.time_s[index : index + 1]
+    template, times_ms = templates.in_use(study, peak_s[0]), 1000 * SHAPE_TIMES_S
+    curves = [
+        Curve(times_ms, shape, _shape_colour(quality), THIN)
+        for shape, quality in zip(
+            templates.shapes(marks.time_s[rows]), marks.quality[rows], strict=True
+        )
+    ]
+    curves.append(Curve(times_ms, template.shape, colours.TEXT, 1.8))
+    if np.isnan(template.shape).any():
+        caption = "There is no template: too few pulses were alike."
+    elif template.chosen_s is None:
+        caption = "White: the template, learned from the pulses before."
+    else:
+        caption = f"White: the template, your pulse at {clock(template.chosen_s)}."
+    if review.selection == Mark("bp", peak_s[0]):
+        curves.append(Curve(times_ms, templates.shapes(peak_s)[0], colours.MEDIUM_PRIORITY, 1.3))
+        match = fixed(templates.matches(study, peak_s, template.shape)[0], 3)
+        least = study.settings.pulses.template_correlation
+        caption += f"\nYellow: the selected pulse, r = {match} (good: over {least:g})."
+    else:
+        caption += "\nThin: nearby pulses, good in red and weak in blue."
+    return Picture(
+        Axis(times_ms[0], times_ms[-1], unit="ms"), Axis(-0.05, 1.05, "bare"), curves
+    ), caption
+
+
+def _shape_colour(quality: str) -> str:
+    return colours.SIGNAL["bp"] if quality == "good" else LOOKS.get(quality, LOOKS["rejected"])[1]
+
+
+def alert_name(name: str) -> str:
+    return next((title for key, title in names.ALERTS.items() if key == name), name)
+
+
+def events(review: Review) -> list[Entry]:
+    entries = [
+        Entry(marker.time_s, one_line(marker.label)[:_LONGEST_ENTRY], marker=marker)
+        for marker in review.history.markers
+    ]
+    entries += [
+        Entry(
+            event.time_s, f"{alert_name(event.label)}: {event.detail}", colours.ALERT_TEXT["high"]
+        )
+        for event in review.study.stored.events
+        if event.kind == "alert"
+    ]
+    return sorted(entries, key=lambda entry: entry.time_s)
+
+
+def findings(review: Review) -> list[Entry]:
+    found = review.results.summary.findings if review.results.summary else ()
+    return [Entry(finding.time_s, f"{finding.title}. {finding.detail}") for finding in found]
+
+
+def edits(review: Review) -> list[Entry]:
+    """The newest first."""
+    return [
+        Entry(
+            edit.chosen_s if isinstance(edit, TemplateEdit) else extent_s(edit)[0],
+            one_line(describe_edit(edit))[:_LONGEST_ENTRY],
+        )
+        for edit in reversed(review.study.edits)
+    ]

@@ -1,0 +1,94 @@
+"""The review window's lines of text."""
+
+from ....dsp.records import Marker, Span
+from ....dsp.tilt.protocol import phases_from
+from ....stream.revision.marks import NOUNS, Mark
+from ...bedside.model import names
+from ...wording import clock, fixed, one_line, sentence
+from .review import Cursor, Review
+
+_HOW_TO_SELECT = "Click a beat, a pulse or a marker. Drag with Shift to select a stretch."
+
+
+def fine_clock(time_s: float, decimals: int) -> str:
+    seconds, fraction = divmod(round(max(time_s, 0.0) * 10**decimals), 10**decimals)
+    return f"{clock(seconds)}.{fraction:0{decimals}}" if decimals else clock(seconds)
+
+
+def title(review: Review) -> str:
+    return one_line(review.study.settings.subject.code or review.draft.folder.resolve().name)
+
+
+def subtitle(review: Review) -> str:
+    stored = review.study.stored
+    parts = [f"Protocol {review.study.settings.protocol.name}", clock(stored.duration_s)]
+    parts += ["interrupted"] if stored.manifest.duration_s is None else []
+    parts += [] if review.signals else ["beat table, no waveforms"]
+    return one_line(" · ".join(parts))
+
+
+def saving(review: Review) -> str:
+    edits = review.study.edits
+    count = {0: "No edits", 1: "1 edit"}.get(len(edits), f"{len(edits)} edits")
+    if review.draft.problem:
+        return f"{count}, not saved"
+    if review.reports.is_busy:
+        report = "writing the report…"
+    else:
+        report = "report up to date" if review.reports.hold(edits) else "report follows on closing"
+    return f"{count}{', saved' * bool(edits)} · {report}"
+
+
+def unwritten(review: Review) -> str:
+    if review.draft.problem:
+        return f"Your edits are NOT saved. {review.draft.problem}"
+    return review.reports.problem and f"The report is NOT written. {review.reports.problem}"
+
+
+def trouble(review: Review) -> str:
+    """What must not be overlooked."""
+    problem = review.results.problem
+    return unwritten(review) or (problem and f"The indices could not be computed. {problem}")
+
+
+def doubts(review: Review) -> str:
+    numbers = review.found.doubt_numbers
+    if isinstance(review.selection, Mark) and review.selection in numbers:
+        return f"Doubtful {numbers[review.selection] + 1} of {len(numbers)}"
+    return f"{len(numbers) or 'None'} doubtful"
+
+
+def selection(review: Review) -> str:
+    match review.selection:
+        case Mark() as mark:
+            return _mark(review, mark)
+        case Marker(time_s, label):
+            return f"Marker at {fine_clock(time_s, 1)} · {one_line(label)}"
+        case Span(start_s, end_s, label):
+            what = sentence(names.STATES.get(label, label) or "stretch")
+            ends = f"{fine_clock(start_s, 1)} to {fine_clock(end_s, 1)}"
+            return f"{what} from {ends} · {fixed(end_s - start_s, 1, 's')}"
+        case Cursor(_, time_s):
+            return f"Cursor at {fine_clock(time_s, 3)}"
+    return _HOW_TO_SELECT
+
+
+def marker_effect(review: Review, old: Marker | None, new: Marker) -> str:
+    others = [marker for marker in review.history.markers if marker != old]
+    phases = phases_from([*others, new], review.study.settings.protocol)
+    started = [phase.name for phase in phases[1:] if phase.start_s == new.time_s]
+    return f"It starts the phase “{started[0]}”." if started else "It starts no phase."
+
+
+def _mark(review: Review, mark: Mark) -> str:
+    found = review.found
+    marks = found.marks[mark.role]
+    index = marks.index_of(mark)
+    if mark.role == "ecg":
+        value = f"RR {fixed(marks.interval_ms[index], 0, 'ms')}"
+    else:
+        pulses = review.history.pulses
+        value = f"{fixed(pulses.sbp_mmhg[index])}/{fixed(pulses.dbp_mmhg[index], 0, 'mmHg')}"
+    number = found.doubt_numbers.get(mark)
+    verdict = marks.quality[index] if number is None else found.doubts[number].reason
+    return f"{sentence(NOUNS[mark.role])} at {fine_clock(mark.time_s, 3)} · {value} · {verdict}"

@@ -1,0 +1,91 @@
+"""The overview of the whole test, and the waveforms of the stretch in view."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from ...dsp.records import Role
+from ..layouts import column, row
+from .gestures import Perform
+from .lane import Lane, Ruler
+from .model import sheets
+from .model.review import Review
+from .model.sheets import Sheet
+from .strip import Strip, margin_px
+
+_SHARES: dict[Role, int] = {"ecg": 5, "bp": 5, "resp": 2, "msna": 3}
+
+_Source = tuple[Role | None, int, Callable[[], Sheet]]
+"""The signal of a strip, its share of the height, and what it shows."""
+
+
+class Stack(QWidget):
+    """Strips that share their time, between a lane and a ruler."""
+
+    def __init__(self, review: Review, perform: Perform, *, overview: bool) -> None:
+        super().__init__()
+        self._review, self._is_overview = review, overview
+        self._sources = _overview(review) if overview else _waveforms(review)
+        self._drawn: object = None
+        self.lane = Lane(review, perform, overview=overview)
+        self.strips = [
+            Strip(review, perform, overview=overview, role=role) for role, _, _ in self._sources
+        ]
+        shares = [share for _, share, _ in self._sources]
+        ruler = Ruler(review, perform, overview=overview)
+        self.setLayout(
+            column(
+                row(_Margin(), self.lane, gap_px=0),
+                *zip(self.strips, shares, strict=True),
+                row(_Margin(), ruler, gap_px=0),
+                gap_px=2,
+            )
+        )
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+
+    def refresh(self) -> None:
+        review = self._review
+        if self._is_overview:
+            shown: object = review.study, review.series, review.results.study
+        else:
+            shown = review.study, review.view.axis, review.chosen_lead
+        if shown != self._drawn:
+            self._drawn = shown
+            for strip, (_, _, sheet) in zip(self.strips, self._sources, strict=True):
+                strip.draw(sheet())
+        self.update()
+
+
+class _Margin(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+
+    def sizeHint(self) -> QSize:
+        return QSize(margin_px(self), 1)
+
+
+def _overview(review: Review) -> Sequence[_Source]:
+    whole, marks = review.view.whole, review.found.marks
+    sources: list[_Source] = [
+        (role, 4, partial(sheets.heart_period, review, role, whole)) for role in list(marks)[:1]
+    ]
+    if "bp" in marks:
+        sources.append(("bp", 4, partial(sheets.pressures, review, whole)))
+    trends = (sheets.power_trend, sheets.ratio_trend, sheets.entropy_trend)
+    return [*sources, *((None, 3, partial(trend, review)) for trend in trends)]
+
+
+def _waveforms(review: Review) -> Sequence[_Source]:
+    sources: list[_Source] = [
+        (role, _SHARES[role], partial(sheets.waveform, review, role)) for role in review.signals
+    ]
+    if paced_by := next(iter(review.found.marks), None):
+        share = 3 if review.signals else 5
+        period = (paced_by, share, lambda: sheets.heart_period(review, paced_by, review.view.axis))
+        sources.insert(paced_by in review.signals, period)
+    if "bp" in review.found.marks and "bp" not in review.signals:
+        sources.append(("bp", 5, lambda: sheets.pressures(review, review.view.axis)))
+    return sources

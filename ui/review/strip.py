@@ -1,0 +1,125 @@
+"""One curve against time: its legend, its chart, and the marks over it."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen, QResizeEvent
+from PySide6.QtWidgets import QWidget
+
+from ...dsp.records import Floats, Role
+from ...stream.revision.marks import Mark
+from .. import colours
+from ..chart import AXIS_WIDTH_EM, Chart
+from ..layouts import row
+from ..painting import CENTRE, Canvas, Painted
+from ..picture import Picture
+from ..theme import em, sized_font
+from .gestures import REACH_EM, Perform, TimeSurface
+from .model.review import Review
+from .model.sheets import Dots, Sheet
+from .model.viewport import BEAT_BY_BEAT_S
+
+LEGEND_EM = 8.6
+
+_LINE_EM = 1.2
+_DOT_EM = 0.23
+_SMALL_DOT_EM = 0.14
+
+
+class Strip(QWidget):
+    def __init__(
+        self, review: Review, perform: Perform, *, overview: bool, role: Role | None = None
+    ) -> None:
+        super().__init__()
+        self.surface = _MarkSurface(review, perform, overview=overview, role=role)
+        self._legend, self._chart = _Legend(self.surface), Chart(x_labels=False)
+        self.setLayout(row(self._legend, (self._chart, 1), gap_px=0))
+        self.surface.setParent(self)
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.surface.sheet
+
+    def draw(self, sheet: Sheet) -> None:
+        self.surface.sheet = sheet
+        self._chart.draw(sheet.picture)
+        self.update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.surface.setGeometry(self.rect().adjusted(margin_px(self), 0, 0, 0))
+
+
+def margin_px(widget: QWidget) -> int:
+    """From the left edge of a strip to where its time begins."""
+    return math.ceil(LEGEND_EM * em(widget)) + round(AXIS_WIDTH_EM * em(widget))
+
+
+class _MarkSurface(TimeSurface):
+    sheet = Sheet("", colours.TEXT, Picture())
+
+    def thing_at(self, point: QPointF) -> Mark | None:
+        """A mark is taken by its dot or, once selected, anywhere: else a scroll would move it."""
+        if self.is_overview or self.axis.span > BEAT_BY_BEAT_S:
+            return None
+        if not (self.role == "ecg" or self.role == "bp"):
+            return None
+        mark = self.review.found.marks[self.role].near(self.time_at(point.x()), self.reach_s)
+        if mark is None or mark == self.review.selection:
+            return mark
+        y_px = self._height_of(mark)
+        return mark if y_px is not None and abs(y_px - point.y()) <= REACH_EM * em(self) else None
+
+    def paint(self, painter: QPainter) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(sized_font(self, 0.95 * em(self), bold=True))
+        for dots in self.sheet.dots:
+            self._paint_dots(painter, dots)
+        mark = self.review.selection
+        is_own = isinstance(mark, Mark) and mark.role == self.role and not self.is_overview
+        if is_own and isinstance(mark, Mark) and (y_px := self._height_of(mark)) is not None:
+            painter.setPen(QPen(QColor(colours.ACCENT), 0.15 * em(self)))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            radius = 0.5 * em(self)
+            painter.drawEllipse(QPointF(self.x_of(mark.time_s), y_px), radius, radius)
+
+    def _paint_dots(self, painter: QPainter, dots: Dots) -> None:
+        is_close = not self.is_overview and self.axis.span <= BEAT_BY_BEAT_S
+        radius = (_DOT_EM if is_close else _SMALL_DOT_EM) * em(self)
+        x_px = (dots.x - self.axis.low) / self.axis.span * self.width()
+        places = np.column_stack((x_px, self._y_px(dots.y)))
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(dots.colour))
+        for x, y in (places if is_close else np.unique(places.round(), axis=0)).tolist():
+            painter.drawEllipse(QPointF(x, y), radius, radius)
+        if is_close and dots.letter and self.sheet.is_lettered:
+            painter.setPen(QColor(dots.colour))
+            for x, y in places.tolist():
+                box = QRectF(
+                    x + 0.45 * em(self), max(y - 1.2 * em(self), 0), em(self), 1.2 * em(self)
+                )
+                painter.drawText(box, CENTRE, dots.letter)
+
+    def _y_px(self, values: Floats) -> Floats:
+        scale, edge_px = self.sheet.picture.y, _DOT_EM * em(self)
+        y_px = (scale.high - values) / scale.span * self.height()
+        return np.clip(y_px, edge_px, self.height() - edge_px)
+
+    def _height_of(self, mark: Mark) -> float | None:
+        heights = (y for dots in self.sheet.dots for y in self._y_px(dots.y[dots.x == mark.time_s]))
+        return next(heights, None)
+
+
+class _Legend(Painted):
+    def __init__(self, surface: _MarkSurface) -> None:
+        super().__init__(LEGEND_EM)
+        self._surface = surface
+
+    def paint(self, canvas: Canvas) -> None:
+        sheet = self._surface.sheet
+        line = QRectF(0.3, 0.1, LEGEND_EM - 0.3, _LINE_EM)
+        canvas.write(line, sheet.title, sheet.colour, 0.95, bold=True)
+        line.translate(0, _LINE_EM)
+        for text, colour in sheet.keys:
+            if line.width() > 1 and line.bottom() <= canvas.area.height() + 0.2:
+                line.setLeft(line.left() + canvas.write(line, text, colour, 0.85) + 0.45)
