@@ -86,7 +86,7 @@ class PulseDetector:
         quality = self._judge(rise, shape, points, match)
         if quality is None:
             return None
-        if line.is_blind and not line.ends(rise):
+        if line.is_blind and quality != "noisy" and not line.ends(rise):
             train.break_off()
         mean_mmhg = train.mean_pressure(rise)
         line.take_pulse(rise, quality, match)

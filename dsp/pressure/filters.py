@@ -13,7 +13,8 @@ FINE_REACH_S = 0.025
 def coarse_taps(rate_hz: float) -> Floats:
     """A Hann window of 0.1 s, for finding pulses: half gain at 10 Hz, none at 50 or 60 Hz."""
     window = np.cos(np.pi / 2 * _offsets_s(rate_hz) / COARSE_REACH_S) ** 2
-    return window / float(window.sum())
+    taps: Floats = window / window.sum()
+    return taps
 
 
 def fine_taps(rate_hz: float) -> Floats:

@@ -19,7 +19,7 @@ def measure_pulse(times_s: Floats, values: Floats, near_s: float) -> Pulse:
     """The pulse whose peak is the highest pressure within 0.15 s of `near_s`.
 
     The mean is that from its foot to the foot of the next pulse, or NaN where none follows.
-    Raises ValueError where samples are missing, or the pressure does not rise to a peak there.
+    Raises ValueError where samples are missing, or the pressure has no peak there.
     """
     excerpt = _Excerpt(*as_chunk(times_s, values), near_s)
     rise, _ = excerpt.rise_to(excerpt.highest(_SEARCH_S))
@@ -30,7 +30,7 @@ def measure_pulse(times_s: Floats, values: Floats, near_s: float) -> Pulse:
 
 
 def pulse_shapes(times_s: Floats, values: Floats, peaks_s: Floats) -> Floats:
-    """A row for each peak, from 0 to 1 at `template.SHAPE_TIMES_S`; NaN where it is flat or missing."""
+    """A row for each peak, from 0 to 1 at `SHAPE_TIMES_S`; NaN where flat or missing."""
     times_s, values = as_chunk(times_s, values)
     shapes = np.full((len(peaks_s), kernels.SHAPE_POINTS), np.nan)
     for row, peak_s in zip(shapes, peaks_s, strict=True):

@@ -59,7 +59,7 @@ class Line:
 
     def ends(self, rise: Rise) -> bool:
         """Whether the rise came before the present fault, which may have cut its top off."""
-        return self.is_blind and rise.upstroke_s < self.since_s > rise.peak_s - 0.1
+        return self.is_blind and self.since_s > max(rise.upstroke_s, rise.peak_s - 0.1)
 
     def cuts(self, rise: Rise) -> bool:
         """Whether the rise starts from a fault, or from before the first sample."""

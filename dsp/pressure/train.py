@@ -118,6 +118,9 @@ class PulseTrain:
             if (interval_s := rise.peak_s - self.last_s) < _LONGEST_CYCLE_S:
                 self.interval_s = _towards(self.interval_s, interval_s)
                 self._intervals_s.append(interval_s)
+        elif self.interval_s < rise.peak_s - self.last_s < _LONGEST_CYCLE_S + 1:
+            # A slow heart's level diastole passes for a flat line until its length is known.
+            self.interval_s = rise.peak_s - self.last_s
         self.note_level(rise)
         self.last, self._is_last_believable, self._wave_share = rise, is_believable, 0.0
 

@@ -64,7 +64,7 @@ def simulated_row(rate_hz, noise):
         counts.update(matched=count_matches(column(pulses, "time_s"), truth.time_s, 0.05))
         rows = nearest(truth.time_s, column(good, "time_s"))
         errors.append([column(good, n) - getattr(truth, n)[rows] for n in ("sbp_mmhg", "dbp_mmhg")])
-        delays_s += [pulse.known_s - pulse.time_s for pulse in pulses]
+        delays_s += [pulse.known_s - pulse.time_s for pulse in good]
         known_s = column(
             [c for c in only(SignalChange, records) if c.state == "calibration"], "known_s"
         )

@@ -189,6 +189,15 @@ def test_a_pulseless_decay_stays_ok_and_gives_no_pulse(rate_hz, noise_mmhg, brea
     assert faults(records) == []
 
 
+@pytest.mark.parametrize("noise_mmhg", [0, 0.2])
+def test_the_level_diastoles_of_a_sudden_bradycardia_are_not_flat_for_long(noise_mmhg):
+    peaks_s = np.r_[np.arange(0.5, 15, 0.8), np.arange(17, 59, 2.5)]
+    bells = np.exp(-((np.subtract.outer(np.arange(6000) / 100, peaks_s) / 0.12) ** 2))
+    records = detect_pulses(60 + 40 * bells.sum(axis=1) + jitter(6000, noise_mmhg))
+    assert pulse_errors(records, peaks_s) == (0, 0)
+    assert covered_share(faults(records), 20, 57) == 0
+
+
 def test_a_heart_that_stops_during_a_calibration_is_not_hidden_by_it():
     truth = steady_pulses(21)
     (span,) = plan_calibrations(truth, len(truth) - 4)

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import signal
 
 from support.pressures import detect_pulses, nearest, pulse_errors, steady_pulses
 from support.waveforms import column, faults, feed, only, sample_times
+from tiltwatch.dsp.history import covered_share
 from tiltwatch.dsp.pressure import detector
 from tiltwatch.dsp.pressure.detector import PulseDetector
 from tiltwatch.dsp.pressure.settings import PulseSettings
@@ -89,6 +91,18 @@ def test_pulses_are_followed_through_a_collapse_to_50_over_35(within_s):
     assert pulse_errors(records, truth.time_s) == (0, 0)
     assert faults(records) == []
     assert good_pulses(records)[-1].sbp_mmhg == pytest.approx(50, abs=1)
+
+
+@pytest.mark.parametrize(("damping_s", "gain"), [(0.25, 1), (0.01, 0.15)])
+def test_pulses_are_kept_when_the_line_is_suddenly_damped(damping_s, gain):
+    truth = steady_pulses(60)
+    values = render_pressure(truth, 60)
+    kept = np.exp(-0.01 / damping_s)
+    values[2000:] = 87 + gain * signal.lfilter([1 - kept], [1, -kept], values - 87)[2000:]
+    records = detect_pulses(values)
+    late = [pulse for pulse in good_pulses(records) if pulse.time_s > 25]
+    assert len(late) == len(truth.between(25, 60))
+    assert covered_share(faults(records), 24, 59) == 0
 
 
 def test_the_small_pulses_of_bigeminy_are_found():
