@@ -8,6 +8,8 @@ MAX_VALUES = 1_000_000_000
 MAX_CHANNELS = 1024
 MAX_RATE_HZ = 100_000.0
 MAX_DURATION_S = 72 * 3600.0
+MAX_BLOCKS = 2000
+"""How often one recording may have been stopped and started."""
 MAX_MARKERS = 100_000
 MAX_MARKER_CHARACTERS = 10_000
 MAX_EXPANSION = 200
@@ -63,6 +65,13 @@ def check_duration(duration_s: float, what: str) -> None:
         raise TiltwatchError(
             f"{what} spans {duration_s / 3600:.4g} hours, and the limit is "
             f"{MAX_DURATION_S / 3600:.0f}. Check its times and rate, or export a shorter stretch."
+        )
+
+
+def check_blocks(count: int, what: str) -> None:
+    if count > MAX_BLOCKS:
+        raise TiltwatchError(
+            f"{what} has {count:,} blocks, and the limit is {MAX_BLOCKS:,}. Export fewer."
         )
 
 

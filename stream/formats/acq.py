@@ -85,6 +85,7 @@ def _segments(reader: _Reader, values: list[Floats]) -> list[Block]:
     joins_s = {
         time_s for time_s, one in zip(times_s, events, strict=True) if one.type_code == _APPEND
     }
+    limits.check_blocks(len(joins_s), "The BIOPAC file")
     blocks = []
     for start_s, end_s in pairwise([*sorted({0.0, *joins_s}), math.inf]):
         signals = []

@@ -1,6 +1,7 @@
 """Finds the file that a path means, and tells its format from its content."""
 
 import re
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Literal, TypeAlias
 
@@ -26,6 +27,7 @@ FORMATS_BY_SUFFIX: dict[str, Format] = {
 }
 
 _HEAD_BYTES = 4096
+_MOST_LISTED = 10
 _MOST_HEADERS = 2000
 _TEXT_SUFFIXES = {".csv", ".tsv", ".txt", ".asc", ".dat", ".gz", ".prn", ""}
 _EDF = re.compile(rb"0 {7}.{160}\d\d.\d\d.(\d\d|yy)\d\d.\d\d.\d\d", re.DOTALL)
@@ -56,7 +58,7 @@ def locate(path: Path) -> Path | list[Path]:
     if not path.exists():
         if path.suffix in (".dat", ".mat") and path.with_suffix(".hea").is_file():
             return path.with_suffix(".hea")
-        raise TiltwatchError(f"There is no file {path}. Check its name and folder.")
+        raise TiltwatchError(_absent(path))
     if not path.is_file():
         raise TiltwatchError(f"{path} is a pipe or a device. Save the recording as a file.")
     return path
@@ -87,6 +89,22 @@ def detect(path: Path) -> tuple[Format, Path]:
     if _BIOPAC.match(head) and path.suffix != ".dat":
         return "BIOPAC", path
     raise TiltwatchError(_unknown(path))
+
+
+def _absent(path: Path) -> str:
+    if not path.parent.is_dir():
+        return f"There is no file {path}, and no folder {path.parent}. Check the path."
+    names = sorted(one.name for one in path.parent.iterdir())
+    readable = [name for name in names if Path(name).suffix.lower() in (*FORMATS_BY_SUFFIX, ".gz")]
+    guesses = "".join(f" Did you mean {name}?" for name in get_close_matches(path.name, names, 1))
+    return (
+        f"There is no file {path}.{guesses} Its folder holds {_listed(readable) or 'no recording'}."
+    )
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_LISTED
+    return ", ".join(names[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _head(path: Path) -> bytes:
@@ -138,7 +156,7 @@ def _in_folder(folder: Path) -> Path | list[Path]:
     whole = _without_segments(whole or list(filter(bids.is_physio, files)))
     texts = [one for one in files if one.suffix.lower() in _TEXT_SUFFIXES]
     if len(whole) > 1:
-        names = ", ".join(one.name for one in whole[:5]) + (", …" if len(whole) > 5 else "")
+        names = _listed([one.name for one in whole])
         raise TiltwatchError(f"{folder} holds {len(whole)} recordings ({names}). Name one of them.")
     if not whole and not texts:
         raise TiltwatchError(f"The folder {folder} holds no recording. Name a file.")

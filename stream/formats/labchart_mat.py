@@ -36,6 +36,7 @@ def read_labchart_mat(path: Path) -> Recording:
                 "Save the signals as columns of text."
             )
         limits.check_values(sum(math.prod(shape) for shape in shapes.values()), str(path))
+        limits.check_blocks(shapes["datastart"][1], str(path))
         limits.check_channels(shapes["datastart"][0], str(path))
         variables: _Variables = loadmat(
             str(path), appendmat=False, variable_names=sorted(_NEEDED | _OPTIONAL)

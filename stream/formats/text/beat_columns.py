@@ -16,6 +16,7 @@ from .times import Times, is_time, stated_rate_hz, timed_rows
 
 _BEAT_STEPS_S = (0.2, 3.0)
 _WINDOW = 1024
+_LONGEST_TEST_BEATS = 10_000
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ def beat_columns(table: Table, options: ReadOptions) -> BeatColumns | None:
     times_s = _beat_times_s(times) if times else None
     if times is not None and times_s is None:
         return None
+    if times_s is not None and is_even(times_s) and _holds_samples(numeric, series):
+        return None
     has_rate = options.rate_hz or stated_rate_hz(table.preamble)
     if series.keys() & ({"rr", "sbp"} if has_rate and times_s is None else {"rr", "hr", "sbp"}):
         return _named_table(BeatColumns(table, times_s, series), numeric)
@@ -45,6 +48,17 @@ def beat_columns(table: Table, options: ReadOptions) -> BeatColumns | None:
     if times_s is not None and not numeric:
         return BeatColumns(table, times_s, {}, ("The column was read as the times of beats.",))
     return _unnamed_intervals(table, times_s, numeric, options)
+
+
+def is_even(times_s: Floats) -> bool:
+    steps_s = np.diff(times_s)
+    return len(steps_s) > 10 and bool(np.mean(np.abs(steps_s - np.median(steps_s)) < 1e-3) > 0.98)
+
+
+def _holds_samples(numeric: list[Column], series: dict[str, Column]) -> bool:
+    """Even steps of 2 that state no unit look like seconds, but are milliseconds under an ECG."""
+    fits = [channel_fit(column.channel) for column in numeric]
+    return bool(numeric and not series) or any(fit and fit.role != "resp" for fit in fits)
 
 
 def _named_series(columns: list[Column]) -> dict[str, Column]:
@@ -73,10 +87,13 @@ def _beat_times_s(times: Times) -> Floats | None:
 
 
 def _named_table(beats: BeatColumns, numeric: list[Column]) -> BeatColumns | None:
-    if beats.times_s is not None:
-        return beats
     waveforms = [one for one in numeric if headings.beat_series(one.channel) is None]
     fits = [channel_fit(column.channel) for column in waveforms]
+    if unused := [one.channel.label for one, fit in zip(waveforms, fits, strict=True) if fit]:
+        note = f"A table of beats gives only RR, HR, SBP, DBP and MAP, not {', '.join(unused)}."
+        beats = replace(beats, notes=(note,))
+    if beats.times_s is not None:
+        return beats
     pace = beats.series.get("rr") or beats.series.get("hr")
     if pace is not None:
         # Beside a waveform, a heart rate is held from one beat to the next.
@@ -95,6 +112,11 @@ def _unnamed_intervals(
     table: Table, times_s: Floats | None, numeric: list[Column], options: ReadOptions
 ) -> BeatColumns | None:
     """A bare list of intervals, with or without their times."""
+    if times_s is not None and len(numeric) > 1 and not any(one.channel.label for one in numeric):
+        raise TiltwatchError(
+            f"{table.what} seems to have a row for each beat, but no header. Add one such as "
+            "Time,RR,SBP,DBP. If the rows are samples, give --rate or --time-unit."
+        )
     if len(numeric) != 1 or channel_fit(numeric[0].channel) or (numeric[0].values < 0).any():
         return None
     column = numeric[0]
@@ -122,10 +144,11 @@ def _may_be_a_waveform(values: Floats) -> bool:
     """An ECG in counts has the size of intervals in ms, but it is smooth and has spikes."""
     values = values[np.isfinite(values)]
     parts = np.array_split(values, max(1, len(values) // _WINDOW))
-    return len(values) > 100 and bool(np.mean([_is_wavelike(part) for part in parts]) > 0.5)
+    votes = [_is_wavelike(part, is_long=len(values) > _LONGEST_TEST_BEATS) for part in parts]
+    return len(values) > 100 and bool(np.mean(votes) > 0.5)
 
 
-def _is_wavelike(values: Floats) -> bool:
+def _is_wavelike(values: Floats, is_long: bool) -> bool:
     steps = np.diff(values)
     power = np.mean(steps**2)
     if not power > 0:
@@ -134,4 +157,4 @@ def _is_wavelike(values: Floats) -> bool:
     persistence = np.mean(steps[1:] * steps[:-1]) / power
     spikiness = np.mean(steps**4) / power**2
     spiky, smooth = persistence > 0.1 and spikiness > 6, persistence > 0.6 and roughness < 0.07
-    return bool(spiky or smooth or roughness < 0.01)
+    return bool(spiky or smooth or (is_long and roughness < 0.01))

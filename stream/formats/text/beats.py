@@ -1,17 +1,19 @@
 """Turns a table with one row a beat into a beat table."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from ....dsp.records import Floats
+from ....dsp.records import Floats, Marker
 from ... import units
 from ...errors import TiltwatchError
 from ...labels import compact
 from ...recording import Recording
 from ..beat_table import beat_track, intervals_ms
 from ..options import ReadOptions
-from .beat_columns import BeatColumns
+from .beat_columns import BeatColumns, is_even
+from .headings import names_markers
 from .markers import markers_of
 from .table import Table
 
@@ -26,6 +28,7 @@ _LONGEST_PULSE_RATE_STEP = 1.7
 
 def read_beats(beats: BeatColumns, options: ReadOptions) -> Recording:
     """Each row of the result has the interval that ends at it and the pulse that follows it."""
+    beats, markers = _without_marker_rows(beats)
     table, notes = beats.table, [*beats.table.notes, *beats.notes]
     pressures = {name: _mmhg(beats, name) for name in _PRESSURES if name in beats.series}
     if "sbp" not in pressures:
@@ -38,18 +41,31 @@ def read_beats(beats: BeatColumns, options: ReadOptions) -> Recording:
     elif np.isnan(rr_s).all():
         _check_order(times_s, table)
         if pressures:
-            _refuse_trends(np.diff(times_s), rr_s, table)
+            _refuse_trends(times_s, rr_s, table)
         rr_s, starts = intervals_ms(times_s) / 1000, False
     else:
         times_s, rr_s, starts = _reconciled(times_s, rr_s, beats, notes)
-    markers = tuple(markers_of(table, times_s))
+    markers += markers_of(table, times_s)
     series = {"rr": np.round(1000 * rr_s, 3), **pressures}
     if pressures and not {"rr", "hr"} & beats.series.keys():
         del series["rr"]
     series = _without_doubted(series, table, notes)
     if starts:
         times_s, series = _stamped_at_ends(times_s, series)
-    return Recording((beat_track(times_s, series),), markers, tuple(notes))
+    return Recording((beat_track(times_s, series),), tuple(markers), tuple(notes))
+
+
+def _without_marker_rows(beats: BeatColumns) -> tuple[BeatColumns, list[Marker]]:
+    """A row with nothing but a time and a marker is no beat."""
+    table, times_s = beats.table, beats.times_s
+    noted = [one.has_text for one in table.columns if names_markers(one.channel)]
+    if times_s is None or not noted or not beats.series:
+        return beats, []
+    empty = np.all([np.isnan(one.values) for one in beats.series.values()], axis=0)
+    alone = empty & np.any(noted, axis=0)
+    series = {name: column.at(~alone) for name, column in beats.series.items()}
+    rest = replace(beats, table=table.at(~alone), times_s=times_s[~alone], series=series)
+    return rest, markers_of(table.at(alone), times_s[alone], each_row=True) if alone.any() else []
 
 
 def _positive(values: Floats) -> Floats:
@@ -115,7 +131,7 @@ def _reconciled(
     astray = "rr" in beats.series and _median(np.abs(between_s - rr_s)) > _AGREEMENT_S
     coarse = astray or _are_multiples(steps_s, 1.0)
     _check_order(times_s, table, ties=coarse)
-    _refuse_trends(steps_s, rr_s, table)
+    _refuse_trends(times_s, rr_s, table)
     if coarse:
         _check_totals(steps_s, rr_s, table)
         notes.append("The times are too coarse, so the beats were placed by their intervals.")
@@ -147,11 +163,10 @@ def _disagreement_s(steps_s: Floats, rr_s: Floats) -> float:
     return float(errors_s.mean()) if len(errors_s) else np.inf
 
 
-def _refuse_trends(steps_s: Floats, rr_s: Floats, table: Table) -> None:
+def _refuse_trends(times_s: Floats, rr_s: Floats, table: Table) -> None:
     """Values resampled at even times look like beats, but their variability is not the heart's."""
-    usual_s = _median(steps_s)
-    even = np.mean(np.abs(steps_s - usual_s) < 1e-3) > 0.98
-    if len(steps_s) > 10 and even and not _median(np.abs(rr_s - usual_s)) < 0.01 * usual_s:
+    usual_s = _median(np.diff(times_s))
+    if is_even(times_s) and not _median(np.abs(rr_s - usual_s)) < 0.01 * usual_s:
         raise TiltwatchError(
             f"{table.what} holds no usable signal: it has a row every {usual_s:.3g} s, not one "
             "for each beat. Export the beat-to-beat values, or the waveforms."
@@ -184,10 +199,12 @@ def _without_doubted(
 def _stamped_at_ends(
     times_s: Floats, series: Mapping[str, Floats]
 ) -> tuple[Floats, dict[str, Floats]]:
-    """Move each interval to the next row. Before a hole, and at the end, it gets one of its own."""
+    """Move each interval to the next row. Before a hole it gets a row of its own."""
     rr_ms = series["rr"]
     ends_s = times_s + rr_ms / 1000
     alone = np.append(times_s[1:], np.inf) - ends_s > _HOLE_S
+    # A last row without a pulse would be reported as lost pressure.
+    alone[-1] &= "sbp" not in series
     after = np.flatnonzero(alone) + 1
     moved = {name: np.insert(values, after, np.nan) for name, values in series.items()}
     moved["rr"] = np.insert(

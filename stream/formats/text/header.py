@@ -14,6 +14,8 @@ from .splitting import SPACES, split_line
 Row: TypeAlias = list[str]
 
 _CANDIDATES = 6
+# Where spaces part the columns, a heading may hold some of its own, above all before its unit.
+_BETWEEN_HEADINGS = (r"\s+", r"\s\s+|\t", r"(?<=[)\]])\s+", r"\s++(?![(\[])")
 _RULE = re.compile(r"[-=_+|#*\s]*")
 _ABOUT_THE_FILE = re.compile(r".*[:=]|(patient|subject|(sur|first|last)? ?name|id|file)\b.*", re.I)
 
@@ -38,7 +40,7 @@ def find_header(
                 "Name every column; with decimal commas, part the columns by semicolons."
             )
         return (Channel(""),) * width, None
-    best = max(fitting, key=lambda at: (_recognised(rows[at]), not _are_units(rows[at]), at))
+    best = max(fitting, key=lambda at: (_recognised(rows[at]) > 0, not _are_units(rows[at]), at))
     last = next((at for at, row in rows.items() if at > best and _are_units(row)), best)
     units = rows[last][: len(rows[best])] if last > best else []
     pairs = zip_longest(rows[best], units, fillvalue="")
@@ -49,10 +51,11 @@ def _heading_cells(line: str, separator: str, width: int) -> Row:
     line = line.lstrip("#%/ ")
     if separator != SPACES:
         return split_line(line, separator)
-    # A heading may hold single spaces of its own, above all before its unit.
-    ways = [re.split(pattern, line.strip()) for pattern in (r"\s+", r"\s\s+|\t", r"\s++(?![(\[])")]
-    parts = next((parts for parts in ways if len(parts) == width), ways[-1])
-    return [" ".join(split_line(part, SPACES)) for part in parts]
+    for divide in _BETWEEN_HEADINGS:
+        row = [" ".join(split_line(part, SPACES)) for part in re.split(divide, line.strip())]
+        if len(row) >= width and all(headings.names_markers(Channel(one)) for one in row[width:]):
+            return row
+    return row if len(row) < width else []
 
 
 def _aligned(row: Row, data: list[Row], width: int) -> Row:

@@ -33,6 +33,7 @@ def read_labchart(text: str, options: ReadOptions, what: str) -> Recording:
     separator = next(_FIRST_LINE.finditer(text))[1]
     text = unquoted(text, separator)
     starts = [match.start() for match in _FIRST_LINE.finditer(text)]
+    limits.check_blocks(len(starts), what)
     blocks: list[Block] = []
     notes: list[str] = []
     line = 1 + text.count("\n", 0, starts[0]) if starts else 1

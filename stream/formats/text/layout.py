@@ -126,7 +126,7 @@ def _first_data_row(rows: list[Row], what: str) -> int:
             return index
     raise NoRows(
         f"{what} holds no usable signal: it is text, but has no rows of numbers. "
-        "Export the samples, or the beats, as columns."
+        "It may be cut short. Export the samples, or the beats, as columns."
     )
 
 

@@ -77,8 +77,8 @@ def _fit_line(times_s: Floats, breaks: _Breaks) -> Sampling | None:
     lengths = np.bincount(run)
 
     def centred(values: Floats) -> Floats:
-        means: Floats = np.bincount(run, values) / lengths
-        return values - means[run]
+        deviations: Floats = values - (np.bincount(run, values) / lengths)[run]
+        return deviations
 
     rows = centred(np.arange(len(times_s), dtype=np.float64))
     offsets_s = centred(times_s)

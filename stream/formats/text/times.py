@@ -41,8 +41,10 @@ def is_time(column: Column, table: Table) -> bool:
     channel = column.channel
     if column.is_clock:
         return True
+    if headings.mentions_time(channel):
+        return _rises(column.values)
     first = column is table.columns[0] and headings.names_counter(channel)
-    return (first or headings.mentions_time(channel)) and _rises(column.values)
+    return first and _rises(column.values) and bool(np.mean(np.diff(column.values) < 0) < 0.02)
 
 
 def timed_rows(table: Table, options: ReadOptions) -> tuple[Table, Times | None]:

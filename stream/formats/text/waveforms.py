@@ -62,6 +62,7 @@ def _no_rate(table: Table, times: Times | None) -> str:
     if not any(column.channel.label for column in table.columns):
         cause = f"has no header, {cause}"
         remedy += ", and name the columns by number, as in --ecg 1 --bp 2"
+        remedy += ". A table of beats needs a header, such as Time,RR,SBP,DBP"
     return f"{table.what} {cause}. {remedy}."
 
 

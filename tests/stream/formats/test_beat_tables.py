@@ -82,12 +82,12 @@ def test_an_interval_that_ends_at_its_time_stays_in_its_row(tmp_path):
 
 def test_an_interval_that_starts_at_its_time_moves_on_but_its_pulse_does_not(tmp_path):
     text = table("Time (s),Systolic,Pulse Interval (ms)", BEATS_S[:-1], SBP[:-1], RR_MS)
-    assert_beats(read(tmp_path, text), rr=ENDING_MS, sbp=np.r_[SBP[:-1], NAN])
+    assert_beats(read(tmp_path, text), BEATS_S[:-1], rr=ENDING_MS[:-1], sbp=SBP[:-1])
 
 
 def test_without_times_a_pulse_lies_inside_the_interval_of_its_row(tmp_path):
     recording = read(tmp_path, table("RR;SAP;Resp", RR_MS, SBP[:-1], RR_MS % 7, separator=";"))
-    assert_beats(recording, rr=ENDING_MS, sbp=np.r_[SBP[:-1], NAN])
+    assert_beats(recording, BEATS_S[:-1], rr=ENDING_MS[:-1], sbp=SBP[:-1])
 
 
 def test_times_and_intervals_need_no_header(tmp_path):
@@ -126,8 +126,8 @@ def test_a_beatscope_export_is_read_across_midnight_without_its_start_up_zeros(t
     labels = ["Tilt up;" if row == 40 else ";" for row in range(80)]
     columns = clocks, sbp, sbp // 2, [63] * 80, [280] * 80, RR_MS.astype(int), labels
     recording = read(tmp_path, table(header, *columns, separator=";"))
-    expected = np.r_[NAN, NAN, SBP[2:-1], NAN]
-    assert_beats(recording, rr=ENDING_MS, sbp=expected, map=expected // 2)
+    expected = np.r_[NAN, NAN, SBP[2:-1]]
+    assert_beats(recording, BEATS_S[:-1], rr=ENDING_MS[:-1], sbp=expected, map=expected // 2)
     assert marks(recording) == [(BEATS_S[40], "Tilt up")]
     assert "Doe" not in all_text(recording)
 
@@ -137,6 +137,14 @@ def test_tiltwatchs_own_beats_are_read_without_their_noisy_intervals(tmp_path):
     quality[[5, 9]] = "ectopic", "noisy"
     recording = read(tmp_path, table("time_s,rr_ms,quality", BEATS_S, ["", *RR_MS], quality))
     assert_beats(recording, rr=np.where(quality == "noisy", np.nan, ENDING_MS))
+
+
+def test_a_row_with_only_a_marker_is_no_beat(tmp_path):
+    lines = table("Time,RR,Event", BEATS_S, ENDING_MS).splitlines(keepends=True)
+    lines.insert(2, "0.4,,Start\n")
+    recording = read(tmp_path, "".join(lines))
+    assert_beats(recording, rr=ENDING_MS)
+    assert marks(recording) == [(0.4, "Start")]
 
 
 def test_pulses_without_intervals_make_no_ecg_beats(tmp_path):
@@ -167,3 +175,21 @@ def test_beats_out_of_order_are_refused_by_line(tmp_path):
 
 def test_times_that_do_not_fit_the_intervals_are_refused(tmp_path):
     assert "do not match" in refusal(tmp_path, table("Time,RR", np.round(500 * BEATS_S), ENDING_MS))
+
+
+def test_several_columns_of_beats_need_a_header(tmp_path):
+    assert "Time,RR,SBP" in refusal(tmp_path, table("", BEATS_S[1:], RR_MS, SBP[1:]))
+    assert "Time,RR,SBP" in refusal(tmp_path, table("", RR_MS, SBP[1:]))
+
+
+@pytest.mark.parametrize("header", ["", "Time,ECG,HR"])
+def test_even_steps_of_two_milliseconds_are_not_taken_for_beats(tmp_path, header):
+    columns = [2 * np.arange(1000), np.round(512 + 200 * ECG_MV), [60] * 1000]
+    recording = read(tmp_path, table(header, *columns[: 3 if header else 2]))
+    assert recording.tracks[0].header.rate_hz == 500
+
+
+def test_a_pressure_that_is_not_named_systolic_is_left_out_with_a_note(tmp_path):
+    recording = read(tmp_path, table("Time,RR,BP", BEATS_S, ENDING_MS, SBP))
+    assert_beats(recording, rr=ENDING_MS)
+    assert "not BP" in recording.notes[0]

@@ -64,6 +64,8 @@ SAVED_AS = {
     "row of units": "Time,ECG,ABP\ns,mV,mmHg\n" + BODY,
     "row of bracketed units": "Time,ECG,ABP\n[s],[mV],[mm Hg]\n" + BODY,
     "row of group names": "Clock,Heart,Finger\n" + CLEAN,
+    "list of signals above": "Signals,ECG,BP,Resp,EKG\n" + CLEAN,
+    "headings with spaces": "Time (s) ECG (mV) Fino. BP (mmHg)\n" + BODY.replace(",", " "),
     "ruled header": HEADER + "\n---,---,---\n" + BODY,
     "units as suffixes": "time_s,ecg_mV,bp_mmHg\n" + BODY,
     "units after slashes": "t/s,EKG/mV,ART/mmHg\n" + BODY,

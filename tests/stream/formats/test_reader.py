@@ -49,8 +49,11 @@ def test_a_file_that_is_no_recording_is_refused_with_its_cause(tmp_path, content
 def test_what_is_no_file_is_refused_without_waiting(tmp_path):
     with pytest.raises(TiltwatchError, match="holds no recording"):
         read_recording(tmp_path)
-    with pytest.raises(TiltwatchError, match="no file"):
-        read_recording(tmp_path / "absent.csv")
+    with pytest.raises(TiltwatchError, match="no folder"):
+        read_recording(tmp_path / "absent" / "a.csv")
+    saved(tmp_path, "", "test.xdf")
+    with pytest.raises(TiltwatchError, match=r"Did you mean test\.xdf"):
+        read_recording(tmp_path / "tset.xdf")
     if hasattr(os, "mkfifo"):
         os.mkfifo(tmp_path / "pipe")
         with pytest.raises(TiltwatchError, match="pipe"):
@@ -80,6 +83,7 @@ BEYOND = {
     "hours": ("a.csv", lambda: table("Time (s),ECG", [0, 0.01, 0.02, 0.03, 1e6], [1, 3, 2, 1, 2])),
     "10,001 characters": ("a.csv", lambda: f"t,ECG,Event\n0,1,\n0.01,2,{'x' * 10_001}\n0.02,1,\n"),
     "100,002 markers": ("a.csv", lambda: "fs=250\nECG,Event\n" + "1,a\n2,b\n" * 50_001),
+    "2,001 blocks": ("a.txt", lambda: "Interval=\t1 s\n1\t2\n3\t4\n" * 2001),
     "unpacks": ("a.gz", lambda: gzip.compress(bytes(40 * 2**20), 6)),
 }
 
@@ -112,7 +116,7 @@ REAL = {
     "formats/labchart/labchart_file.example.txt": (5559.9, {"resp": "VolumeResp"}),
     "formats/opensignals/SampleECG.txt": (22.3, {"ecg": "A2"}),
     "formats/bids": (612, {"resp": "respiratory"}),
-    "formats/beatscope/beats.Txt": (344.7, {}),
+    "formats/beatscope/beats.Txt": (343.8, {}),
 }
 
 

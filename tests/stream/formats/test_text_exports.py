@@ -139,7 +139,7 @@ def test_a_nova_folder_gives_each_waveform_at_its_own_rate(nova):
 
 def test_a_nova_folder_without_waveforms_is_a_beat_table(nova):
     recording = read_recording(nova)
-    expected = [np.r_[np.nan, RR_MS], np.r_[RR_MS / 8, np.nan]]
+    expected = [np.r_[np.nan, RR_MS[:-1]], RR_MS / 8]
     np.testing.assert_allclose(recording.tracks[0].values.T, expected)
     assert marks(recording) == [(2, "Tilt up")]
 

@@ -1,7 +1,6 @@
-import importlib
-
 import numpy as np
 import pytest
+import wfdb
 
 from support.data import recording as real
 from support.files import (
@@ -18,19 +17,13 @@ from support.files import (
 from tiltwatch.stream.errors import TiltwatchError
 from tiltwatch.stream.formats.reader import read_recording
 
-pytestmark = pytest.mark.filterwarnings("ignore:The inplace keyword")  # wfdb's use of pandas
-
 NORMAL, NOTE = 1, 22
-
-
-def wfdb():
-    return importlib.import_module("wfdb")
 
 
 def write(folder, name="rec", fmt="16", every=1, names=("II", "ABP")):
     folder.mkdir(exist_ok=True)
     signals = [np.round(ECG_MV * 1e4), np.round(BP_MMHG[::every] * 100)]
-    wfdb().wrsamp(
+    wfdb.wrsamp(
         name,
         250 / every,
         ["mV", "mmHg"],
@@ -116,13 +109,13 @@ def test_beats_without_signals_are_a_table_in_which_a_lost_lead_is_no_pause(tmp_
 def test_real_annotations_agree_with_the_wfdb_library(name, beats, notes):
     base = str(real(f"{name}.hea").with_suffix(""))
     recording = read_recording(base)
-    expected = wfdb().rdann(base, notes)
+    expected = wfdb.rdann(base, notes)
     assert marks(recording) == list(zip(expected.sample / 250, expected.aux_note, strict=True))
-    ticks = wfdb().rdann(base, beats).sample
+    ticks = wfdb.rdann(base, beats).sample
     np.testing.assert_allclose(recording.tracks[0].stamps_s, ticks / 250)
 
 
 def test_a_real_record_of_many_segments_agrees_with_the_wfdb_library():
     path = real("formats/wfdb/s25047/s25047-2704-05-04-10-44.hea")
-    expected = wfdb().rdrecord(str(path.with_suffix(""))).p_signal
+    expected = wfdb.rdrecord(str(path.with_suffix(""))).p_signal
     np.testing.assert_array_equal(read_recording(path).tracks[0].values, expected)
