@@ -6,7 +6,7 @@ from dataclasses import replace
 from ...dsp.records import Role
 from ..channels import MissingSignal, named_choice
 from ..errors import TiltwatchError
-from ..labels import is_waveform_stream
+from ..labels import is_marker_stream, is_waveform_stream
 from ..lsl.discovery import Scan, named_apart
 from ..lsl.inlet import Sighting
 from ..lsl.sources import belongs_to_a_monitor
@@ -19,7 +19,11 @@ Signals = Mapping[Role, SignalSettings]
 
 def offered(scan: Scan) -> dict[str, Sighting]:
     """The streams that may be input, by the names that a user chooses them by."""
-    return named_apart([one for one in scan.sightings if not belongs_to_a_monitor(one.header)])
+    streams = [one for one in scan.sightings if not belongs_to_a_monitor(one.header)]
+    # A device's signals keep their plain name even where its markers have the same one.
+    signals = named_apart([one for one in streams if not is_marker_stream(one.header)])
+    others = named_apart(streams).items()
+    return signals | {name: one for name, one in others if is_marker_stream(one.header)}
 
 
 def headers_of(streams: Mapping[str, Sighting]) -> list[StreamHeader]:

@@ -62,14 +62,12 @@ class Links:
 
     def _join_markers(self, scan: Scan) -> None:
         # A namesake that comes later is left to `follow`, since it may be a restart.
-        taken = {link.sighting.header.name for link in self._markers}
-        taken |= {link.name for link in (*self.signals, *self._markers)}
+        joined = {link.sighting.header.name for link in self._markers}
         for name, sighting in offered(scan).items():
             header = sighting.header
-            if is_marker_stream(header) and self._is_ours(sighting):
-                is_new = sighting.uid not in {link.sighting.uid for link in self._markers}
-                if is_new and not {name, header.name} & taken:
-                    self._markers.append(Link(name, sighting, scan, self._workers))
+            is_new = header.name not in joined and name not in self.wiring.streams
+            if is_marker_stream(header) and is_new and self._is_ours(sighting):
+                self._markers.append(Link(name, sighting, scan, self._workers))
 
     def _report_latecomers(self, scan: Scan) -> None:
         self._known_uids |= {link.sighting.uid for link in self.signals}

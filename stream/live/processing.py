@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from queue import SimpleQueue
 
 from ...dsp.records import ROLES, LeadChange
-from ..engine.engine import Engine
 from ..engine.guard import Guard
 from ..messages import Message
 from ..outputs import Output, Trace
@@ -25,6 +24,8 @@ class Processing:
     def __init__(
         self, wiring: Wiring, settings: Settings, sinks: dict[str, Sink], traces: bool
     ) -> None:
+        from ..engine.engine import Engine  # Loads Numba, so not before the window is up.
+
         self.traces = {role: TraceBuffer() for role in ROLES}
         self.now_s = 0.0
         self._sinks = sinks

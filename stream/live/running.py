@@ -22,15 +22,14 @@ from ..roles import describe
 from ..settings import Settings
 from ..study.folder import new_study_folder
 from ..study.writer import StudyWriter
-from ..warm_up import warm_up
 from ..wiring import Wiring
 from .monitor import Plan, Status
 from .outbox import Outbox
 from .processing import Processing, Sink
 from .source import NotYet, Source, Tell
 
-_WINDOW_POLL_S = 0.008
-_HEADLESS_POLL_S = 0.1
+_WINDOW_POLL_S = 0.005
+_HEADLESS_POLL_S = 0.15
 _CONNECT_POLL_S = 0.02
 _log = logging.getLogger(__name__)
 
@@ -132,6 +131,9 @@ class LiveMonitor:
 
     def _begin(self) -> Wiring:
         self._source.prepare(self._warnings.append)
+        # Numba takes a second to import, which the window need not wait for.
+        from ..warm_up import warm_up
+
         warm_up(self._show_progress)
         give_up_s = time.monotonic() + self._options.wait_s
         while not self._stop_asked:

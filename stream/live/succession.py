@@ -12,7 +12,7 @@ class Succession:
 
     def note(self, own: Sighting, scan: Scan) -> None:
         """Our stream is alive. One look can span a restart and see both, so it takes two."""
-        beside = _namesakes(own, scan)
+        beside = _namesakes(own, scan) if own in scan.sightings else set()
         self._rivals = self._rivals | (beside & self._lately_beside)
         self._lately_beside = beside
 

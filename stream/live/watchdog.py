@@ -6,7 +6,7 @@ from ..messages import Chunk, Flow, Message
 from ..wiring import Wiring
 
 # Some devices send only once a second.
-_SILENCE_S = 1.5
+_SILENCE_S = 1.4
 _SILENCE_BETWEEN_BEATS_S = 15.0
 
 

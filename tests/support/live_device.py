@@ -29,6 +29,7 @@ def _arguments():
     parser.add_argument("--tick", type=float, default=0.01)
     parser.add_argument("--lap", type=float, default=60, help="the signal repeats after this")
     parser.add_argument("--origin", type=float, help="the first stamp; by default, now")
+    parser.add_argument("--ahead", type=float, default=0, help="so much is sent at once")
     parser.add_argument("--seconds", type=float, default=np.inf, help="then it kills itself")
     return parser.parse_args()
 
@@ -43,7 +44,7 @@ def _outlet(header, source):
 
 def _send(tracks, outlets, asked):
     sent = [0] * len(tracks)
-    started_s = pylsl.local_clock()
+    started_s = pylsl.local_clock() - asked.ahead / asked.speed
     origin_s = asked.origin or started_s
     position_s = 0.0
     while position_s < asked.seconds:

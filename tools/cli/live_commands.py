@@ -151,6 +151,8 @@ def monitor(
         with progress_bar() as show:
             show("Reading", None)
             launcher.choose_recording(replay)
+    elif speed and not window:
+        warn("Note: --speed has no effect without --replay.")
     if window:
         ends = bool(replay or duration)
         named = any(one.channel not in (None, "none") for one in plan.settings.signals.values())

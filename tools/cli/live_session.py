@@ -4,7 +4,7 @@ import math
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 
@@ -54,7 +54,7 @@ def run_in_window(launcher: LiveLauncher, plan: Plan, *, set_up: bool, close_at_
 
 
 @contextmanager
-def on_signals(react: Callable[[], None]) -> Iterator[None]:
+def _on_signals(react: Callable[[], None]) -> Iterator[None]:
     """For Ctrl-C, SIGTERM and a terminal that closes, unless `nohup` has said to ignore that."""
     numbers = [signal.SIGINT, signal.SIGTERM]
     if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
@@ -86,11 +86,13 @@ def _session(launcher: LiveLauncher) -> Iterator[Callable[[], None]]:
         if launcher.monitor:
             launcher.monitor.stop()
 
-    with on_signals(react), closing(launcher):
-        yield check_for_signal
-    if monitor := launcher.monitor:
-        status = monitor.status
-        _conclude(monitor.folder if monitor.has_study else None, status.detail)
+    with _on_signals(react):
+        try:
+            yield check_for_signal
+        finally:
+            launcher.close()
+            if monitor := launcher.monitor:
+                _conclude(monitor.folder if monitor.has_study else None, monitor.status.detail)
 
 
 def _conclude(folder: Path | None, error: str) -> None:

@@ -3,11 +3,13 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from ...stream.errors import TiltwatchError
+from ...stream.labels import RESULTS_SOURCE
 from ...stream.lsl.library import local_clock_s
 from ...stream.lsl.sources import REPLAY_SOURCE, new_source
-from ...stream.recording import Recording
+from ...stream.recording import Recording, Track
 from .cutting import cut, in_stated_units
 from .player import Pace, Player
 
@@ -19,7 +21,9 @@ class PublicReplay:
     """LSL delivers nothing from before an inlet opens, nor what is unsent when an outlet closes."""
 
     def __init__(self, recording: Recording, start_s: float = 0.0) -> None:
-        self.recording = in_stated_units(cut(recording, start_s))
+        # Under a new source id, a monitor's recorded results could pass for signals.
+        tracks = (one for one in recording.tracks if not _holds_results(one))
+        self.recording = in_stated_units(cut(replace(recording, tracks=tuple(tracks)), start_s))
         if not self.recording.tracks:
             raise TiltwatchError(
                 f"The recording ends at {recording.duration_s:.1f} s. Give an earlier --start."
@@ -40,6 +44,10 @@ class PublicReplay:
         for position_s in self.player.play(local_clock_s(), pace, end_s):
             progress(position_s / end_s if end_s < math.inf else position_s / length_s % 1)
         _wait_until(lambda: not any(self.player.consumed), _LINGER_S)
+
+
+def _holds_results(track: Track) -> bool:
+    return track.header.source_id.startswith(RESULTS_SOURCE)
 
 
 def _wait_until(condition: Callable[[], bool], timeout_s: float) -> bool:

@@ -1,9 +1,12 @@
 """Streams as real connectors publish them, and with the faults that their stamps have."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from support.live import Device, monitoring, play, raw_samples, settings_with
+from tiltwatch.dsp.indices.settings import EntropySettings, SpectrumSettings
 from tiltwatch.stream.outputs import Notice, Timeline
 from tiltwatch.stream.wiring import SignalSettings
 from tiltwatch.tools.simulator.patient import Devices, simulate
@@ -115,10 +118,15 @@ def test_the_counter_of_opensignals_is_not_taken_for_a_signal(tmp_path):
 def test_a_chest_strap_that_declares_130_hz_and_sends_128_stays_aligned_for_half_an_hour(tmp_path):
     patient = Patient(128, 100, duration_s=1800)
     times_s, ecg_mv = patient.signal("ECG")
+    settings = replace(
+        settings_with(ecg="Polar H10 A1B2", bp="Cuff"),
+        spectrum=SpectrumSettings(hop_s=60),
+        entropy=EntropySettings(surrogate_hop_s=600),
+    )
     with (
         Device("Polar H10 A1B2", "ECG", 130, [{"label": "ECG", "unit": "microvolts"}]) as strap,
         Device("Cuff", "BP", 100, [{"label": "reBAP", "unit": "mmHg"}]) as cuff,
-        monitoring(tmp_path, settings_with(ecg="Polar H10 A1B2", bp="Cuff")) as watched,
+        monitoring(tmp_path, settings) as watched,
     ):
         feeds = (strap, times_s, 1000 * ecg_mv), (cuff, *patient.signal("Pressure"))
         study = patient.record(watched, *feeds)

@@ -86,9 +86,12 @@ def test_only_a_stream_that_must_be_our_source_takes_its_place(beside, now, succ
     assert (found and found.uid) == successor
 
 
-@pytest.mark.parametrize(("looks", "successor"), [(1, OTHER), (2, None)])
+@pytest.mark.parametrize(
+    ("looks", "successor"),
+    [([(OURS, OTHER)], OTHER), ([(OURS, OTHER), (OTHER,)], OTHER), ([(OURS, OTHER)] * 2, None)],
+)
 def test_a_namesake_is_a_rival_once_two_looks_saw_it_beside_ours(looks, successor):
     succession = Succession(OURS, Scan((OURS,)))
-    for _ in range(looks):
-        succession.note(OURS, Scan((OURS, OTHER)))
+    for look in looks:
+        succession.note(OURS, Scan(look))
     assert succession.successor(OURS, Scan((OTHER,))) == successor

@@ -1,0 +1,83 @@
+"""Eight hours of signal through real LSL, sped up, with the window open and the source killed.
+
+TILTWATCH_SOAK_HOURS and TILTWATCH_SOAK_SPEED change the length and the speed.
+"""
+
+import os
+import time
+from collections import Counter
+
+import numpy as np
+
+from benchmarks.live_rig import RATES_HZ, print_figures, rig
+from tiltwatch.stream.messages import Chunk
+from tiltwatch.stream.study.stored import StoredStudy
+
+HOURS = float(os.environ.get("TILTWATCH_SOAK_HOURS", "8"))
+SPEED = float(os.environ.get("TILTWATCH_SOAK_SPEED", "40"))
+
+_RUNS = 6
+_RUN_S = round(3600 * HOURS / _RUNS)
+_GAP_S = 20
+_PARTS = 8
+_FLAT = 1.25
+
+
+def run():
+    end_s = _RUNS * (_RUN_S + _GAP_S) - _GAP_S
+    with rig() as bench:
+        with bench.monitor(True, end_s) as monitor:
+            for number in range(_RUNS):
+                # Every other restart comes with a new source id.
+                options = f"--source=run{number // 2}", f"--speed={SPEED}", f"--seconds={_RUN_S}"
+                with bench.device(f"--origin={1000 + number * (_RUN_S + _GAP_S)}", *options) as one:
+                    _wait_for_end(one, monitor)
+            assert monitor.process.wait() == 0, monitor.output
+        log, lost = bench.log(), _lost_samples(StoredStudy(bench.study))
+    print(f"{HOURS:g} h at speed {SPEED:g}; the source is killed {_RUNS - 1} times on the way.\n")
+    _report(log, lost, end_s)
+
+
+def _wait_for_end(device, monitor):
+    while device.process.poll() is None:
+        assert monitor.process.poll() in (None, 0), monitor.output
+        time.sleep(0.1)
+
+
+def _lost_samples(study):
+    """Each run numbers its samples from 0, so a sample out of its place is lost too."""
+    in_place = Counter()
+    for chunk in study.messages():
+        if isinstance(chunk, Chunk):
+            run_length = _RUN_S * RATES_HZ[chunk.stream]
+            expected = (in_place[chunk.stream] + np.arange(len(chunk.values))) % run_length
+            in_place[chunk.stream] += np.count_nonzero(chunk.values[:, 1] == expected)
+    return _RUNS * _RUN_S * sum(RATES_HZ.values()) - in_place.total()
+
+
+def _report(log, lost, end_s):
+    edges = [*log["use_now_s"].searchsorted(np.arange(_PARTS) * end_s / _PARTS), -1]
+    spent = {
+        name: np.diff(log[f"use_{name}"][edges])
+        for name in ("now_s", "frames", "frame_s", "engine_s")
+    }
+    frame_ms = 1000 * spent["frame_s"] / spent["frames"]
+    update_ms = 1000 * spent["engine_s"] / spent["now_s"]
+    memory_mb = log["use_rss"] / 1e6
+    print("| until | CPU for a frame | CPU for a second of signal | memory |\n|---|---|---|---|")
+    for part, edge in enumerate(edges[1:]):
+        costs = f"{frame_ms[part]:.1f} ms | {update_ms[part]:.2f} ms | {memory_mb[edge]:.0f} MB"
+        print(f"| {(part + 1) * HOURS / _PARTS:g} h | {costs} |")
+    print()
+    # A backlog means that the speed is too high for this machine, and it counts as memory.
+    behind_s = end_s - log.get("closing_now_s", [end_s])[0]
+    growth_mb = memory_mb[edges[1] :].max() - memory_mb[edges[1]]
+    print_figures(
+        [
+            ("Samples lost", lost, "", 0),
+            ("Signal still to analyse when the last came", behind_s, "s", None),
+            ("Cost of a frame, last eighth to second", frame_ms[-1] / frame_ms[1], "×", _FLAT),
+            ("Cost of an update, last eighth to second", update_ms[-1] / update_ms[1], "×", _FLAT),
+            ("Greatest growth of memory after the first eighth", growth_mb, "MB", 50),
+        ]
+    )
