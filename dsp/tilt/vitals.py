@@ -36,14 +36,15 @@ class VitalsTracker:
 
     def update(self, history: History) -> Sequence[Vitals]:
         now_s, average_s = history.now_s, self._settings.average_s
-        if (context := (history.phases, history.faults)) != self._context:
+        begun = [phase for phase in history.phases if phase.start_s <= now_s]
+        if (context := (begun, history.faults)) != self._context:
             self._context = context
-            self._follow_context(history)
+            self._follow_context(replace(history, phases=begun))
         history = replace(history, faults=self._recent_faults)
-        if now_s >= self._counted_s + _COUNT_STEP_S:
-            self._counted_s = now_s
-            self._breathing_rate_bpm = _breathing_rate_bpm(history)
-            self._deficit = pulse_deficit(history, now_s - _DEFICIT_WINDOW_S, now_s)
+        if (count_s := now_s - now_s % _COUNT_STEP_S) != self._counted_s:
+            self._counted_s = count_s
+            self._breathing_rate_bpm = _breathing_rate_bpm(history, count_s)
+            self._deficit = pulse_deficit(history, count_s - _DEFICIT_WINDOW_S, count_s)
         vitals = Vitals(
             now_s,
             _heart_rate_bpm(history, average_s),
@@ -101,8 +102,8 @@ def _pressures_mmhg(history: History, average_s: float) -> tuple[float, float, f
     )
 
 
-def _breathing_rate_bpm(history: History) -> float:
+def _breathing_rate_bpm(history: History, end_s: float) -> float:
     breaths_s = history.breaths.time_s
-    if not len(breaths_s) or breaths_s[-1] < history.now_s - _STALE_BREATH_S:
+    if not len(breaths_s) or breaths_s[-1] < end_s - _STALE_BREATH_S:
         return math.nan
-    return breathing_rate_bpm(history, history.now_s - _BREATHING_WINDOW_S, math.inf)
+    return breathing_rate_bpm(history, end_s - _BREATHING_WINDOW_S, end_s)

@@ -65,7 +65,7 @@ def truth_records(truth):
     records.append(RhythmChange(0.0, "af" if truth.physiology.af else "regular", 30.0))
     for span in truth.calibrations:
         records += fault_records("bp", "calibration", span.start_s, span.end_s)
-    return records
+    return [record for record in records if record.known_s <= truth.duration_s]
 
 
 def alerts_from(records, end_s=None, roles=BOTH, settings=_DEFAULTS):

@@ -24,8 +24,9 @@ class Breathing:
 
     def volume(self, times_s: Floats) -> Floats:
         """From about -1 when breathed out to about 1 when breathed in."""
-        cycles: Floats = np.interp(times_s, self.turns_s, np.arange(len(self.turns_s)) / 2)
-        return self.depths[cycles.astype(np.intp)] * (1 - np.cos(2 * np.pi * cycles)) - 1
+        cycles = np.interp(times_s, self.turns_s, np.arange(len(self.turns_s)) / 2)
+        filled: Floats = self.depths[cycles.astype(np.intp)] * (1 - np.cos(2 * np.pi * cycles))
+        return filled - 1
 
 
 def breathe(

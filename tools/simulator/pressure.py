@@ -95,8 +95,9 @@ def pressure_at(times_s: Floats, pulses: Pulses, notch_depth: float = _NOTCH_DEP
     rise = np.cos(0.5 * np.pi * np.clip(since_s / _UPSTROKE_S, -1, 0)) ** 2
     run_off = _run_off(np.maximum(since_s, 0), pace[beat], notch_depth)
     fall = np.maximum((run_off - left[beat]) / (1 - left[beat]), 0)
-    base: Floats = np.where(since_s < 0, dbp[beat], dbp[beat + 1])
-    return base + (sbp[beat] - base) * np.where(since_s < 0, rise, fall)
+    base = np.where(since_s < 0, dbp[beat], dbp[beat + 1])
+    wave: Floats = base + (sbp[beat] - base) * np.where(since_s < 0, rise, fall)
+    return wave
 
 
 def _run_off(since_s: Floats, pace: Floats, notch_depth: float) -> Floats:
