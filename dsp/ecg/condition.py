@@ -25,12 +25,13 @@ STATES: tuple[SignalState, ...] = ("ok", "lost", "flat", "clipped", "noisy")
 _OK, _LOST, _FLAT, _CLIPPED, _NOISY = range(5)
 
 _TICK_S = 0.1
-_FLAT_RUNS = 50.0
+_CHANCE_RUN_S = 0.05
+_FLAT_RUNS = 150.0
 _LONGEST_FLAT_S = 30.0
 _RAILED_S = 0.3
 _JOLT_SWINGS = 1.2
 _RECOVERY_S = 6.0
-_LEARNING_S = 4.5
+_LEARNING_S = 5.0
 _UNCLEAR_S = 1.8
 _STEADY_S = 2.0
 _NOISY_SHARE = 0.1
@@ -66,10 +67,9 @@ class Condition:
 def _observe(state: State, rows: Floats, now: int) -> None:
     """Keep the clocks, and keep up with what the lead looks like while the heart beats."""
     tick, level, jolt = state["tick"], rows[LEVEL, now], _JOLT_SWINGS * rows[USUAL_SWING, now]
-    hum = run_s = 0.0
+    hum = 0.0
     for at in range(now - 2 * tick, now - tick):
         hum += abs(rows[LEVEL, at] - rows[WAVE, at]) / tick
-        run_s = max(run_s, rows[HELD, at])
     state["hum"] += 0.2 * (hum - state["hum"])
     state["since_held_s"] += _TICK_S
     state["since_detached_s"] += _TICK_S
@@ -84,8 +84,10 @@ def _observe(state: State, rows: Floats, now: int) -> None:
     if rows[SINCE_GOOD, now] > _UNCLEAR_S:
         state["since_unclear_s"] = 0.0
     elif rows[SINCE_GOOD, now] < 0.6:
-        state["baseline"] += 0.2 * (rows[LEVEL, now - 7 * tick] - state["baseline"])
-        state["usual_run_s"] += 0.03 * (min(run_s, 0.3) - state["usual_run_s"])
+        before_beat = now - 7 * tick
+        state["baseline"] += 0.2 * (rows[LEVEL, before_beat] - state["baseline"])
+        run_s = rows[HELD, before_beat] if rows[HELD, before_beat] < FLAT_S else 0.0
+        state["usual_run_s"] = max(0.99 * state["usual_run_s"], run_s)
         state["usual_hum"] += 0.03 * (hum - state["usual_hum"])
 
 
@@ -109,7 +111,8 @@ def _assess(state: State, rows: Floats, now: int) -> tuple[int, float]:
     if held_s >= _RAILED_S and displaced > _JOLT_SWINGS:
         return _CLIPPED, held_s
     # A coarsely quantised lead holds its value between beats too, and longer in asystole.
-    if held_s >= min(max(FLAT_S, _FLAT_RUNS * (state["usual_run_s"] - 0.01)), _LONGEST_FLAT_S):
+    natural_s = _FLAT_RUNS * (state["usual_run_s"] - _CHANCE_RUN_S) if displaced < 0.25 else 0.0
+    if held_s >= min(max(FLAT_S, natural_s), _LONGEST_FLAT_S):
         return _FLAT, held_s
     if swing == 0:
         return (_NOISY if state["since_held_s"] > _LEARNING_S else _OK), state["since_held_s"]
@@ -117,9 +120,8 @@ def _assess(state: State, rows: Floats, now: int) -> tuple[int, float]:
     if since_good_s <= _UNCLEAR_S and steady:
         return _OK, 0.0
     # An amplifier that was driven off its range shows nothing while it drifts back.
-    if displaced > (0.2 if state["state"] == _CLIPPED else 0.6) and state["since_jolt_s"] < min(
-        since_good_s, _RECOVERY_S
-    ):
+    far = displaced > (0.2 if state["state"] == _CLIPPED else 0.6)
+    if far and state["state"] != _NOISY and state["since_jolt_s"] < min(since_good_s, _RECOVERY_S):
         return _CLIPPED, state["since_jolt_s"] + 0.5
     return (_NOISY if _is_noisy(state, rows, now) else _OK), _UNCLEAR_S - 0.2
 

@@ -18,10 +18,10 @@ _DEFAULTS = EcgSettings()
 class EcgDetector:
     """Finds R waves as the samples arrive, in any unit and polarity, on one lead or several.
 
-    Peaks of the envelope around 18 Hz are weighed by their size against the usual QRS and the
-    noise, by their likeness to learned shapes, and by their timing, in the tradition of Pan and
-    Tompkins (IEEE Trans Biomed Eng 32:230, 1985). The time of a beat is where its shape fits
-    best, to a fraction of a sample. The output is the same for any chunking.
+    A small network weighs each peak of the envelope around 18 Hz by its size against the usual
+    QRS and the noise, by its likeness to learned shapes, and by its timing. The time of a beat is
+    where its shape fits best, to a fraction of a sample. It is reported a quarter of a second
+    later, with changes of lead and of the signal's state. The output is the same for any chunking.
 
     >>> times_s = np.arange(2500) / 250
     >>> ecg = np.exp(-0.5 * ((times_s % 0.8 - 0.4) / 0.01) ** 2)
@@ -44,7 +44,7 @@ class EcgDetector:
 
     def process(self, times_s: Floats, values: Floats) -> list[Detection]:
         """Take the next evenly spaced samples, shaped (n,) or (n, leads), NaN where missing."""
-        times_s = np.require(times_s, np.float64, "CW")
+        times_s = np.require(times_s, np.float64, ("C", "W"))
         values = np.asarray(values)
         columns = values[:, np.newaxis] if values.ndim == 1 else values
         if times_s.ndim != 1 or columns.shape != (len(times_s), self._columns):
@@ -78,7 +78,7 @@ class EcgDetector:
     def _events(self, times_s: Floats, columns: Floats) -> list[Sighting | LeadState]:
         events: list[Sighting | LeadState] = []
         for index, lead in enumerate(self._leads):
-            events += lead.process(times_s, np.require(columns[:, index], np.float64, "CW"))
+            events += lead.process(times_s, np.require(columns[:, index], np.float64, ("C", "W")))
         events.sort(key=itemgetter(0))
         return events
 

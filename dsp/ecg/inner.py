@@ -10,7 +10,7 @@ R = TypeVar("R")
 
 
 def inner_kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """For a function that only kernels call, that allocates nothing and whose sums may be reordered.
+    """For a function that only kernels call, that allocates nothing, and whose sums may reorder.
 
     Without an entry from Python and without reference counts it compiles much sooner.
     """

@@ -70,6 +70,7 @@ _USUAL = (
     "interval",
     "scatter",
     "clipping",
+    "clarity",  # Size over background.
 )
 _LAST = ("last_size", "last_swing", "last_baseline", "last_plateau", "last_trust")
 _STATE = np.dtype(

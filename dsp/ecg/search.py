@@ -88,6 +88,7 @@ class QrsSearch:
 
 @inner_kernel
 def _extremes(rows: Floats, row: int, start: int, end: int) -> tuple[float, float]:
+    """Callers pass `int(ROW)`, since each bare constant would be compiled separately."""
     low = high = rows[row, start]
     for at in range(start + 1, end):
         low, high = min(low, rows[row, at]), max(high, rows[row, at])
@@ -96,12 +97,12 @@ def _extremes(rows: Floats, row: int, start: int, end: int) -> tuple[float, floa
 
 @inner_kernel
 def _highest(rows: Floats, start: int, end: int) -> float:
-    return _extremes(rows, np.int64(ENVELOPE), start, end)[1] if end > start else 0.0
+    return _extremes(rows, int(ENVELOPE), start, end)[1] if end > start else 0.0
 
 
 @inner_kernel
 def _swing(rows: Floats, centre: int, half: int) -> float:
-    low, high = _extremes(rows, np.int64(WAVE), centre - half, centre + half + 1)
+    low, high = _extremes(rows, int(WAVE), centre - half, centre + half + 1)
     return high - low
 
 
@@ -141,21 +142,25 @@ def _is_peak(state: State, rows: Floats, at: int) -> bool:
     """A top of the envelope that is no edge of a gap or of a flat stretch."""
     half, size, after = state["peak_half"], rows[ENVELOPE, at], at + state["lag"]
     for near in range(at - half, at + half + 1):
-        if rows[ENVELOPE, near] > size or not -BRIDGED_S <= rows[HELD, near] < FLAT_S:
+        if rows[ENVELOPE, near] > size or rows[HELD, near] < -BRIDGED_S:
             return False
     ends_flat = rows[HELD, after] * state["rate_hz"] >= state["lag"] - half
-    return not (ends_flat and abs(rows[LEVEL, after] - rows[LEVEL, at - 2 * half]) > 4 * size)
+    if not ends_flat and rows[HELD, at - half] < FLAT_S:
+        return True
+    before = rows[LEVEL, at - 2 * half]
+    step = min(abs(rows[LEVEL, at + 2 * half] - before), abs(rows[LEVEL, after] - before))
+    return bool(step < 4 * size)
 
 
 @inner_kernel
 def _is_clipped(state: State, rows: Floats, peak: int) -> bool:
     """Whether the complex holds its extreme, at the very level at which the last one did."""
     half, before = state["peak_half"], state["last_plateau"]
-    low, high = _extremes(rows, np.int64(LEVEL), peak - half, peak + half)
+    low, high = _extremes(rows, int(LEVEL), peak - half, peak + half)
     state["last_plateau"] = math.nan
     for at in range(peak - half, peak + half):
         level = rows[LEVEL, at]
-        if level == rows[LEVEL, at + 1] and (level == low or level == high):
+        if level == rows[LEVEL, at + 1] and not low < level < high:
             steep = abs(level - rows[LEVEL, at - 2]) > 0.25 * (high - low)
             if steep and abs(level - rows[WAVE, peak - state["tenth"]]) > 0.3 * (high - low):
                 state["last_plateau"] = level
@@ -415,6 +420,13 @@ def _learn_beat(state: State, rows: Floats, peak: int, match: Match, trust: floa
 
 
 @inner_kernel
+def _is_crowded(state: State, rows: Floats, peak: int) -> bool:
+    """Whether the envelope fails to fall after a peak, as where noise has just set in."""
+    end = peak + state["lag"] - state["delay"]
+    return bool(rows[ENVELOPE, end] > 0.4 * rows[ENVELOPE, peak])
+
+
+@inner_kernel
 def _quality(state: State, rows: Floats, peak: int, match: Match, clarity: float) -> int:
     clipped = _is_clipped(state, rows, peak)
     state["clipping"] += 0.02 * (clipped - state["clipping"])
@@ -425,7 +437,11 @@ def _quality(state: State, rows: Floats, peak: int, match: Match, clarity: float
     disturbed = (
         max(state["wander"], state["unrest"]) > 0.2 or state["clutter"] > 0.4 * state["size"]
     )
-    if clarity < (3.5 if established else 7.0):
+    # In noise a peak stands out now and then, but not several in a row.
+    state["clarity"] += 0.25 * (min(clarity, 9.0) - state["clarity"])
+    if clarity < (3.5 if established else 7.0) or (state["clarity"] < 5.5 and clarity < 15):
+        return NOISY
+    if not established and _is_crowded(state, rows, peak):
         return NOISY
     if disturbed and rows[SCORE, peak] < _CLEAR - 2 * (match.correlation > 0.95):
         return NOISY
@@ -514,7 +530,7 @@ def _adopt(state: State, rows: Floats, shapes: Floats, peak: int) -> None:
     state["sharpness"] = _sharpness(state, rows, peak)
     state["detail"] = _detail(rows, shapes, match)[1]
     state["p_size"] = state["clutter"] = 0.1 * size
-    state["misfit"], state["scatter"] = 0.03, 0.1
+    state["misfit"], state["scatter"], state["clarity"] = 0.03, 0.1, 3.0
     state["wander"] = state["unrest"] = 0.05
     state["outranked"], state["best_doubt"], state["deadline"] = 0, _DOUBTFUL, NEVER
 
@@ -529,7 +545,7 @@ def _relearn(state: State, rows: Floats, shapes: Floats, peak: int) -> None:
         if state["outranked"] < 4:
             return
     else:
-        first = max(peak - 30 * tenth, state["last_beat"] + 4 * tenth, state["last_fault"])
+        first = max(peak - 40 * tenth, state["last_beat"] + 4 * tenth, state["last_fault"])
         if not _stands_out(state, rows, peak, first):
             return
         twin = _find_twin(state, rows, shapes, peak, first)
@@ -568,18 +584,17 @@ def _best_doubtful(state: State, rows: Floats, now: int, next_beat: int) -> int:
 def _next_beat(state: State, rows: Floats, now: int, sure: bool) -> int:
     """The earliest peak up to the cursor that is now settled as a beat, or 0."""
     at = state["cursor"]
-    if sure and at - state["last_beat"] >= state["refractory"]:
-        doubtful = _best_doubtful(state, rows, now, at) if state["deadline"] < NEVER // 2 else 0
-        state["deadline"] = state["deadline"] if doubtful else NEVER
-        return int(doubtful if doubtful else at)
-    if at < state["deadline"]:
+    since = at - state["last_beat"]
+    next_beat = at if sure and since >= state["refractory"] else 0
+    if next_beat == 0 and at < state["deadline"]:
         return 0
-    waiting = at - state["last_beat"] < _WAIT_S * state["rate_hz"]
-    state["deadline"] = at + int(0.5 * state["interval"]) if waiting else NEVER
-    doubtful = _best_doubtful(state, rows, now, np.int64(0))
+    doubtful = _best_doubtful(state, rows, now, next_beat) if state["deadline"] < NEVER // 2 else 0
     if doubtful:
         state["deadline"] = doubtful + int(_OVERDUE_INTERVALS * state["interval"])
-    return doubtful
+        return doubtful
+    waiting = next_beat == 0 and since < _WAIT_S * state["rate_hz"]
+    state["deadline"] = at + int(0.5 * state["interval"]) if waiting else NEVER
+    return int(next_beat)
 
 
 @inner_kernel

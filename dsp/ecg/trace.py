@@ -62,7 +62,7 @@ class Trace:
         self._raw_period_s = 1 / raw_rate_hz
         self._factor = max(1, int(raw_rate_hz / _LEAST_RATE_HZ))
         self.rate_hz = raw_rate_hz / self._factor
-        self._wave_taps = wave_taps(self.rate_hz)
+        self._wave_taps = _wave_taps(self.rate_hz)
         self._band_taps = _band_taps(self.rate_hz)
         self._envelope_taps = _hann(self.rate_hz, _ENVELOPE_HALF_S)
         self.delay = len(self._band_taps) // 2 + len(self._envelope_taps) // 2
@@ -98,12 +98,11 @@ class Trace:
         _measure_background(rows, start, self.end, self.delay, self._block)
 
 
-def wave_taps(rate_hz: float) -> Floats:
+def _wave_taps(rate_hz: float) -> Floats:
     """A Gaussian low-pass with zeros at both mains frequencies."""
     half = math.ceil(3 * _WAVE_SIGMA_S * rate_hz)
     taps = np.exp(-0.5 * (np.arange(-half, half + 1) / (_WAVE_SIGMA_S * rate_hz)) ** 2)
-    taps = _without_hum(taps, rate_hz)
-    return taps / float(taps.sum())
+    return _without_hum(taps / taps.sum(), rate_hz)
 
 
 def _band_taps(rate_hz: float) -> Floats:
@@ -116,7 +115,7 @@ def _band_taps(rate_hz: float) -> Floats:
 def _hann(rate_hz: float, half_s: float) -> Floats:
     half = math.ceil(half_s * rate_hz) - 1
     window = 1 + np.cos(np.pi * np.arange(-half, half + 1) / (half_s * rate_hz))
-    return window / float(window.sum())
+    return np.asarray(window / window.sum(), dtype=np.float64)
 
 
 def _without_hum(taps: Floats, rate_hz: float) -> Floats:

@@ -131,8 +131,8 @@ def _measure(newest: float, count: int, logs: Floats, novelties: Floats, cues: F
         logs[at] = logs[at + 1]
     logs[last] = newest
     first = max(_MEMORY - count, 0)
-    novelties[count % WINDOW, 0] = _novelty(logs, last, np.int64(1), first)
-    novelties[count % WINDOW, 1] = _novelty(logs, last, np.int64(_PATTERN), first)
+    for column, length in enumerate((1, _PATTERN)):
+        novelties[count % WINDOW, column] = _novelty(logs, last, length, first)
 
     mean = of_one = of_four = 0.0
     for at in range(WINDOW):
@@ -147,7 +147,7 @@ def _measure(newest: float, count: int, logs: Floats, novelties: Floats, cues: F
             step += math.log(abs(logs[at] - logs[at - 1]) + _RESOLUTION) / (WINDOW - 1)
         if at >= start + 2:
             lag_2 += (logs[at] - mean) * (logs[at - 2] - mean)
-            of_three += _novelty(logs, at, np.int64(3), np.int64(start)) / (WINDOW - 2)
+            of_three += _novelty(logs, at, _PATTERN - 1, start) / (WINDOW - 2)
     correlation = lag_1 / energy
     partial = (lag_2 / energy - correlation**2) / (1 - correlation**2)
     spread, memory = 0.5 * math.log(energy / WINDOW), math.log(min(count / _MEMORY, 1.0))

@@ -23,7 +23,8 @@ UNITS = 16
 ROUNDS = 4
 DECAY = 2.5
 EASY_SHARE = 0.06
-HEADER = '''"""The weights that turn `memory.CUES` into log odds. Written by tests/training/fit_qrs.py."""
+HEADER = '''\
+"""The weights that turn `memory.CUES` into log odds. Written by tests/training/fit_qrs.py."""
 
 import numpy as np
 
@@ -116,6 +117,6 @@ def fit(names):
 
 
 if __name__ == "__main__":
-    rows = [np.array_split(unit, 2) for unit in fit(record_names("mitdb"))]
-    lines = [" ".join(f"{weight:6.2f}" for weight in half) for unit in rows for half in unit]
+    rows = [np.array_split(unit, 3) for unit in fit(record_names("mitdb"))]
+    lines = [" ".join(f"{weight:6.2f}" for weight in part) for unit in rows for part in unit]
     Path(network.__file__).write_text(HEADER.format(table="\n".join(lines), units=UNITS))
