@@ -18,6 +18,9 @@ ODD_RATIO = 1.3
 ODD_RATIO_IN_AF = 2.0
 
 _NEIGHBOURS = 5
+_SETTLED = (EXCLUDED, "calibration", "flush")
+_CUT_SHORT_S = 0.2
+"""A calibration that starts this soon after a pulse has spoilt it."""
 _ECHO_S = 2.0
 """An odd heartbeat shows in its own pulse and in the next one."""
 
@@ -29,7 +32,7 @@ class Doubt:
 
 
 def find_doubts(study: RevisedStudy) -> list[Doubt]:
-    """In order of time, without what the operator has labelled or excluded."""
+    """In order of time, without what the operator has labelled or excluded, and calibrations."""
     beats, pulses = marks_of(study, "ecg"), marks_of(study, "bp")
     beat_reasons, pulse_reasons = (_reasons(marks, study.history) for marks in (beats, pulses))
     odd_s = beats.time_s[beat_reasons != ""]
@@ -76,5 +79,6 @@ def _settled(marks: Marks, study: RevisedStudy) -> Flags:
         for edit in study.edits
         if isinstance(edit, kind) and edit.new_s is not None and edit.new_s == edit.old_s
     ]
-    excluded = [span for span in study.history.faults.get(marks.role, ()) if span.label == EXCLUDED]
-    return np.isin(marks.time_s, labelled_s) | touched(marks.time_s, marks.time_s, excluded)
+    spans = [span for span in study.history.faults.get(marks.role, ()) if span.label in _SETTLED]
+    is_left_out = touched(marks.time_s, marks.time_s + _CUT_SHORT_S, spans)
+    return np.isin(marks.time_s, labelled_s) | is_left_out

@@ -12,8 +12,9 @@ import numpy as np
 from ...dsp.coupling.ramps import all_ramps
 from ...dsp.coupling.tracker import CouplingTracker
 from ...dsp.history import History, Wave
+from ...dsp.indices.series import SIGNAL_OF
 from ...dsp.indices.tracker import IndexTracker, SurrogateTracker
-from ...dsp.records import WAVE_RATE_HZ, Flags, Floats, Span
+from ...dsp.records import WAVE_RATE_HZ, Flags, Floats, Role, Span
 from ...dsp.tilt.vitals import VitalsTracker
 from ..engine.chronicle import EXCLUDED
 from ..outputs import Timeline
@@ -21,12 +22,16 @@ from ..study.events import Event, exclusion, timeline_events
 from ..study.stored import StoredStudy
 from ..study.tables import TABLES, Columns
 from .corrections import Corrected
-from .edits import Edit, MarkerEdit, extent_s, load_edits
+from .edits import BeatEdit, Edit, MarkerEdit, PulseEdit, TemplateEdit, extent_s, load_edits
 
 _EACH_SECOND = ("indices", "surrogates", "coupling", "vitals")
 _SLACK_S = 20.0
 _VITALS_REACH_S = 65.0
 _WAVE_DELAY_S = 0.4
+_UNMOVED_BY: dict[Role | None, tuple[type[Edit], ...]] = {
+    "ecg": (PulseEdit, TemplateEdit),
+    "resp": (BeatEdit, PulseEdit, TemplateEdit),
+}
 
 
 class RevisedStudy:
@@ -36,7 +41,7 @@ class RevisedStudy:
         self.stored = stored
         self.settings = stored.manifest.settings
         self.edits = load_edits(stored.folder) if edits is None else tuple(edits)
-        self._tables: dict[str, tuple[tuple[Edit, ...], Columns]] = {}
+        self._tables: dict[tuple[str, Role | None], tuple[tuple[Edit, ...], Columns]] = {}
 
     @classmethod
     def open(cls, folder: Path) -> "RevisedStudy":
@@ -81,6 +86,12 @@ class RevisedStudy:
                 return TABLES[name].columns_of(all_ramps(self.history, self.settings.ramps))
         return self._rows_each_second(name, stored) if name in _EACH_SECOND else stored
 
+    def indices_of(self, role: Role) -> Columns:
+        """The rows of one signal's series alone, which follow an edit sooner than all do."""
+        stored = self.stored.columns("indices")
+        own = np.isin(stored["series"], [name for name in SIGNAL_OF if SIGNAL_OF[name] == role])
+        return self._rows_each_second("indices", {key: stored[key][own] for key in stored}, role)
+
     def history_at(self, now_s: float) -> History:
         """What was known at that moment of the test, with the edits."""
         history = self.history
@@ -110,25 +121,27 @@ class RevisedStudy:
         tables = self._corrected.beats, self._corrected.pulses, self.stored.columns("breaths")
         return [np.fmax.accumulate(table["known_s"]) for table in tables]
 
-    def _rows_each_second(self, name: str, stored: Columns) -> Columns:
+    def _rows_each_second(self, name: str, stored: Columns, role: Role | None = None) -> Columns:
         """Rows that no edit reaches are the stored ones, whatever was done and undone before."""
-        earlier_edits, earlier = self._tables.get(name, ((), stored))
-        if earlier_edits == self.edits:
+        edits = tuple(e for e in self.edits if not isinstance(e, _UNMOVED_BY.get(role, ())))
+        earlier_edits, earlier = self._tables.get((name, role), ((), stored))
+        if earlier_edits == edits:
             return earlier
         times_s = stored["time_s"]
-        now, before = Counter(self.edits), Counter(earlier_edits)
-        changes = list((now - before) + (before - now)) or self.edits
-        reached = self._reached(name, times_s, self.edits)
+        now, before = Counter(edits), Counter(earlier_edits)
+        changes = list((now - before) + (before - now)) or edits
+        reached = self._reached(name, times_s, edits)
         done = self._reached(name, times_s, earlier_edits) & ~self._reached(name, times_s, changes)
         due = reached & ~done
-        rows_at = self._row_maker(name)
-        rows = [row for now_s in np.unique(times_s[due]) for row in rows_at(self.history_at(now_s))]
+        rows_at, roles = self._row_maker(name), frozenset([role]) if role else self.history.roles
+        histories = (replace(self.history_at(s), roles=roles) for s in np.unique(times_s[due]))
+        rows = [row for history in histories for row in rows_at(history)]
         fresh = TABLES[name].columns_of(rows)
         columns = {key: np.where(reached, earlier[key], column) for key, column in stored.items()}
         for key, column in columns.items():
             # A crash can have cut the last second's rows short.
             column[due] = fresh[key][: due.sum()]
-        self._tables[name] = self.edits, columns
+        self._tables[name, role] = edits, columns
         return columns
 
     def _row_maker(self, name: str) -> Callable[[History], Sequence[object]]:

@@ -1,5 +1,6 @@
 """Opens the review window, and returns when it has closed."""
 
+import gc
 import sys
 from contextlib import closing
 from pathlib import Path
@@ -20,6 +21,8 @@ def run_review(folder: Path) -> None:
     """Raises TiltwatchError where the study cannot be read, or not all could be written."""
     # At every call into a library, the window has to win the interpreter back from the indices.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    # What an earlier window has left must not be collected on another thread.
+    gc.collect()
     with closing(Review(folder)) as review:
         app = application()
         window = ReviewWindow(review)

@@ -14,7 +14,7 @@ from ..axes import Axis
 from ..theme import em, translucent
 from .model import browsing, editing
 from .model.commands import Action
-from .model.review import Cursor, Review
+from .model.review import Review
 
 Perform = Callable[[Action], None]
 """Runs an action, and shows what it did or why it was refused."""
@@ -28,6 +28,9 @@ _SCROLL_PER_NOTCH = 0.1
 
 class TimeSurface(QWidget):
     """Its width is the whole test in the overview, and otherwise the view."""
+
+    line_top_em = 0.0
+    """Where the line through the selection starts."""
 
     def __init__(
         self, review: Review, perform: Perform, *, overview: bool, role: Role | None = None
@@ -112,8 +115,7 @@ class TimeSurface(QWidget):
             review.selection = self._held
             review.view.reveal(self._held.time_s)
         elif self.is_overview:
-            review.selection = Cursor(None, time_s)
-            review.view.close_in(time_s)
+            browsing.go_to(review, time_s)
         else:
             browsing.select_at(review, self.role, time_s, self.reach_s)
 
@@ -147,7 +149,7 @@ class TimeSurface(QWidget):
             self._paint_stretch(painter, selection.start_s, selection.end_s, colours.ACCENT)
         elif selection and (not self.is_overview or review.dragged_s is not None):
             time_s = selection.time_s if review.dragged_s is None else review.dragged_s
-            line = QRectF(round(self.x_of(time_s)), 0, 1, self.height())
+            line = QRectF(round(self.x_of(time_s)), self.line_top_em * em(self), 1, self.height())
             painter.fillRect(line, translucent(colours.ACCENT, 0.9))
 
     def _paint_stretch(self, painter: QPainter, start_s: float, end_s: float, colour: str) -> None:

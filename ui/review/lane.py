@@ -43,6 +43,8 @@ class _Rows(TimeSurface):
 class Lane(_Rows):
     """Markers are dragged here."""
 
+    line_top_em = _ROW_EM
+
     def rows(self) -> int:
         return 3 if self.is_overview and self._alerts() else 2
 

@@ -23,6 +23,7 @@ from .model.viewport import BEAT_BY_BEAT_S
 LEGEND_EM = 8.6
 
 _LINE_EM = 1.2
+_ROOM_EM = 0.9
 _DOT_EM = 0.23
 _SMALL_DOT_EM = 0.14
 
@@ -84,7 +85,7 @@ class _MarkSurface(TimeSurface):
             painter.drawEllipse(QPointF(self.x_of(mark.time_s), y_px), radius, radius)
 
     def _paint_dots(self, painter: QPainter, dots: Dots) -> None:
-        is_close = not self.is_overview and self.axis.span <= BEAT_BY_BEAT_S
+        is_close = not self.is_overview and self._has_room()
         radius = (_DOT_EM if is_close else _SMALL_DOT_EM) * em(self)
         x_px = (dots.x - self.axis.low) / self.axis.span * self.width()
         places = np.column_stack((x_px, self._y_px(dots.y)))
@@ -99,6 +100,10 @@ class _MarkSurface(TimeSurface):
                     x + 0.45 * em(self), max(y - 1.2 * em(self), 0), em(self), 1.2 * em(self)
                 )
                 painter.drawText(box, CENTRE, dots.letter)
+
+    def _has_room(self) -> bool:
+        count = sum(len(dots.x) for dots in self.sheet.dots)
+        return self.axis.span <= BEAT_BY_BEAT_S and count * _ROOM_EM * em(self) < self.width()
 
     def _y_px(self, values: Floats) -> Floats:
         scale, edge_px = self.sheet.picture.y, _DOT_EM * em(self)

@@ -1,5 +1,7 @@
 """Moving about in a study, and selecting."""
 
+from bisect import bisect_left
+
 from ....dsp.records import Marker, Role, Span
 from ....stream.errors import TiltwatchError
 from ....stream.revision.marks import Mark, MarkRole
@@ -11,25 +13,26 @@ _ZOOM_STEP = 1.5
 
 def jump_to_doubt(review: Review, later: bool) -> None:
     """From the selection, or else from the edge of the view; round from the last to the first."""
-    marks = [doubt.mark for doubt in review.found.doubts]
-    if not marks:
+    doubts, view = review.found.doubts, review.view
+    if not doubts:
         raise TiltwatchError("No beat or pulse is doubtful.")
-    axis, from_s = review.view.axis, review.selected_s
-    if from_s is None or not review.view.shows(from_s):
-        from_s = axis.low if later else axis.high
-    if isinstance(review.selection, Mark) and review.view.shows(review.selection.time_s):
-        here = (from_s, review.selection.role)
+    from_s, selection = review.selected_s, review.selection
+    if from_s is None or not view.shows(from_s):
+        from_s, selection = view.axis.low if later else view.axis.high, None
+    if isinstance(selection, Mark) and selection in review.found.doubt_numbers:
+        # By number, since the beat and the pulse of a beat table can share their time.
+        number = review.found.doubt_numbers[selection] + (1 if later else -1)
     else:
-        here = (from_s, "ecg")
-    # The beat and the pulse of a beat table can share their time.
-    marks.sort(key=lambda mark: (mark.time_s, mark.role), reverse=not later)
-    ahead = [
-        m for m in marks if (m.time_s, m.role) != here and ((m.time_s, m.role) > here) == later
-    ]
-    if not ahead:
+        number = bisect_left(doubts, from_s, key=lambda doubt: doubt.mark.time_s) - (not later)
+    if not 0 <= number < len(doubts):
         review.say(f"Started again from the {'first' if later else 'last'} doubtful beat.")
-    review.selection = mark = (ahead or marks)[0]
-    review.view.close_in(mark.time_s)
+    review.selection = mark = doubts[number % len(doubts)].mark
+    view.close_in(mark.time_s)
+
+
+def go_to(review: Review, time_s: float, marker: Marker | None = None) -> None:
+    review.selection = marker or Cursor(None, time_s)
+    review.view.close_in(time_s)
 
 
 def step_to_mark(review: Review, later: bool) -> None:

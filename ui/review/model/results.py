@@ -91,7 +91,7 @@ class Results(_Worker):
             self.start(partial(self._compute_summary, self.study.with_edits(edits)))
 
     def _compute_indices(self, study: RevisedStudy, role: Role) -> Callable[[], None]:
-        indices = study.columns("indices")
+        indices = study.indices_of(role)
 
         def take() -> None:
             self.study, self.indices, self._indices_of = study, indices, (study.edits, role)

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ....dsp.history import History
+from ....dsp.history import History, covered_share
 from ....dsp.indices.rows import SeriesName
 from ....dsp.indices.series import SIGNAL_OF, series_names
 from ....dsp.records import ROLES, Floats, Marker, Role, Span
@@ -77,6 +77,11 @@ class Review:
         self.message, self.is_refusal = "", False
         self.series_names = series_names(self.history) or ["rr"]
         self.series: SeriesName = self.series_names[0]
+        if (
+            "sbp" in self.series_names
+            and covered_share(self.history.af, 0, stored.duration_s) > 0.5
+        ):
+            self.series = "sbp"  # The spectrum of RR says little in atrial fibrillation.
         self.chosen_lead: int | None = None
         self.results = Results(self.study, SIGNAL_OF[self.series])
         self.reports = Reports(self.study)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypedDict
 
 import numpy as np
@@ -15,6 +15,7 @@ from ...axes import Axis, fitted_axis, logarithm
 from ...bedside.model import names
 from ...picture import Curve, Picture, Rule, Shade
 from ...reduction import runs
+from ...wording import one_line
 from .review import Review
 from .viewport import BEAT_BY_BEAT_S
 
@@ -74,8 +75,8 @@ def waveform(review: Review, role: Role) -> Sheet:
         dots = _dots(review, marks, np.nan_to_num(heights, nan=np.inf, posinf=np.inf), axis)
     note = "No signal" if scale.kind == "bare" else ""
     picture = Picture(axis, scale, [curve], note=note, **_backdrop(review, role, axis, True))
-    label = signal.labels[column] if signal.labels[column] != names.SIGNALS[role] else ""
-    keys = [(text, colours.MUTED) for text in (signal.unit, label) if text]
+    label = "" if signal.labels[column].casefold() == role else one_line(signal.labels[column])
+    keys = [(", ".join(filter(None, (label, signal.unit))), colours.MUTED)]
     return Sheet(names.SIGNALS[role], colours.SIGNAL[role], picture, keys, dots, True)
 
 
@@ -136,13 +137,15 @@ def _trend(
     scale = fitted_axis(columns, 1.5, "log") if logarithmic else fitted_axis(columns, 0.6)
     if scale.kind == "bare":
         return Picture(axis, note=f"No values: {table['reason'][rows][-1]}", **backdrop)
-    max_gap_s = review.study.settings.spectrum.hop_s + _ROW_GAP_S
+    if labelled:
+        scale = replace(scale, high=scale.high + 0.45 * scale.span)
+    hop_s = review.study.settings.spectrum.hop_s
     curves = [
-        Curve(times_s, column, colour, max_gap=max_gap_s)
+        Curve(times_s, column, colour, max_gap=hop_s + _ROW_GAP_S)
         for column, colour in zip(columns, lines.values(), strict=True)
     ]
     backdrop["shades"] += [
-        Shade(times_s[run][0], times_s[run][-1], colours.MUTED, status * labelled, veil=True)
+        Shade(times_s[run][0] - hop_s, times_s[run][-1], colours.MUTED, status * labelled, True)
         for status in sorted(set(statuses) - {"ok"})
         for run in runs(statuses == status)
     ]
@@ -181,9 +184,6 @@ def _backdrop(review: Review, role: Role | None, axis: Axis, labelled: bool) -> 
 def _dots(review: Review, marks: Marks, heights: Floats, axis: Axis) -> list[Dots]:
     """Good marks are left out where they would hide the curve."""
     is_seen = (marks.time_s >= axis.low) & (marks.time_s <= axis.high)
-    if not review.signals:
-        # Nowhere else could a mark without a value be pointed at.
-        heights = np.where(np.isnan(heights), -np.inf, heights)
     is_seen &= ~np.isnan(heights)
     is_odd = np.isin(marks.time_s, review.found.doubtful_s[marks.role])
     kinds: dict[str, Flags] = {word: marks.quality == word for word in LOOKS}

@@ -1,22 +1,19 @@
-"""What the side of the window shows: results by phase, the template, and lists to jump from."""
+"""What the side of the window shows: the template, and lists to jump from."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ....dsp.indices.phases import SeriesIndices
-from ....dsp.indices.rows import SeriesName
 from ....dsp.pressure.template import SHAPE_TIMES_S
 from ....dsp.records import Marker
 from ....stream.revision.edits import TemplateEdit, describe_edit, extent_s
 from ....stream.revision.marks import Mark
 from ....stream.revision.templates import Templates
-from ....stream.summary import PhaseSummary
 from ... import colours
 from ...axes import Axis
 from ...bedside.model import names
 from ...picture import Curve, Picture
-from ...wording import clock, fixed, one_line, significant
+from ...wording import clock, fixed, one_line
 from .review import Review
 from .sheets import LOOKS, THIN
 
@@ -25,48 +22,11 @@ _LONGEST_ENTRY = 200
 
 
 @dataclass(frozen=True)
-class Cell:
-    text: str
-    caution: str = ""
-
-
-@dataclass(frozen=True)
 class Entry:
     time_s: float
     text: str
     colour: str = colours.TEXT
     marker: Marker | None = None
-
-
-def phase_cells(review: Review, phase: PhaseSummary) -> dict[str, Cell]:
-    """By the heading of their row."""
-    roles, means, extremes = review.history.roles, phase.vitals.means, phase.vitals.extremes
-    cells = {"Heart rate, /min": Cell(fixed(means.heart_rate_bpm))}
-    if "bp" in roles:
-        cells["Pressure, mmHg"] = Cell(f"{fixed(means.sbp_mmhg)}/{fixed(means.dbp_mmhg)}")
-        cells["Lowest systolic"] = Cell(fixed(extremes.lowest_sbp_mmhg))
-    cells["Longest pause, s"] = Cell(fixed(extremes.longest_pause_s, 1))
-    if review.history.af:
-        cells["In AF, %"] = Cell(fixed(100 * phase.af_share))
-    if roles >= {"ecg", "bp"}:
-        baroreflex = phase.coupling.baroreflex
-        cells["BRS, ms/mmHg"] = Cell(fixed(baroreflex.brs_ms_per_mmhg, 1), baroreflex.brs_reason)
-    if indices := getattr(phase.series, review.series):
-        cells |= _series_cells(review.series, indices)
-    return cells
-
-
-def _series_cells(name: SeriesName, indices: SeriesIndices) -> dict[str, Cell]:
-    spectrum, entropy, unit = indices.spectrum, indices.entropy.figures, names.POWER_UNITS[name]
-    return {
-        f"{names.SERIES[name]} spectrum": Cell(spectrum.status, spectrum.reason),
-        "Bridged, %": Cell(fixed(100 * spectrum.bridged_share, 1)),
-        f"LF, {unit}": Cell(significant(spectrum.bands.lf_power), spectrum.reason),
-        f"HF, {unit}": Cell(significant(spectrum.bands.hf_power), spectrum.reason),
-        "LF/HF": Cell(significant(spectrum.bands.lf_hf), spectrum.reason),
-        "SampEn": Cell(fixed(entropy.sampen, 2), entropy.reason),
-        "ApEn": Cell(fixed(entropy.apen, 2), entropy.reason),
-    }
 
 
 def template_view(review: Review, templates: Templates) -> tuple[Picture, str]:

@@ -21,7 +21,7 @@ def title(review: Review) -> str:
 
 def subtitle(review: Review) -> str:
     stored = review.study.stored
-    parts = [f"Protocol {review.study.settings.protocol.name}", clock(stored.duration_s)]
+    parts = [f"Protocol {review.study.settings.protocol.name}", fine_clock(stored.duration_s, 0)]
     parts += ["interrupted"] if stored.manifest.duration_s is None else []
     parts += [] if review.signals else ["beat table, no waveforms"]
     return one_line(" · ".join(parts))

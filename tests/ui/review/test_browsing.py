@@ -1,0 +1,176 @@
+import json
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, QRect
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel
+
+from support.data import recording
+from support.reviewing import LEFT, PLAIN
+from support.studies import recording_of, with_track
+from tiltwatch.stream.revision.edits import BeatEdit, save_edits
+from tiltwatch.stream.revision.marks import Mark
+from tiltwatch.ui.review.model.commands import COMMANDS
+from tiltwatch.ui.review.model.levels import MOST_POINTS, Levels
+from tiltwatch.ui.theme import DISCLAIMER
+
+
+def test_keys_zoom_from_the_whole_test_to_one_beat_and_never_leave_it(operator):
+    view = operator.review.view
+    operator.press("V")
+    assert (view.axis.low, view.axis.high) == (0, pytest.approx(200, abs=0.1))
+    operator.press(*16 * ["+"])
+    assert view.axis.span == pytest.approx(0.4)
+    operator.press("End", "Right")
+    assert view.axis.high == pytest.approx(view.whole.high)
+    operator.press("Home", "PgUp", "Down")
+    assert (view.axis.low, view.axis.span) == (0, pytest.approx(0.6))
+
+
+def test_the_wheel_zooms_about_the_pointer_and_a_drag_scrolls(operator):
+    surface, view = operator.strip("ECG").surface, operator.review.view
+    operator.look_at(50)
+    x_px = surface.x_of(47)
+    operator.turn_wheel(surface, 47, 3)
+    assert view.axis.span < 5
+    assert surface.x_of(47) == pytest.approx(x_px, abs=2)
+    low_s = view.axis.low
+    operator.drag(surface, 49, 47)
+    assert view.axis.low == pytest.approx(low_s + 2, abs=0.02)
+    assert operator.review.study.edits == ()
+
+
+def test_the_overview_the_lists_and_the_table_lead_to_the_waveforms(operator, qtbot):
+    operator.click(operator.strip("RR", overview=True).surface, 70)
+    x = operator.strip("ECG").sheet.picture.curves[0].x
+    assert (x[0], x[-1]) == pytest.approx((65, 75), abs=0.3)
+
+    operator.press("B")
+    events = operator.window.side.pages["Events"]
+    assert events.item(1).text() == "2:30  <b>a note</b>"
+    QTest.mouseClick(events.viewport(), LEFT, PLAIN, events.visualItemRect(events.item(1)).center())
+    assert operator.review.view.middle_s == 150
+
+    operator.wait_for_results(qtbot)
+    table = operator.window.side.table
+    QTest.mouseClick(table, LEFT, PLAIN, QPoint(table.width() - 5, 30))
+    assert operator.review.view.middle_s == 100
+
+
+def test_n_and_p_go_round_the_doubtful_beats_and_a_label_settles_one(open_review, folder, operator):
+    beats_s, known = operator.beats_s(), len(operator.review.found.doubts)
+    save_edits(folder, [BeatEdit(beats_s[60], None), BeatEdit(beats_s[120], None)])
+    operator = open_review(folder)
+    bars, review = operator.window.bars, operator.review
+    assert bars.doubts.text() == f"{known + 2} doubtful"
+    operator.look_at(beats_s[50])
+    operator.press("N")
+    assert review.selection == Mark("ecg", beats_s[61])
+    assert bars.selection.text().endswith("long interval")
+    operator.press("N", "P")
+    assert review.selection == Mark("ecg", beats_s[61])
+    operator.press(*(known + 2) * ["N"])
+    assert review.selection == Mark("ecg", beats_s[61])
+    assert review.view.middle_s == pytest.approx(beats_s[61])
+    operator.press("G")
+    assert bars.doubts.text() == f"{known + 1} doubtful"
+
+
+def test_the_table_shows_the_figures_of_the_summary(operator, qtbot):
+    phases = json.loads((operator.folder / "summary.json").read_text())["phases"]
+    operator.press("S")
+    operator.wait_for_results(qtbot)
+    rates = [phase["vitals"]["means"]["heart_rate_bpm"] for phase in phases]
+    entropies = [phase["series"]["sbp"]["entropy"]["figures"]["apen"] for phase in phases]
+    assert operator.result("Heart rate, /min") == [f"{rate:.0f}" for rate in rates]
+    assert operator.result("ApEn") == ["–" if e is None else f"{e:.2f}" for e in entropies]
+    assert "Systolic power" in operator.titles(overview=True)
+
+
+@pytest.mark.parametrize("size", [(1366, 768), (1920, 1080)])
+def test_every_button_and_label_has_its_room(open_review, folder, qtbot, size):
+    operator = open_review(folder, size=size)
+    operator.wait_for_results(qtbot)
+    operator.press("H")
+    window = operator.window
+    labels = [label for label in window.findChildren(QLabel) if label.isVisible()]
+    for widget in [*window.bars.buttons.values(), *labels]:
+        assert window.rect().contains(QRect(widget.mapTo(window, QPoint()), widget.size()))
+        if not (isinstance(widget, QLabel) and widget.wordWrap()):
+            assert widget.width() >= widget.sizeHint().width(), widget.text()
+    texts = {label.text() for label in labels}
+    assert {DISCLAIMER, *(command.cap for command in COMMANDS.values())} <= texts
+
+
+def beat_table(tmp_path):
+    path = tmp_path / "beats.csv"
+    rr_ms = 800 + 40 * np.sin(np.arange(150))
+    rows = [f"{t:.3f},{rr:.0f},120,70" for t, rr in zip(rr_ms.cumsum() / 1000, rr_ms, strict=True)]
+    path.write_text("\n".join(["time_s,rr_ms,sbp,dbp", *rows]))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("source", "titles"),
+    [
+        (lambda _: recording_of("healthy", 70.0, keep=["ECG"]), ["ECG", "RR"]),
+        (
+            lambda _: recording_of("healthy", 70.0, keep=["Pressure"]),
+            ["Pressure", "Pulse interval"],
+        ),
+        (
+            lambda _: with_track(
+                recording_of("healthy", 70.0), "all", lambda t, v: (t, 0 * v + 80)
+            ),
+            ["ECG", "RR", "Pressure", "Breathing"],
+        ),
+        (beat_table, ["RR", "Pressure"]),
+    ],
+    ids=["ECG only", "pressure only", "flat signals", "beat table"],
+)
+def test_every_key_works_whatever_the_study_lacks(
+    open_review, analysed, tmp_path, qtbot, source, titles
+):
+    operator = open_review(analysed(source(tmp_path)))
+    assert operator.titles() == titles
+    for name, command in COMMANDS.items():
+        if name not in ("report", "close"):
+            operator.press("Esc", ".", command.keys[0])
+    operator.wait_for_results(qtbot)
+    assert operator.result("Heart rate, /min")
+
+
+def test_an_interrupted_study_opens_as_far_as_it_goes(open_review, folder, qtbot):
+    manifest = json.loads((folder / "study.json").read_text())
+    (folder / "study.json").write_text(json.dumps(manifest | {"duration_s": None}))
+    (folder / "summary.json").unlink()
+    for path in [*folder.glob("*.csv"), folder / "signals.xdf"]:
+        path.write_bytes(path.read_bytes()[: path.stat().st_size * 2 // 3])
+    operator = open_review(folder)
+    operator.press("End", ",", "Del", "S")
+    operator.wait_for_results(qtbot)
+    assert 100 < operator.review.view.axis.high < 150
+    assert any("interrupted" in label.text() for label in operator.window.findChildren(QLabel))
+
+
+def test_l_shows_the_other_lead(open_review, analysed):
+    operator = open_review(analysed(recording("af/v162s.hea")))
+    shown = []
+    for _ in range(3):
+        sheet = operator.strip("ECG").sheet
+        shown.append((sheet.keys[0][0], sheet.picture.curves[0].y.tolist()))
+        operator.press("L")
+    assert shown[0] == shown[2]
+    assert shown[0][0] != shown[1][0]
+    assert shown[0][1] != shown[1][1]
+
+
+@pytest.mark.parametrize("span_s", [0.5, 11.0, 13.0, 100.0, 1000.0])
+def test_no_zoom_loses_a_spike_or_draws_many_points(span_s):
+    times_s, values = np.arange(1_000_000) / 1000, np.zeros(1_000_000)
+    values[[500_001, 500_102]], values[499_900:499_990] = (7, -3), np.nan
+    x, y, _ = Levels(times_s, values).between(500 - span_s / 2, 500 + span_s / 2)
+    assert (np.nanmax(y), np.nanmin(y)) == (7, -3)
+    assert x[np.nanargmax(y)] == pytest.approx(500.001, abs=span_s / 1000)
+    assert len(x) <= MOST_POINTS
