@@ -11,6 +11,8 @@ from .panels.panel import Panel
 
 _SIGNS_EVERY_S = 0.2
 _CHARTS_EVERY_S = 1.0
+_MOST_HURRY = 3.0
+"""Charts follow a fast replay up to this many times as often."""
 
 
 class Pacer:
@@ -40,7 +42,8 @@ class Pacer:
         wall_s, seen = self._bedside.wall_s, self._bedside.outlook
         # Charts that share a time axis must move together.
         at_once, self._seen = seen != self._seen, seen
-        if at_once or (wall_s - self._charts_s >= _CHARTS_EVERY_S and not self._waiting):
+        every_s = _CHARTS_EVERY_S / min(max(self._bedside.pace, 1), _MOST_HURRY)
+        if at_once or (wall_s - self._charts_s >= every_s and not self._waiting):
             self._charts_s = wall_s
             self._waiting = deque(panel for panel in self._panels if panel.is_costly)
         for _ in range(len(self._waiting) if at_once else min(len(self._waiting), 1)):

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QResizeEvent
@@ -12,12 +13,14 @@ from PySide6.QtWidgets import QLayout, QStackedLayout, QWidget
 from ...stream.live.monitor import Launcher, Monitor, Plan, Status
 from ..theme import SMALLEST_WINDOW_PX, style_sheet, text_px_for
 from .model.bedside import Bedside
-from .monitoring import MonitoringView
-from .set_up.view import SetUpView
 from .sound import Speaker
 from .start_up import StartUpView
 
-FRAME_MS = 20
+if TYPE_CHECKING:  # They load Numba and pyqtgraph, for which the window must not wait.
+    from .monitoring import MonitoringView
+    from .set_up.view import SetUpView
+
+FRAME_MS = 16
 
 _OVER = ("closed", "failed")
 
@@ -61,6 +64,8 @@ class BedsideWindow(QWidget):
         self.setMinimumSize(*SMALLEST_WINDOW_PX)
 
     def begin_with_set_up(self, launcher: Launcher, plan: Plan) -> None:
+        from .set_up.view import SetUpView
+
         self.set_up = SetUpView(launcher, plan, self._speaker, self.begin)
         self._turn_to(self.set_up)
 
@@ -114,6 +119,8 @@ class BedsideWindow(QWidget):
     def _show(self, monitor: Monitor, status: Status) -> None:
         has_begun = status.state == "running" or (status.now_s > 0 and status.state != "starting")
         if self.monitoring is None and has_begun:
+            from .monitoring import MonitoringView
+
             self.monitoring = MonitoringView(Bedside(monitor, self._clock()), self._speaker)
             self.monitoring.ended.connect(self._stop)
             self.monitoring.left.connect(self._leave_for)

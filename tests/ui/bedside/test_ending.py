@@ -1,4 +1,6 @@
 import signal
+import subprocess
+import sys
 
 import pytest
 from PySide6.QtCore import Qt, QTimer
@@ -118,3 +120,10 @@ def test_a_signal_ends_the_test_and_closes_the_window(qtbot, monkeypatch, number
     outcome = run_bedside(monitor, Plan(monitor.settings), close_at_end=False)
     assert monitor.status.state == "closed" and outcome == Outcome(monitor.folder)
     assert signal.getsignal(number) is earlier
+
+
+def test_the_window_opens_without_waiting_for_numba_or_pyqtgraph():
+    script = (
+        "import sys, tiltwatch.ui.bedside.app; print({'numba', 'pyqtgraph'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

@@ -19,6 +19,8 @@ class Banner:
     demanding: bool = False
     """An alert lasts, and nobody has acknowledged it."""
     others: str = ""
+    is_blind: bool = False
+    """The test goes on, but no alert could be raised."""
 
 
 def banner(bedside: Bedside) -> Banner:
@@ -38,7 +40,7 @@ def banner(bedside: Bedside) -> Banner:
         return Banner("Not monitoring", "The test has ended")
     watched = [role for role in ("ecg", "bp") if role in bedside.roles]
     if all(bedside.state(role) in ("lost", "flat") for role in watched):
-        return Banner("Not monitoring", "Alerts need an ECG or a pressure signal")
+        return Banner("Not monitoring", "Alerts need an ECG or a pressure signal", is_blind=True)
     return Banner("No alerts", _limits(bedside))
 
 

@@ -24,7 +24,7 @@ def passes(viewport: Viewport) -> list[Pass]:
     origin_s = now_s // span_s * span_s
     oldest_s = now_s - span_s + gap_s(viewport)
     current = Pass(max(origin_s, oldest_s), now_s, origin_s)
-    if oldest_s >= origin_s:
+    if oldest_s >= origin_s or origin_s <= 0:
         return [current]
     return [Pass(oldest_s, origin_s, origin_s - span_s), current]
 

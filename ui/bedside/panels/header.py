@@ -57,9 +57,11 @@ class BannerSign(Sign[tuple[Banner, bool]]):
             fill, ink = colours.MEDIUM_PRIORITY, colours.BACKGROUND
         elif banner.priority:
             outline = ink = colours.ALERT_TEXT[banner.priority]
+        elif banner.is_blind:
+            outline = ink = colours.TECHNICAL
         canvas.card(canvas.area, fill, outline)
         top = QRectF(0.8, 0.3, canvas.area.width() - 1.6, 2.3)
-        is_alert = banner.priority is not None
+        is_alert = banner.priority is not None or banner.is_blind
         used = canvas.write(top, banner.title, ink, 1.9 if is_alert else 1.35, bold=is_alert)
         if banner.others:
             beside = top.adjusted(used + 1, -0.1, 0, 0.1)
