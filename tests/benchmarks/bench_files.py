@@ -4,8 +4,8 @@ Each file holds an ECG at 1 kHz and a pressure, at 100 Hz where the format allow
 """
 
 import multiprocessing
+import resource
 import tempfile
-import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -77,15 +77,17 @@ def _write_wfdb(folder, minutes):
 
 
 def _measure(path):
-    """CPU seconds, and the growth of the peak memory in MB, without the imports."""
+    """User and system CPU seconds, and the growth of the peak memory in MB, without imports."""
     with warnings.catch_warnings(action="ignore"):
         import edfio  # noqa: F401
         import wfdb  # noqa: F401
     from tiltwatch.stream.formats.reader import read_recording
 
-    before_mb, start_s = _peak_mb(), time.process_time()
+    before_mb, before = _peak_mb(), resource.getrusage(resource.RUSAGE_SELF)
     recording = read_recording(path)
-    return time.process_time() - start_s, _peak_mb() - before_mb, recording.duration_s
+    after = resource.getrusage(resource.RUSAGE_SELF)
+    cpu_s = after.ru_utime - before.ru_utime, after.ru_stime - before.ru_stime
+    return *cpu_s, _peak_mb() - before_mb, recording.duration_s
 
 
 def _peak_mb():
@@ -94,7 +96,7 @@ def _peak_mb():
 
 
 def run():
-    print("| format | 45 min | 450 min | time grows | memory grows |")
+    print("| format | 45 min | 450 min | user time grows | memory grows |")
     print("|---|---|---|---|---|")
     writers = {"XDF": _write_xdf, "EDF+": _write_edf, "WFDB": _write_wfdb, "CSV": _write_csv}
     for name, write in writers.items():
@@ -105,9 +107,9 @@ def run():
                 *cost, duration_s = fresh.submit(_measure, write(Path(folder), minutes)).result()
             assert abs(duration_s - 60 * minutes) < 1
             results.append(cost)
-        (short_s, short_mb), (long_s, long_mb) = results
+        short, long = results
+        costs = " | ".join("{:.2f} + {:.2f} s, {:,.0f} MB".format(*cost) for cost in results)
         print(
-            f"| {name} | {short_s:.2f} s, {short_mb:,.0f} MB | {long_s:.1f} s, {long_mb:,.0f} MB "
-            f"| {long_s / short_s:.1f}× | {long_mb / short_mb:.1f}× |",
+            f"| {name} | {costs} | {long[0] / short[0]:.1f}× | {long[2] / short[2]:.1f}× |",
             flush=True,
         )
