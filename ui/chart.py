@@ -144,10 +144,6 @@ class _Drawing(QGraphicsItem):
         for shade in picture.shades:
             self._paint_over(painter, shade)
         painter.setPen(colours.MUTED)
-        corner = self._area.adjusted(0.3 * self._area.width(), 1.3 * em(self._chart), -4, 0)
-        painter.drawText(
-            corner, Qt.AlignmentFlag.AlignRight | Qt.TextFlag.TextWordWrap, picture.caption
-        )
         painter.setFont(self._chart.font())
         centred = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
         painter.drawText(self._area.adjusted(8, 0, -8, 0), centred, picture.note)

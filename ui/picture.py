@@ -71,5 +71,3 @@ class Picture:
     heat: Heat | None = None
     note: str = ""
     """Written across the middle: why there is nothing to see."""
-    caption: str = ""
-    """Written small at the right: why what there is needs caution."""

@@ -1,14 +1,12 @@
 """Opens the bedside window, and returns when it has closed."""
 
-import signal
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from typing import cast
 
 from PySide6.QtCore import QEvent, QEventLoop
 
 from ...stream.live.monitor import Launcher, Monitor, Plan
+from ..interrupts import on_signals as _on_signals
 from ..theme import application
 from .sound import Speaker
 from .window import BedsideWindow, Outcome
@@ -40,16 +38,3 @@ def run_bedside(start: Monitor | Launcher, plan: Plan, *, close_at_end: bool) ->
     window.deleteLater()
     app.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     return window.outcome
-
-
-@contextmanager
-def _on_signals(react: Callable[[], None]) -> Iterator[None]:
-    numbers = [signal.SIGINT, signal.SIGTERM]
-    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
-        numbers.append(signal.SIGHUP)
-    earlier = [signal.signal(number, lambda *_: react()) for number in numbers]
-    try:
-        yield
-    finally:
-        for number, handler in zip(numbers, earlier, strict=True):
-            signal.signal(number, handler)

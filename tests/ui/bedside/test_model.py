@@ -61,3 +61,12 @@ def test_the_noise_of_an_asystole_is_not_blown_up_to_look_like_beats(role, beati
     scale.fit(still + np.array([-0.02, 0.02]), is_sound=False)
     assert scale.axis(gain=1).span >= before.span
     assert scale.axis(gain=1).low < still
+
+
+@pytest.mark.parametrize("gain", [0.5, 2, 4])
+def test_gain_leaves_the_baseline_of_an_ecg_in_its_place(gain):
+    scale = TraceScale("ecg")
+    scale.fit(np.array([4.7, *[5.0] * 20, 6.2]), is_sound=True)
+    usual, gained = scale.axis(1), scale.axis(gain)
+    assert gained.span == pytest.approx(usual.span / gain)
+    assert (5 - gained.low) / gained.span == pytest.approx((5 - usual.low) / usual.span)

@@ -87,6 +87,7 @@ def pick(rig, button, path):
 def test_recognised_channels_have_their_roles_and_enter_starts_the_test(set_up):
     rig = set_up()
     assert roles(rig) == ["ECG", "Pressure", "Breathing"]
+    assert rig.page.chosen.text() == "ECG: ECG\nPressure: ABP\nBreathing: Resp"
     assert rig.page.channels.rows[1].preview.range.endswith("mmHg")
     QTest.keyClicks(rig.page.form.code, "P 07")
     QTest.keyClicks(rig.page.form.age, "16,5")

@@ -111,10 +111,9 @@ def _fresh_vitals(bedside: Bedside, sources: list[Role]) -> Vitals:
 
 def _pause(bedside: Bedside) -> str:
     """While the heart stands still, the averages of its last beats would mislead."""
-    if not _alert(bedside, "pause"):
-        return ""
     last_s = max(bedside.course.marks[role].last_s for role in ("ecg", "bp"))
-    return f"No beat for {int(bedside.now_s - last_s)} s"
+    silent_s = int(bedside.now_s - last_s)
+    return f"No beat for {silent_s} s" if silent_s and _alert(bedside, "pause") else ""
 
 
 def _caution(bedside: Bedside, role: Role, value: float, events: str) -> str:

@@ -35,7 +35,9 @@ def spectrum(bedside: Bedside, name: SeriesName) -> Figure:
     if now is None:
         return Figure(title, replace(picture, note=why or "No spectrum"))
 
-    curves = [Curve(_FREQUENCIES_HZ, now.density(_FREQUENCIES_HZ), colours.TEXT)]
+    curves = [
+        Curve(_FREQUENCIES_HZ, now.density(_FREQUENCIES_HZ), colours.MUTED if why else colours.TEXT)
+    ]
     keys = []
     at_rest = bedside.course.series[name].at_rest
     if at_rest and at_rest.spectrum and len(bedside.course.phases_until(bedside.now_s)) > 1:
@@ -49,9 +51,7 @@ def spectrum(bedside: Bedside, name: SeriesName) -> Figure:
         )
     ]
     y = _density_axis([_beyond_slow_slope(curve.y, lf_hz) for curve in curves])
-    return Figure(
-        title, replace(picture, y=y, curves=curves, bands=components, caption=why), keys, why
-    )
+    return Figure(title, replace(picture, y=y, curves=curves, bands=components), keys, why)
 
 
 def spectrum_facts(bedside: Bedside, name: SeriesName) -> Facts:
@@ -64,7 +64,7 @@ def spectrum_facts(bedside: Bedside, name: SeriesName) -> Facts:
         Fact("LF/HF", significant(row.lf_hf)),
         Fact("Model", _model(row)),
     ]
-    return Facts(lines)
+    return Facts(lines, caution(bedside, name))
 
 
 def time_frequency(bedside: Bedside) -> Figure:

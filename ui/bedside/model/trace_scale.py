@@ -18,10 +18,12 @@ class TraceScale:
         self._role = role
         self._fitted = Axis(*_USUAL_PRESSURE_MMHG) if role == "bp" else Axis(-1, 1, "bare")
         self._has_seen_signal = False
+        self._level = 0.0
 
     def axis(self, gain: float) -> Axis:
-        middle, half = (self._fitted.low + self._fitted.high) / 2, self._fitted.span / 2 / gain
-        return Axis(middle - half, middle + half, self._fitted.kind)
+        """The gain leaves the signal's usual level where it is on the screen."""
+        fitted, shift = self._fitted, self._level * (1 - 1 / gain)
+        return Axis(fitted.low / gain + shift, fitted.high / gain + shift, fitted.kind)
 
     def fit(self, values: Floats, *, is_sound: bool) -> None:
         """Take the samples on screen. Only a sound signal, with beats or breaths, narrows it."""
@@ -34,6 +36,9 @@ class TraceScale:
         elif high > low and (is_sound or not self._has_seen_signal or self._is_outside(low, high)):
             self._fit_freely(low, high)
             self._has_seen_signal |= is_sound
+        level = float(np.median(values[:: 1 + len(values) // 500]))
+        if abs(level - self._level) > 0.05 * self._fitted.span:
+            self._level = level
 
     def _is_outside(self, low: float, high: float) -> bool:
         return low < self._fitted.low or high > self._fitted.high

@@ -84,11 +84,13 @@ class _TopLegend(Sign[_Words]):
         super().__init__(("", (), ""), height_em=1.5)
 
     def paint(self, canvas: Canvas) -> None:
-        title, keys, _ = self.content
+        title, keys, caution = self.content
         line = canvas.area.adjusted(AXIS_WIDTH_EM, 0, 0, 0)
         name, _, unit = title.partition(", ")
         line.setLeft(line.left() + canvas.write(line, name, colours.TEXT, 0.95) + 0.35)
         line.setLeft(line.left() + canvas.write(line, unit, colours.FAINT, 0.8) + 0.5)
+        if status := caution.partition(":")[0].lower():
+            line.setLeft(line.left() + canvas.write(line, f"({status})", colours.MUTED, 0.8) + 0.4)
         for key in reversed(keys):
             left = line.right() - canvas.width(key.text, 0.95) - _SAMPLE_EM
             if left >= line.left():
@@ -106,15 +108,16 @@ def _paint_key(canvas: Canvas, line: QRectF, key: Key, *, is_doubtful: bool = Fa
 
 
 class FactsSign(Sign[Facts]):
-    def __init__(self, width_em: float = 0.0, height_em: float = 0.0) -> None:
+    def __init__(self, width_em: float = 0.0, height_em: float = 0.0, note_em: float = 3.0) -> None:
         super().__init__(Facts(), width_em, height_em)
+        self._note_em = note_em
 
     def paint(self, canvas: Canvas) -> None:
         facts = self.content
         canvas.card(canvas.area, colours.PANEL)
         inside = canvas.area.adjusted(0.8, 0.4, -0.8, -0.4)
         headings = sum(fact.value is None for fact in facts.lines[1:])
-        room = inside.height() - (3.6 if facts.note else 0)
+        room = inside.height() - self._note_em
         step = min(1.7, room / max(len(facts.lines) + 0.4 * headings, 1))
         line = QRectF(inside.left(), inside.top(), inside.width(), step)
         for index, fact in enumerate(facts.lines):

@@ -24,7 +24,8 @@ from .trace import Trace
 
 RULER_HEIGHT_EM = 1.6
 
-_FITTED_S = 10.0
+_FITTED_S: dict[Role, float] = {"ecg": 10.0, "bp": 10.0, "resp": 25.0, "msna": 10.0}
+"""Long enough for two beats or breaths."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Lane(Panel):
     def _fit_range(self) -> None:
         bedside, viewport = self.bedside, self.bedside.viewport
         end_s = viewport.frozen.high if viewport.frozen else bedside.now_s
-        start_s = end_s - max(viewport.span_s, _FITTED_S)
+        start_s = end_s - max(viewport.span_s, _FITTED_S[self._role])
         _, values = bedside.monitor.trace(self._role, start_s, end_s)
         (marks_s,) = bedside.course.marks[self._role].between(start_s, end_s)
         self._range.fit(values, is_sound=len(marks_s) >= 2 or self._role == "msna")

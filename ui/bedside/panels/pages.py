@@ -19,7 +19,7 @@ FINDINGS = "Findings"
 WHOLE_TEST = ("Trends", "Entropy", "Baroreflex")
 """The pages whose time axis can show the whole test."""
 
-_SPECTRUM_FACTS_EM = 9.2
+_SPECTRUM_FACTS_EM = 9.8
 
 
 def pages(bedside: Bedside) -> dict[str, Callable[[Bedside], QLayout]]:
@@ -59,7 +59,9 @@ def _spectra(bedside: Bedside) -> QLayout:
     for name in sorted(bedside.series, key=list(bedside.course.series).index):
         chart = FigurePanel(bedside, partial(spectra.spectrum, name=name), beside=False)
         facts = partial(spectra.spectrum_facts, name=name)
-        table = SignPanel("a table", bedside, FactsSign(height_em=_SPECTRUM_FACTS_EM), facts)
+        table = SignPanel(
+            "a table", bedside, FactsSign(height_em=_SPECTRUM_FACTS_EM, note_em=1.5), facts
+        )
         columns.append((holding(column((chart, 1), table, gap_px=0)), 1))
     return row(*columns)
 

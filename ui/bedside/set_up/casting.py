@@ -13,6 +13,7 @@ from ....stream.recording import BEAT_TABLE, StreamHeader
 from ....stream.roles import wire
 from ....stream.units import is_unstated, mmhg_per
 from ....stream.wiring import SignalSettings
+from ...wording import one_line
 from ..model import names
 
 _LEFT_OUT = SignalSettings("none")
@@ -86,6 +87,14 @@ class Casting:
                 else "No signal is in reach yet."
             )
         return {role: self.settings_of(role) if role in self.parts else _LEFT_OUT for role in ROLES}
+
+    def outline(self) -> list[str]:
+        """One line for each role that has a channel, which may have scrolled out of sight."""
+        return [
+            f"{name}: {one_line(', '.join(self.parts[role].choice.labels))}"
+            for role, name in names.SIGNALS.items()
+            if role in self.parts
+        ]
 
     def to_remember(self) -> dict[Role, SignalSettings]:
         """A role that was turned off stays off next time; one that had no channel does not."""

@@ -49,6 +49,8 @@ class SetUpView(QWidget):
         self.channels = ChannelList(launcher.preview)
         self.form = Form(plan, self._memory)
         self.problem = Text(look="problem", wrap=True)
+        self.problem.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.chosen = Text(look="muted", wrap=True)
         self.start_button = KeyButton(
             "Start monitoring", "Enter", self.start, "primary", height_em=3.6
         )
@@ -118,6 +120,9 @@ class SetUpView(QWidget):
         except TiltwatchError as error:
             obstacle = str(error)
         self.problem.setText(problem or ("" if self._reading else obstacle))
+        self.problem.setVisible(bool(self.problem.text()))
+        self.chosen.setText("\n".join(self._casting.outline()))
+        self.chosen.setVisible(not problem)
         self.start_button.setEnabled(not obstacle and self._reading is None)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -178,7 +183,9 @@ class SetUpView(QWidget):
         sound = row(
             _button("Test the sound", lambda: self._speaker.play("medium")), self._sound, None
         )
-        test = column(self.form, sound, None, self.problem, self.start_button, gap_px=22)
+        test = column(
+            self.form, sound, None, self.chosen, self.problem, self.start_button, gap_px=22
+        )
         return column(
             Text("Set up a tilt test", "title"),
             (row((sources, 7), (holding(test), 3), gap_px=32), 1),
