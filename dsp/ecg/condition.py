@@ -26,6 +26,7 @@ _OK, _LOST, _FLAT, _CLIPPED, _NOISY = range(5)
 
 _TICK_S = 0.1
 _CHANCE_RUN_S = 0.05
+_NOISELESS_RUN_S = 0.3
 _FLAT_RUNS = 150.0
 _LONGEST_FLAT_S = 30.0
 _RAILED_S = 0.3
@@ -64,6 +65,17 @@ class Condition:
 
 
 @inner_kernel
+def _natural_run_s(rows: Floats, column: int, swing: float) -> float:
+    """How long a beating lead has held its value; a made-up one without noise can for long."""
+    roughness = 0.0
+    for at in range(column - 8, column):
+        roughness += abs(rows[LEVEL, at - 1] - 2 * rows[LEVEL, at] + rows[LEVEL, at + 1])
+    if rows[HELD, column] >= FLAT_S:
+        return 0.0
+    return _NOISELESS_RUN_S if 0 < roughness < 5e-4 * swing else float(rows[HELD, column])
+
+
+@inner_kernel
 def _observe(state: State, rows: Floats, now: int) -> None:
     """Keep the clocks, and keep up with what the lead looks like while the heart beats."""
     tick, level, jolt = state["tick"], rows[LEVEL, now], _JOLT_SWINGS * rows[USUAL_SWING, now]
@@ -86,7 +98,7 @@ def _observe(state: State, rows: Floats, now: int) -> None:
     elif rows[SINCE_GOOD, now] < 0.6:
         before_beat = now - 7 * tick
         state["baseline"] += 0.2 * (rows[LEVEL, before_beat] - state["baseline"])
-        run_s = rows[HELD, before_beat] if rows[HELD, before_beat] < FLAT_S else 0.0
+        run_s = _natural_run_s(rows, before_beat, rows[USUAL_SWING, now])
         state["usual_run_s"] = max(0.99 * state["usual_run_s"], run_s)
         state["usual_hum"] += 0.03 * (hum - state["usual_hum"])
 

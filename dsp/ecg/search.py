@@ -439,7 +439,8 @@ def _quality(state: State, rows: Floats, peak: int, match: Match, clarity: float
     )
     # In noise a peak stands out now and then, but not several in a row.
     state["clarity"] += 0.25 * (min(clarity, 9.0) - state["clarity"])
-    if clarity < (3.5 if established else 7.0) or (state["clarity"] < 5.5 and clarity < 15):
+    murky = state["clarity"] < (6.5 if state["clutter"] > 0.4 * state["size"] else 5.5)
+    if clarity < (3.5 if established else 7.0) or (murky and clarity < 15):
         return NOISY
     if not established and _is_crowded(state, rows, peak):
         return NOISY
@@ -456,7 +457,9 @@ def _accept(state: State, rows: Floats, shapes: Floats, found: Found, peak: int,
     state["found"] += 1
     beat["time_s"] = rows[TIME, int(column)] + (column - int(column)) / state["rate_hz"]
     beat["known_s"], beat["shape_match"] = rows[KNOWN, now], dominant.correlation
-    beat["clarity"] = size / max(rows[BACKGROUND, peak + state["lag"]], 0.001 * size)
+    # Just after the start the background is still rising to its level, so look at it again now.
+    background = max(rows[BACKGROUND, peak + state["lag"]], rows[BACKGROUND, now])
+    beat["clarity"] = size / max(background, 0.001 * size)
     beat["quality"] = _quality(state, rows, peak, match, beat["clarity"])
     if beat["quality"] != NOISY:
         state["last_good"] = peak

@@ -51,6 +51,10 @@ def test_a_coarsely_quantised_asystole_is_not_a_flat_lead():
     assert_a_true_pause(detect(np.round(standstill(0, noise_mv=0.002, wander_mv=0.002) / 0.02)))
 
 
+def test_asystole_in_an_ecg_without_any_noise_is_not_a_flat_lead():
+    assert_a_true_pause(detect(standstill(0, noise_mv=0, wander_mv=0)))
+
+
 def test_two_minutes_of_p_waves_alone_never_become_beats():
     lone_s = np.arange(61, 180, 0.8)
     found = detect(render_ecg(TRUE_S, 180, RATE_HZ, lone_p_times_s=lone_s))
