@@ -40,6 +40,10 @@ class Board:
         self._markers: tuple[Marker, ...] = ()
         self._findings: set[tuple[str, str]] = set()
 
+    @property
+    def lost(self) -> frozenset[Role]:
+        return self.status.lost | {role for role, state in self.states.items() if state == "lost"}
+
     def follow(self, status: Status) -> Iterator[str]:
         before, self.status = self.status, status
         if status.detail not in ("", before.detail) and status.state in ("starting", "waiting"):
@@ -88,7 +92,7 @@ class Board:
 
     def vital_signs(self) -> list[str]:
         """Where no samples arrive the last value is no longer true, so it is withheld."""
-        vitals, lost = self.vitals, self.status.lost
+        vitals, lost = self.vitals, self.lost
 
         def shown(value: float, role: Role) -> str:
             return DASH if role in lost else fixed(value)
@@ -116,7 +120,7 @@ class Board:
         ]
 
     def status_of(self, row: IndexRow) -> str:
-        return "stale" if names.SERIES_SOURCES[row.series] in self.status.lost else row.status
+        return "stale" if names.SERIES_SOURCES[row.series] in self.lost else row.status
 
     def _follow_timeline(self, timeline: Timeline) -> Iterator[str]:
         for marker in set(timeline.markers) - set(self._markers):

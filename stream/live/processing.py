@@ -1,6 +1,7 @@
 """The engine in a thread of its own, so that the intake never waits for it."""
 
 import threading
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from queue import SimpleQueue
@@ -34,7 +35,8 @@ class Processing:
         self.roles = self._engine.roles
         self._guard = Guard()
         self._lead = 0
-        self._batches: SimpleQueue[Sequence[Message] | None] = SimpleQueue()
+        self._submitted_s: float | None = None
+        self._batches: SimpleQueue[tuple[float, Sequence[Message]] | None] = SimpleQueue()
         self._thread = threading.Thread(target=self._run, name="engine", daemon=True)
         self._thread.start()
 
@@ -42,8 +44,14 @@ class Processing:
     def is_keeping_up(self) -> bool:
         return self._batches.qsize() < _KEEPING_UP_BATCHES
 
+    @property
+    def lag_s(self) -> float:
+        """How long ago the messages that are in work arrived."""
+        submitted_s = self._submitted_s
+        return 0.0 if submitted_s is None else time.monotonic() - submitted_s
+
     def submit(self, messages: Sequence[Message]) -> None:
-        self._batches.put(messages)
+        self._batches.put((time.monotonic(), messages))
 
     def finish(self) -> None:
         """Wait for the results of everything that was submitted."""
@@ -52,9 +60,11 @@ class Processing:
         self._slow_work.shutdown()
 
     def _run(self) -> None:
-        for batch in iter(self._batches.get, None):
+        for submitted_s, batch in iter(self._batches.get, None):
+            self._submitted_s = submitted_s
             for message in batch:
                 self._step(self._engine.process, message)
+            self._submitted_s = None
         self._step(self._engine.finish)
 
     def _step(self, work: Callable[..., Sequence[Output]], *arguments: Message) -> None:

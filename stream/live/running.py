@@ -31,6 +31,8 @@ from .source import NotYet, Source, Tell
 _WINDOW_POLL_S = 0.005
 _HEADLESS_POLL_S = 0.15
 _CONNECT_POLL_S = 0.02
+_WORRYING_LAG_S = 3.0
+_REPEAT_LAG_AFTER_S = 15.0
 _log = logging.getLogger(__name__)
 
 
@@ -60,6 +62,7 @@ class LiveMonitor:
         self._processing: Processing | None = None
         self._actions: SimpleQueue[Action] = SimpleQueue()
         self._warnings: list[str] = []
+        self._lag_reported_s = -math.inf
         self._stop_asked = False
         for marker in options.marks:
             self.mark(marker.label, marker.time_s)
@@ -179,6 +182,7 @@ class LiveMonitor:
             if messages := [*actions, *self._source.poll(processing.is_keeping_up)]:
                 _hand_on(messages, writer, processing)
             self._pass_on_notices(writer, processing.now_s)
+            self._report_lag(processing)
             if is_last or self._source.has_ended:
                 return
             if processing.roles:
@@ -192,6 +196,14 @@ class LiveMonitor:
             self._outbox.add(notices)
         while writer.notices:
             self._outbox.add([writer.notices.popleft()])
+
+    def _report_lag(self, processing: Processing) -> None:
+        """The screen must not pass the past off as the present. The study is not affected."""
+        lag_s, wall_s = processing.lag_s, time.monotonic()
+        if lag_s > _WORRYING_LAG_S and wall_s > self._lag_reported_s + _REPEAT_LAG_AFTER_S:
+            self._lag_reported_s = wall_s
+            text = f"this computer is not keeping up: results and alerts are {lag_s:.0f} s late"
+            self._outbox.add([Notice(processing.now_s, "warning", text)])
 
     def _running_status(self, wiring: Wiring, roles: frozenset[Role], disk_problem: str) -> Status:
         silent = self._source.silent_streams

@@ -1,11 +1,13 @@
 """Eight hours of signal through real LSL, sped up, with the window open and the source killed.
 
-TILTWATCH_SOAK_HOURS and TILTWATCH_SOAK_SPEED change the length and the speed.
+TILTWATCH_SOAK_HOURS and TILTWATCH_SOAK_SPEED change the length and the top speed.
 """
 
 import os
+import re
 import time
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 
@@ -14,11 +16,12 @@ from tiltwatch.stream.messages import Chunk
 from tiltwatch.stream.study.stored import StoredStudy
 
 HOURS = float(os.environ.get("TILTWATCH_SOAK_HOURS", "8"))
-SPEED = float(os.environ.get("TILTWATCH_SOAK_SPEED", "40"))
+SPEED = float(os.environ.get("TILTWATCH_SOAK_SPEED", "100"))
 
 _RUNS = 6
 _RUN_S = round(3600 * HOURS / _RUNS)
 _GAP_S = 20
+_LEAD_S = 120
 _PARTS = 8
 _FLAT = 1.25
 
@@ -28,20 +31,27 @@ def run():
     with rig() as bench:
         with bench.monitor(True, end_s) as monitor:
             for number in range(_RUNS):
-                # Every other restart comes with a new source id.
-                options = f"--source=run{number // 2}", f"--speed={SPEED}", f"--seconds={_RUN_S}"
-                with bench.device(f"--origin={1000 + number * (_RUN_S + _GAP_S)}", *options) as one:
-                    _wait_for_end(one, monitor)
+                _run_source(bench, monitor, number)
             assert monitor.process.wait() == 0, monitor.output
         log, lost = bench.log(), _lost_samples(StoredStudy(bench.study))
-    print(f"{HOURS:g} h at speed {SPEED:g}; the source is killed {_RUNS - 1} times on the way.\n")
+    speed = np.ptp(log["use_now_s"]) / np.ptp(log["use_wall_s"])
+    print(f"{HOURS:g} h at speed {speed:.0f}; the source is killed {_RUNS - 1} times on the way.\n")
     _report(log, lost, end_s)
 
 
-def _wait_for_end(device, monitor):
-    while device.process.poll() is None:
-        assert monitor.process.poll() in (None, 0), monitor.output
-        time.sleep(0.1)
+def _run_source(bench, monitor, number):
+    """It keeps to the monitor's pace, since a backlog would count as memory."""
+    start_s = number * (_RUN_S + _GAP_S)
+    # Every other restart comes with a new source id.
+    options = f"--source=run{number // 2}", f"--origin={1000 + start_s}", f"--seconds={_RUN_S}"
+    with bench.device(*options, f"--speed={SPEED}", f"--allowed={_LEAD_S}") as device:
+        while device.process.poll() is None:
+            assert monitor.process.poll() in (None, 0), monitor.output
+            for now_s in re.findall(r"NOW (\S+)\n", monitor.output[-500:])[-1:]:
+                with suppress(BrokenPipeError):
+                    order = f"{max(float(now_s) - start_s, 0) + _LEAD_S}\n"
+                    os.write(device.process.stdin.fileno(), order.encode())
+            time.sleep(0.2)
 
 
 def _lost_samples(study):
@@ -69,15 +79,13 @@ def _report(log, lost, end_s):
         costs = f"{frame_ms[part]:.1f} ms | {update_ms[part]:.2f} ms | {memory_mb[edge]:.0f} MB"
         print(f"| {(part + 1) * HOURS / _PARTS:g} h | {costs} |")
     print()
-    # A backlog means that the speed is too high for this machine, and it counts as memory.
-    behind_s = end_s - log.get("closing_now_s", [end_s])[0]
-    growth_mb = memory_mb[edges[1] :].max() - memory_mb[edges[1]]
+    later_mb = memory_mb[log["use_now_s"] >= min(3600, end_s / 2)]
+    growth_mb = later_mb.max() - later_mb[0]
     print_figures(
         [
             ("Samples lost", lost, "", 0),
-            ("Signal still to analyse when the last came", behind_s, "s", None),
             ("Cost of a frame, last eighth to second", frame_ms[-1] / frame_ms[1], "×", _FLAT),
             ("Cost of an update, last eighth to second", update_ms[-1] / update_ms[1], "×", _FLAT),
-            ("Greatest growth of memory after the first eighth", growth_mb, "MB", 50),
+            ("Greatest growth of memory after the first hour", growth_mb, "MB", 50),
         ]
     )

@@ -1,6 +1,6 @@
 """Runs the real command line with stopwatches in it: live_probe.py LOG.npz WORDS...
 
-It prints each new state of the monitor, and saves what it saw when the monitor has closed.
+It prints the monitor's state and time as they change, and saves what it saw at the end.
 """
 
 import math
@@ -82,6 +82,7 @@ def follow(monitor):
             print(f"STATE {state}", flush=True)
             note(state, wall_s=time.monotonic(), clock_s=study_clock_s(), now_s=status.now_s)
         if status.now_s > 0 and time.monotonic() > max(log["use_wall_s"][-1:] or [0]) + 0.5:
+            print(f"NOW {status.now_s}", flush=True)
             costs = {key: latest[key] for key in ("frame_s", "engine_s")}
             note("use", wall_s=time.monotonic(), now_s=status.now_s, cpu_s=time.process_time())
             note("use", frames=len(log["paint_shown_s"]), rss=process.memory_info().rss, **costs)

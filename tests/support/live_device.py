@@ -1,7 +1,8 @@
 """A device in a process of its own, on stock pylsl, which a test can kill or freeze.
 
 It sends a simulated patient once all of its streams are open. The second channel of each stream
-numbers the samples, so that any loss shows. It ends with its standard input.
+numbers the samples, so that any loss shows. A line on standard input moves --allowed, and the end
+of that input ends the process.
 """
 
 import argparse
@@ -30,6 +31,7 @@ def _arguments():
     parser.add_argument("--lap", type=float, default=60, help="the signal repeats after this")
     parser.add_argument("--origin", type=float, help="the first stamp; by default, now")
     parser.add_argument("--ahead", type=float, default=0, help="so much is sent at once")
+    parser.add_argument("--allowed", type=float, default=np.inf, help="it pauses after this")
     parser.add_argument("--seconds", type=float, default=np.inf, help="then it kills itself")
     return parser.parse_args()
 
@@ -50,7 +52,7 @@ def _send(tracks, outlets, asked):
     while position_s < asked.seconds:
         time.sleep(asked.tick)
         due_s = (pylsl.local_clock() - started_s) * asked.speed
-        position_s = min(due_s, position_s + _LONGEST_STEP_S, asked.seconds)
+        position_s = min(due_s, position_s + _LONGEST_STEP_S, asked.allowed, asked.seconds)
         for index, (track, outlet) in enumerate(zip(tracks, outlets, strict=True)):
             rate_hz = track.header.rate_hz
             numbers = np.arange(sent[index], int(np.ceil(position_s * rate_hz)))
@@ -60,10 +62,16 @@ def _send(tracks, outlets, asked):
                 sent[index] += len(numbers)
 
 
+def _listen(asked):
+    for line in sys.stdin:
+        asked.allowed = float(line)
+    os._exit(0)
+
+
 def main():
     asked = _arguments()
     assert os.environ.get("LSLAPICFG"), "stock pylsl would send multicast"
-    threading.Thread(target=lambda: (sys.stdin.read(), os._exit(0)), daemon=True).start()
+    threading.Thread(target=_listen, args=(asked,), daemon=True).start()
     devices = Devices(asked.ecg, asked.bp, asked.resp)
     tracks = simulate("healthy", duration_s=asked.lap, devices=devices).recording.tracks
     outlets = [_outlet(track.header, asked.source) for track in tracks]

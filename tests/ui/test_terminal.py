@@ -55,6 +55,11 @@ def test_the_numbers_of_a_lost_signal_are_withheld_and_faults_are_loud():
     assert not list(board.follow(status))
 
 
+def test_a_test_that_closes_without_signal_shows_no_old_number_as_new():
+    board, _ = board_with(VITALS, ROW, SignalChange(70, "bp", "lost", 70), status=Status("closed"))
+    assert "HR 72 BP –/–" in drawn(board)
+
+
 def test_a_users_text_is_neither_mark_up_nor_a_command_to_the_terminal():
     phase = Phase("[/bold] \x1b[2J", "rest", 0, 100, 0)
     board, news = board_with(Timeline(1.0, (Marker(1.0, "[red]a\nb"),), (phase,)))

@@ -194,7 +194,8 @@ def replay(
             f"Note: above speed {public.player.top_speed:.0f}, LSL could drop samples; using that."
         )
     with suppress(KeyboardInterrupt):
-        say(list_channels([track.header for track in public.recording.tracks]))
+        headers = [track.header for track in public.recording.tracks]
+        say("\n".join(["Publishing:", *list_channels(headers).splitlines()[1:]]))
         if wait:
             limit = f" for up to {wait:g} s" if wait < math.inf else ""
             say(f"Waiting{limit} until a program connects, such as `tiltwatch monitor`.")

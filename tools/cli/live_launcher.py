@@ -1,7 +1,9 @@
 """Starts a test from live streams or from a recording, for the set-up view and the commands."""
 
 import math
+import threading
 from collections.abc import Sequence
+from concurrent.futures import CancelledError
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -47,6 +49,11 @@ class LiveLauncher:
         self._recording = recording
         self._scout: Scout | None = None
         self._previews = Previews()
+        self._is_closed = False
+
+    def warm_up_meanwhile(self) -> None:
+        """The kernels can compile while the operator fills in the set-up view."""
+        threading.Thread(target=self._warm_up, name="warm-up").start()
 
     def streams(self) -> Sequence[StreamHeader]:
         if recording := self._recording:
@@ -78,12 +85,23 @@ class LiveLauncher:
 
     def close(self) -> None:
         """Returns when any test has ended, and its study is whole."""
+        self._is_closed = True
         if self.monitor:
             self.monitor.stop()
             self.monitor.join()
         self._previews.clear()
         if self._scout:
             self._scout.join()
+
+    def _warm_up(self) -> None:
+        from ...stream.warm_up import warm_up
+
+        def stop_if_closed(step: str) -> None:
+            if self._is_closed or self.monitor:
+                raise CancelledError
+
+        with suppress(CancelledError):
+            warm_up(stop_if_closed)
 
     def _scouting(self) -> Scout:
         if self._scout is None or self._scout.is_stopped:

@@ -5,7 +5,6 @@ import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from pathlib import Path
 
 from ...stream.errors import TiltwatchError
@@ -46,11 +45,15 @@ def run_in_window(launcher: LiveLauncher, plan: Plan, *, set_up: bool, close_at_
     with _session(launcher) as check_for_signal:
         from ...ui.bedside.app import run_bedside
 
+        if set_up:
+            launcher.warm_up_meanwhile()
         start = launcher if set_up else launcher.start(plan)
         check_for_signal()
         outcome = run_bedside(start, plan, close_at_end=close_at_end)
     if outcome.review and outcome.folder:
-        import_module("....ui.review.app", __name__).run_review(outcome.folder)
+        from ...ui.review.app import run_review
+
+        run_review(outcome.folder)
 
 
 @contextmanager

@@ -16,6 +16,7 @@ from support.live import (
 )
 from tiltwatch.stream.analysis import open_feed, run_feed
 from tiltwatch.stream.engine.engine import Engine
+from tiltwatch.stream.live import running
 from tiltwatch.stream.live.choosing import offered
 from tiltwatch.stream.lsl.discovery import scan
 from tiltwatch.stream.messages import Chunk
@@ -63,11 +64,13 @@ def test_samples_are_saved_while_the_engine_hangs_and_after_it_fails(tmp_path, h
         raise ArithmeticError("a fault of ours")
 
     monkeypatch.setattr(Engine, "process", hang_then_fail)
+    monkeypatch.setattr(running, "_WORRYING_LAG_S", 0.2)
     with monitoring(tmp_path) as watched:
         try:
             play(part(heart, 0, 10))
             watched.until(lambda status: status.state == "running")
             wait_for(lambda: saved_count(watched.monitor.folder) == 2500)
+            watched.until(lambda _: any("s late" in one.text for one in watched.outputs(Notice)))
         finally:
             released.set()
         watched.until(lambda _: any("a fault of" in one.text for one in watched.outputs(Notice)))
