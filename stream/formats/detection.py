@@ -129,6 +129,8 @@ def _refuse_foreign(path: Path, head: bytes) -> None:
         raise TiltwatchError(f"{path} is only a Git LFS pointer. Fetch it with git lfs pull.")
     if re.match(rb"\s*<(!doctype|html|\?xml)", head, re.IGNORECASE):
         raise TiltwatchError(f"{path} is a web page or XML, not a recording. {_SAVE_AS_TEXT}")
+    if re.match(rb'\s*\{\s*"', head):
+        raise TiltwatchError(f"{path} is JSON, not a recording. For BIDS, name the _physio.tsv.gz.")
     if _WFDB.match(head) and _WFDB_SIGNAL.search(head):
         raise TiltwatchError(f"{path} is a WFDB header. Rename it to end in .hea.")
 

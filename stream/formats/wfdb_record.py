@@ -135,6 +135,8 @@ def _frames_present(header: _Header, path: Path) -> int | None:
     """How many frames the shortest signal file holds. None where all are compressed."""
     counts = []
     for name in dict.fromkeys(header.file_name):
+        if name == _ABSENT:
+            raise TiltwatchError(f"{path} only lays out a record. Name the record's own header.")
         file = path.parent / name
         if not file.is_file():
             raise TiltwatchError(

@@ -143,9 +143,11 @@ def _unnamed_intervals(
 def _may_be_a_waveform(values: Floats) -> bool:
     """An ECG in counts has the size of intervals in ms, but it is smooth and has spikes."""
     values = values[np.isfinite(values)]
+    if len(values) <= 100:
+        return False
     parts = np.array_split(values, max(1, len(values) // _WINDOW))
     votes = [_is_wavelike(part, is_long=len(values) > _LONGEST_TEST_BEATS) for part in parts]
-    return len(values) > 100 and bool(np.mean(votes) > 0.5)
+    return bool(np.mean(votes) > 0.5)
 
 
 def _is_wavelike(values: Floats, is_long: bool) -> bool:

@@ -68,6 +68,10 @@ def test_intervals_in_another_unit_than_their_heading_are_refused(tmp_path):
     assert "--time-unit" in refusal(tmp_path, table("RR (ms)", RR_MS / 1000))
 
 
+def test_a_single_interval_is_two_beats(tmp_path):
+    assert_beats(read(tmp_path, "950\n"), [0, 0.95], rr=[np.nan, 950])
+
+
 def test_an_asystole_in_a_list_is_kept(tmp_path):
     rr_ms = np.r_[RR_MS, 12000, RR_MS]
     assert_beats(

@@ -30,6 +30,8 @@ def test_edf_under_another_name_is_read_with_a_note(tmp_path):
         (" \r\n\n", "a.csv", "is empty"),
         ("Time,ECG\n", "a.csv", "no rows of numbers"),
         (b"PK\x03\x04" + bytes(50), "a.csv", "Excel"),
+        ('{"Columns": [1]}', "a.json", "is JSON"),
+        ("a 1 125 0\n~ 0 86/mV\n", "a.hea", "lays out"),
         (b"%PDF-1.7\n", "a.txt", "PDF"),
         ("<!DOCTYPE html><p>404</p>", "a.edf", "web page"),
         ("version https://git-lfs.github.com/spec/v1\n", "a.xdf", "Git LFS"),
