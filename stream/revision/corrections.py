@@ -106,7 +106,7 @@ def _changed(spans: list[Span], edit: StretchEdit) -> list[Span]:
 
 def _outside(span: Span, stretch: StretchEdit) -> Iterator[Span]:
     """Where there was no signal, nothing can be let in."""
-    if span.label in _NO_SAMPLES:
+    if span.label in _NO_SAMPLES or stretch.only not in ("", span.label):
         yield span
         return
     if span.start_s < stretch.start_s:

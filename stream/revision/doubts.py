@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from ...dsp.history import History
 from ...dsp.indices.screening import PAUSE_S, touched
 from ...dsp.records import Flags, Floats
 from ..engine.chronicle import EXCLUDED
-from .edits import BeatEdit, PulseEdit
-from .marks import Mark, Marks, marks_of
+from .marks import Mark, Marks, is_labelled, marks_of
 from .revised import RevisedStudy
 
 ODD_RATIO = 1.3
@@ -49,7 +49,7 @@ def find_doubts(study: RevisedStudy) -> list[Doubt]:
     return sorted(doubts, key=lambda doubt: doubt.mark.time_s)
 
 
-def _reasons(marks: Marks, history: History) -> np.typing.NDArray[np.object_]:
+def _reasons(marks: Marks, history: History) -> NDArray[np.object_]:
     """Empty for a mark that is beyond doubt."""
     is_good = marks.quality == "good"
     reasons = np.where(is_good, "", marks.quality)
@@ -73,12 +73,6 @@ def _usual_ms(intervals_ms: Floats) -> Floats:
 
 
 def _settled(marks: Marks, study: RevisedStudy) -> Flags:
-    kind = BeatEdit if marks.role == "ecg" else PulseEdit
-    labelled_s = [
-        edit.new_s
-        for edit in study.edits
-        if isinstance(edit, kind) and edit.new_s is not None and edit.new_s == edit.old_s
-    ]
     spans = [span for span in study.history.faults.get(marks.role, ()) if span.label in _SETTLED]
     is_left_out = touched(marks.time_s, marks.time_s + _CUT_SHORT_S, spans)
-    return np.isin(marks.time_s, labelled_s) | is_left_out
+    return is_labelled(study, marks.role, marks.time_s) | is_left_out

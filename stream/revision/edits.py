@@ -49,6 +49,8 @@ class StretchEdit:
     start_s: float
     end_s: float
     excluded: bool = True
+    only: str = ""
+    """The one kind of fault to let in, such as `excluded` or `noisy`; empty for all."""
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...dsp.indices.screening import touched
-from ...dsp.records import Floats
+from ...dsp.records import Flags, Floats
 from ..engine.chronicle import EXCLUDED
+from .edits import BeatEdit, PulseEdit
 from .revised import RevisedStudy
 
 MarkRole: TypeAlias = Literal["ecg", "bp"]
@@ -62,3 +63,14 @@ def marks_of(study: RevisedStudy, role: MarkRole) -> Marks:
     is_broken = touched(before_s, times_s, faults) | (before_s == times_s)
     intervals_ms = np.where(is_broken, np.nan, 1000 * (times_s - before_s))
     return Marks(role, times_s, intervals_ms, pulses["quality"])
+
+
+def is_labelled(study: RevisedStudy, role: MarkRole, times_s: Floats) -> Flags:
+    """Which of these marks have their quality from the operator."""
+    kind = BeatEdit if role == "ecg" else PulseEdit
+    labelled_s = [
+        edit.new_s
+        for edit in study.edits
+        if isinstance(edit, kind) and edit.new_s is not None and edit.new_s == edit.old_s
+    ]
+    return np.isin(times_s, labelled_s)

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...dsp.ecg.refine import refine_r_wave
+from ...dsp.indices.screening import overlapping
 from ...dsp.pressure.inspection import measure_pulse
-from ...dsp.records import Floats, Quality
+from ...dsp.records import Floats, Quality, Span
+from ..engine.chronicle import EXCLUDED
 from ..errors import TiltwatchError
 from ..study.signals import Signal
-from .edits import BeatEdit, PulseEdit
+from .edits import BeatEdit, PulseEdit, StretchEdit
 from .marks import NOUNS, Mark, MarkRole, marks_of
 from .revised import RevisedStudy
 
@@ -26,6 +28,26 @@ def deletion(mark: Mark) -> BeatEdit | PulseEdit:
 
 def relabelling(mark: Mark, quality: Quality) -> BeatEdit | PulseEdit:
     return (BeatEdit if mark.role == "ecg" else PulseEdit)(mark.time_s, mark.time_s, quality)
+
+
+def readmission(study: RevisedStudy, stretch: Span) -> StretchEdit:
+    """Lets in the kind of fault that the stretch is labelled with, or else its exclusions first.
+
+    Taking an exclusion back must not also let in a cuff calibration that lay under it.
+    """
+    faults = study.history.faults
+    kinds = {
+        span.label
+        for spans in faults.values()
+        for span in overlapping(spans, stretch.start_s, stretch.end_s)
+    }
+    only = stretch.label or (EXCLUDED if EXCLUDED in kinds else "")
+    edit = StretchEdit(stretch.start_s, stretch.end_s, excluded=False, only=only)
+    if study.with_edits([*study.edits, edit]).history.faults == faults:
+        raise TiltwatchError(
+            "There was no signal here to let in." if kinds else "Nothing is left out here."
+        )
+    return edit
 
 
 @dataclass(frozen=True)

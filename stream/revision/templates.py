@@ -11,6 +11,7 @@ from ...dsp.records import Floats
 from ..errors import TiltwatchError
 from ..study.signals import Signal
 from .edits import TemplateEdit
+from .marks import is_labelled
 from .revised import RevisedStudy
 
 _REMEMBERED_PULSES = 40
@@ -61,7 +62,7 @@ class Templates:
         return matches
 
     def choice(self, study: RevisedStudy, chosen_s: float) -> TemplateEdit:
-        """Makes a pulse the template of its phase."""
+        """Makes a pulse the template of its phase. Labels that the operator gave stay."""
         template = self._shape(chosen_s)
         if np.isnan(template).any():
             raise TiltwatchError("This pulse has no whole shape. Choose another as the template.")
@@ -72,7 +73,8 @@ class Templates:
         judged = pulses[pulses.good | pulses.weak]
         matches = self.matches(study, judged.time_s, template)
         least = study.settings.pulses.template_correlation
-        is_weak = np.where(np.isnan(matches), judged.weak, matches <= least)
+        stays = np.isnan(matches) | is_labelled(study, "bp", judged.time_s)
+        is_weak = np.where(stays, judged.weak, matches <= least)
         return TemplateEdit(phase.start_s, end_s, chosen_s, tuple(judged.time_s[is_weak].tolist()))
 
     def _shape(self, peak_s: float) -> Floats:

@@ -43,7 +43,7 @@ def edit_costs(operator, title, *keys):
     trials = []
     for place_s in PLACES_S:
         operator.look_at(place_s)
-        surface = operator.strip(title).surface
+        surface = operator.strip_of(title).surface
         if keys == ("X",):
             operator.drag(surface, place_s - 4, place_s + 4, SHIFT)
         else:

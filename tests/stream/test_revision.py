@@ -104,6 +104,21 @@ def test_edits_made_one_by_one_and_undone_give_what_the_final_list_gives(study):
     assert_same(stepwise.with_edits([]).columns("indices"), study.stored.columns("indices"))
 
 
+@pytest.mark.parametrize(
+    ("role", "names"), [("ecg", ["rr"]), ("bp", ["sbp", "dbp"]), ("resp", ["resp"])]
+)
+def test_the_indices_of_one_signal_are_its_rows_of_all_indices(study, role, names):
+    history = study.history
+    beat_s, pulse_s = history.beats.time_s[-60], history.pulses.time_s[-50]
+    edited = study.with_edits(
+        [BeatEdit(beat_s, beat_s, "ectopic"), PulseEdit(pulse_s, None), StretchEdit(690.0, 693.0)]
+    )
+    every = edited.columns("indices")
+    own = np.isin(every["series"], names)
+    assert_same(edited.indices_of(role), {name: column[own] for name, column in every.items()})
+    assert edited.indices_of(role)["lf_power"][-1] != study.indices_of(role)["lf_power"][-1]
+
+
 def test_a_stretch_that_is_let_in_again_is_no_longer_a_fault(study):
     edited = study.with_edits([StretchEdit(100.0, 130.0), StretchEdit(110.0, 120.0, False)])
     spans = [(span.start_s, span.end_s) for span in edited.history.faults["ecg"]]

@@ -1,5 +1,7 @@
 """Drives the review window as an operator does."""
 
+from functools import cache
+
 import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QKeySequence, QWheelEvent
@@ -14,9 +16,12 @@ LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 PATIENCE_MS = 120_000
 
 
+_application = cache(application)
+
+
 class Operator:
     def __init__(self, folder, size=(1366, 768)):
-        self.app = application()
+        self.app = _application()
         self.folder = folder
         self.review = Review(folder)
         self.window = ReviewWindow(self.review)
@@ -33,7 +38,7 @@ class Operator:
         for text in keys:
             combination = QKeySequence(text)[0]
             QTest.keyClick(self._focus(), combination.key(), combination.keyboardModifiers())
-            self.settle()
+        self.settle()
 
     def type(self, text):
         QTest.keyClicks(self._focus(), text)
@@ -46,7 +51,7 @@ class Operator:
         self.window.perform(lambda: self.review.view.centre(time_s, span_s))
         self.settle()
 
-    def strip(self, title, overview=False):
+    def strip_of(self, title, overview=False):
         stack = self.window.overview if overview else self.window.waveforms
         return next(strip for strip in stack.strips if strip.sheet.title == title)
 

@@ -41,6 +41,7 @@ class TimeSurface(QWidget):
         self._pressed: QPointF | None = None
         self._drag: Callable[[float], None] | None = None
         self._held: Mark | Marker | None = None
+        self._is_stretching = False
         self.setMouseTracking(True)
 
     @property
@@ -73,7 +74,9 @@ class TimeSurface(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed, self._drag = event.position(), None
-        self._held = None if _asks_for_stretch(event) else self.thing_at(event.position())
+        is_shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+        self._is_stretching = is_shifted or event.button() == Qt.MouseButton.RightButton
+        self._held = None if self._is_stretching else self.thing_at(event.position())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._pressed is None:
@@ -81,7 +84,7 @@ class TimeSurface(QWidget):
             self.setCursor(Qt.CursorShape.SizeHorCursor if is_over else Qt.CursorShape.ArrowCursor)
             return
         if self._drag is None and abs(event.position().x() - self._pressed.x()) > _CLICK_PX:
-            self._drag = self._drag_from(self._pressed.x(), event)
+            self._drag = self._drag_from(self._pressed.x())
         if self._drag:
             self._perform(partial(self._drag, event.position().x()))
 
@@ -124,7 +127,7 @@ class TimeSurface(QWidget):
         if self.review.selection == thing:
             editing.move(self.review, thing, time_s)
 
-    def _drag_from(self, from_px: float, event: QMouseEvent) -> Callable[[float], None]:
+    def _drag_from(self, from_px: float) -> Callable[[float], None]:
         review, from_s, began = self.review, self.time_at(from_px), self.review.view.axis
 
         def carry(x_px: float) -> None:
@@ -133,8 +136,7 @@ class TimeSurface(QWidget):
         def scroll(x_px: float) -> None:
             review.view.place(began.low - (x_px - from_px) / self.width() * began.span, began.span)
 
-        if _asks_for_stretch(event):
-            self._held = None
+        if self._is_stretching:
             return lambda x_px: browsing.select_stretch(review, from_s, self.time_at(x_px))
         if self._held:
             review.selection = self._held
@@ -157,8 +159,3 @@ class TimeSurface(QWidget):
         painter.fillRect(left, 0, right - left, self.height(), translucent(colour, 0.16))
         for x_px in (left, max(right - 1, left + 1)):
             painter.fillRect(x_px, 0, 1, self.height(), translucent(colour, 0.8))
-
-
-def _asks_for_stretch(event: QMouseEvent) -> bool:
-    is_shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
-    return bool(is_shifted or event.buttons() & Qt.MouseButton.RightButton)

@@ -1,16 +1,19 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QRect
+from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
-from support.data import recording
 from support.reviewing import LEFT, PLAIN
 from support.studies import recording_of, with_track
+from tiltwatch.stream.revision.doubts import find_doubts
 from tiltwatch.stream.revision.edits import BeatEdit, save_edits
 from tiltwatch.stream.revision.marks import Mark
+from tiltwatch.stream.revision.revised import RevisedStudy
 from tiltwatch.ui.review.model.commands import COMMANDS
 from tiltwatch.ui.review.model.levels import MOST_POINTS, Levels
 from tiltwatch.ui.theme import DISCLAIMER
@@ -29,7 +32,7 @@ def test_keys_zoom_from_the_whole_test_to_one_beat_and_never_leave_it(operator):
 
 
 def test_the_wheel_zooms_about_the_pointer_and_a_drag_scrolls(operator):
-    surface, view = operator.strip("ECG").surface, operator.review.view
+    surface, view = operator.strip_of("ECG").surface, operator.review.view
     operator.look_at(50)
     x_px = surface.x_of(47)
     operator.turn_wheel(surface, 47, 3)
@@ -42,8 +45,8 @@ def test_the_wheel_zooms_about_the_pointer_and_a_drag_scrolls(operator):
 
 
 def test_the_overview_the_lists_and_the_table_lead_to_the_waveforms(operator, qtbot):
-    operator.click(operator.strip("RR", overview=True).surface, 70)
-    x = operator.strip("ECG").sheet.picture.curves[0].x
+    operator.click(operator.strip_of("RR", overview=True).surface, 70)
+    x = operator.strip_of("ECG").sheet.picture.curves[0].x
     assert (x[0], x[-1]) == pytest.approx((65, 75), abs=0.3)
 
     operator.press("B")
@@ -58,8 +61,9 @@ def test_the_overview_the_lists_and_the_table_lead_to_the_waveforms(operator, qt
     assert operator.review.view.middle_s == 100
 
 
-def test_n_and_p_go_round_the_doubtful_beats_and_a_label_settles_one(open_review, folder, operator):
-    beats_s, known = operator.beats_s(), len(operator.review.found.doubts)
+def test_n_and_p_go_round_the_doubtful_beats_and_a_label_settles_one(open_review, folder):
+    study = RevisedStudy.open(folder)
+    beats_s, known = study.history.beats.time_s, len(find_doubts(study))
     save_edits(folder, [BeatEdit(beats_s[60], None), BeatEdit(beats_s[120], None)])
     operator = open_review(folder)
     bars, review = operator.window.bars, operator.review
@@ -103,6 +107,11 @@ def test_every_button_and_label_has_its_room(open_review, folder, qtbot, size):
     assert {DISCLAIMER, *(command.cap for command in COMMANDS.values())} <= texts
 
 
+def test_each_key_has_one_command_and_is_spelt_as_qt_spells_it():
+    keys = [key for command in COMMANDS.values() for key in command.keys]
+    assert [QKeySequence(key).toString() for key in keys] == list(dict.fromkeys(keys))
+
+
 def beat_table(tmp_path):
     path = tmp_path / "beats.csv"
     rr_ms = 800 + 40 * np.sin(np.arange(150))
@@ -134,9 +143,9 @@ def test_every_key_works_whatever_the_study_lacks(
 ):
     operator = open_review(analysed(source(tmp_path)))
     assert operator.titles() == titles
-    for name, command in COMMANDS.items():
-        if name not in ("report", "close"):
-            operator.press("Esc", ".", command.keys[0])
+    keys = [c.keys[0] for name, c in COMMANDS.items() if name not in ("report", "close")]
+    for first in range(0, len(keys), 4):
+        operator.press(*(each for key in keys[first : first + 4] for each in ("Esc", ".", key)))
     operator.wait_for_results(qtbot)
     assert operator.result("Heart rate, /min")
 
@@ -155,10 +164,15 @@ def test_an_interrupted_study_opens_as_far_as_it_goes(open_review, folder, qtbot
 
 
 def test_l_shows_the_other_lead(open_review, analysed):
-    operator = open_review(analysed(recording("af/v162s.hea")))
+    recording = recording_of("healthy", 70.0, keep=["ECG"])
+    (track,) = recording.tracks
+    leads = tuple(replace(track.header.channels[0], label=f"ECG {name}") for name in ("II", "V1"))
+    header, values = replace(track.header, channels=leads), track.values * [1.0, -0.5]
+    tracks = (replace(track, header=header, values=values),)
+    operator = open_review(analysed(replace(recording, tracks=tracks)))
     shown = []
     for _ in range(3):
-        sheet = operator.strip("ECG").sheet
+        sheet = operator.strip_of("ECG").sheet
         shown.append((sheet.keys[0][0], sheet.picture.curves[0].y.tolist()))
         operator.press("L")
     assert shown[0] == shown[2]

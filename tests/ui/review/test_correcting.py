@@ -11,7 +11,7 @@ RIGHT_BUTTON = Qt.MouseButton.RightButton
 
 def select(operator, title, time_s, span_s=10.0):
     operator.look_at(time_s, span_s)
-    surface = operator.strip(title).surface
+    surface = operator.strip_of(title).surface
     operator.click(surface, time_s)
     return surface
 
@@ -44,7 +44,7 @@ def test_what_cannot_be_done_says_why_and_changes_nothing(operator):
     assert message.text() == "Click a beat, a pulse or a marker first."
     operator.click(select(operator, "ECG", beat_s), beat_s, double=True)
     assert message.text() == "There is a beat there already."
-    operator.drag(operator.strip("ECG").surface, beat_s + 1, beat_s + 2, button=RIGHT_BUTTON)
+    operator.drag(operator.strip_of("ECG").surface, beat_s + 1, beat_s + 2, button=RIGHT_BUTTON)
     operator.press("I")
     assert message.text() == "Nothing is left out here."
     assert not (operator.folder / "edits.json").exists()
@@ -89,13 +89,13 @@ def test_labels_are_undone_and_redone_also_after_opening_again(operator, open_re
 def test_the_indices_follow_an_exclusion_and_come_back_when_it_is_let_in(operator, qtbot):
     def shown():
         operator.wait_for_results(qtbot)
-        trend = operator.strip("RR power", overview=True).sheet.picture.curves[0]
+        trend = operator.strip_of("RR power", overview=True).sheet.picture.curves[0]
         return trend.y, operator.result("Bridged, %")[0]
 
     power, bridged = shown()
     operator.look_at(50, 20)
-    surface = operator.strip("ECG").surface
-    operator.drag(surface, 55, 45, button=RIGHT_BUTTON)
+    surface = operator.strip_of("ECG").surface
+    operator.drag(surface, 55, 45, Qt.KeyboardModifier.ShiftModifier)
     operator.press("X")
     changed, more_bridged = shown()
     assert float(more_bridged) == pytest.approx(float(bridged) + 11, abs=2)
@@ -148,4 +148,6 @@ def test_a_chosen_template_is_shown_and_judges_the_pulses_of_its_phase(operator)
     assert "r = 1.000" in page.caption.text()
     *_, template, selected = page.chart.picture.curves
     np.testing.assert_array_equal(template.y, selected.y)
-    assert not operator.review.history.pulses.between(0, 100).weak.any()
+    # The first pulses were weak for want of a template. The label given by hand stays.
+    assert before.weak[0]
+    assert operator.review.history.pulses.between(0, 100).weak.nonzero()[0].tolist() == [40]

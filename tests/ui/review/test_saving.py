@@ -47,10 +47,17 @@ def test_closing_after_edits_writes_the_summary_and_leaves_the_rest(operator, qt
     assert summary_edits(operator.folder)[0].startswith("Deleted the beat")
 
 
-def test_an_edit_made_while_the_report_is_written_still_gets_into_it(operator, qtbot):
-    operator.push("report")
-    operator.press(".", "Del")
+def test_an_edit_made_while_the_summary_is_written_still_gets_into_it(operator, qtbot):
+    operator.press(".", "Del", "Ctrl+Q", "Esc", ".", "Del")
     close(operator, qtbot)
+    assert len(summary_edits(operator.folder)) == 2
+
+
+def test_the_button_writes_the_report_with_the_edits(operator, qtbot):
+    operator.press(".", "Del")
+    operator.push("report")
+    saving = operator.window.bars.saving
+    qtbot.waitUntil(lambda: "report up to date" in saving.text(), timeout=PATIENCE_MS)
     text = "".join(page.extract_text() for page in PdfReader(operator.folder / "report.pdf").pages)
     assert "Deleted the beat" in text
 

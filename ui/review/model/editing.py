@@ -17,7 +17,7 @@ from ....stream.revision.edits import (
     extent_s,
 )
 from ....stream.revision.marks import Mark, MarkRole
-from ....stream.revision.placing import Placer, deletion, relabelling
+from ....stream.revision.placing import Placer, deletion, readmission, relabelling
 from ...axes import round_step
 from .review import Cursor, Review, Selection
 from .viewport import BEAT_BY_BEAT_S
@@ -73,14 +73,7 @@ def exclude(review: Review, stretch: Span) -> None:
 
 
 def let_in(review: Review, stretch: Span) -> None:
-    edit = StretchEdit(stretch.start_s, stretch.end_s, excluded=False)
-    faults = review.history.faults
-    if review.study.with_edits([*review.study.edits, edit]).history.faults == faults:
-        is_void = any(overlapping(spans, edit.start_s, edit.end_s) for spans in faults.values())
-        raise TiltwatchError(
-            "There was no signal here to let in." if is_void else "Nothing is left out here."
-        )
-    _apply(review, edit)
+    _apply(review, readmission(review.study, stretch))
 
 
 def choose_template(review: Review, pulse: Mark) -> None:
