@@ -1,51 +1,46 @@
 """The last half hour of each waveform, for the screen."""
 
-from dataclasses import dataclass
+import threading
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...dsp.records import Floats
 
 KEPT_S = 1800.0
 
 _FIRST_CAPACITY = 1 << 16
-_SPARE = 1.25
-
-
-@dataclass(frozen=True, slots=True)
-class _Held:
-    times_s: Floats
-    values: NDArray[np.float32]
-    count: int
+_LEAST_SPARE = 1.05
+_SPARE = 1.3
 
 
 class TraceBuffer:
-    """One thread appends and any other reads. No sample is overwritten, so nobody needs a lock."""
+    """Once full it reuses its arrays, since replacing such large ones fragments the heap."""
 
     def __init__(self) -> None:
-        self._held = _Held(np.empty(0), np.empty(0, np.float32), 0)
+        self._lock = threading.Lock()
+        self._times_s = np.empty(_FIRST_CAPACITY)
+        self._values = np.empty(_FIRST_CAPACITY, np.float32)
+        self._count = 0
 
     def append(self, times_s: Floats, values: Floats) -> None:
-        held = self._held
-        if held.count + len(times_s) > len(held.times_s):
-            held = _moved(held, since_s=float(times_s[0]) - KEPT_S, room=len(times_s))
-        rows = slice(held.count, held.count + len(times_s))
-        with np.errstate(over="ignore"):
-            held.times_s[rows], held.values[rows] = times_s, values
-        self._held = _Held(held.times_s, held.values, rows.stop)
+        with self._lock, np.errstate(over="ignore"):
+            if self._count + len(times_s) > len(self._times_s):
+                self._make_room(len(times_s), since_s=float(times_s[0]) - KEPT_S)
+            rows = slice(self._count, self._count + len(times_s))
+            self._times_s[rows], self._values[rows] = times_s, values
+            self._count = rows.stop
 
     def between(self, start_s: float, end_s: float) -> tuple[Floats, Floats]:
-        held = self._held
-        times_s = held.times_s[: held.count]
-        rows = slice(times_s.searchsorted(start_s), times_s.searchsorted(end_s, "right"))
-        return times_s[rows], held.values[rows].astype(np.float64)
+        with self._lock:
+            times_s = self._times_s[: self._count]
+            rows = slice(times_s.searchsorted(start_s), times_s.searchsorted(end_s, "right"))
+            return times_s[rows].copy(), self._values[rows].astype(np.float64)
 
-
-def _moved(held: _Held, since_s: float, room: int) -> _Held:
-    kept = slice(int(held.times_s[: held.count].searchsorted(since_s)), held.count)
-    count = kept.stop - kept.start
-    capacity = max(_FIRST_CAPACITY, int(_SPARE * (count + room)))
-    times_s, values = np.empty(capacity), np.empty(capacity, np.float32)
-    times_s[:count], values[:count] = held.times_s[kept], held.values[kept]
-    return _Held(times_s, values, count)
+    def _make_room(self, room: int, since_s: float) -> None:
+        kept = slice(int(self._times_s[: self._count].searchsorted(since_s)), self._count)
+        times_s, values = self._times_s[kept], self._values[kept]
+        self._count = len(times_s)
+        if _LEAST_SPARE * (self._count + room) > len(self._times_s):
+            capacity = int(_SPARE * (self._count + room))
+            self._times_s, self._values = np.empty(capacity), np.empty(capacity, np.float32)
+        self._times_s[: self._count], self._values[: self._count] = times_s, values

@@ -33,7 +33,7 @@ def test_a_monitor_that_was_held_up_itself_blames_no_stream():
     assert Watchdog(WIRING, 0.0).watch([HEART, CUFF], 60.0) == [HEART, CUFF]
 
 
-def test_traces_keep_half_an_hour_and_never_change_under_a_reader():
+def test_traces_keep_half_an_hour_and_what_was_read_never_changes():
     buffer = TraceBuffer()
     buffer.append(np.arange(100) / 100, np.arange(100.0))
     early_s, _ = buffer.between(0.5, 0.6)
