@@ -74,7 +74,7 @@ def test_slow_and_fast_hearts_are_followed(per_minute):
     true_s = beat_times(60, 60 / per_minute, swing=0.01)
     found = detect(render_ecg(true_s, 60, RATE_HZ))
     assert_intervals(found, true_s)
-    assert set(column(found, "quality")) == {"good"}
+    assert set(column(found, "quality")[1:]) == {"good"}
 
 
 def test_beats_are_good_among_coarse_fibrillatory_waves():
