@@ -68,9 +68,9 @@ class Draft:
 
 
 def _joined(first: Edit | None, second: Edit) -> Edit | None:
-    match first, second:
-        case (BeatEdit(), BeatEdit()) | (PulseEdit(), PulseEdit()) if first.new_s == second.old_s:
-            return replace(second, old_s=first.old_s)
-        case MarkerEdit(), MarkerEdit() if first.new == second.old:
-            return replace(second, old=first.old)
+    if isinstance(first, MarkerEdit) and isinstance(second, MarkerEdit):
+        return replace(second, old=first.old) if first.new == second.old else None
+    if isinstance(first, BeatEdit | PulseEdit) and isinstance(second, BeatEdit | PulseEdit):
+        goes_on = type(first) is type(second) and first.new_s == second.old_s
+        return replace(second, old_s=first.old_s) if goes_on else None
     return None

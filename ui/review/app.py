@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, QEventLoop
 
 from ...stream.errors import TiltwatchError
-from ..bedside.app import _on_signals
+from ..interrupts import on_signals
 from ..theme import application
 from .model.review import Review
 from .model.words import unwritten
@@ -26,7 +26,7 @@ def run_review(folder: Path) -> None:
     with closing(Review(folder)) as review:
         app = application()
         window = ReviewWindow(review)
-        with _on_signals(window.leave):
+        with on_signals(window.leave):
             # Without a window manager nothing would maximise it.
             window.setGeometry(app.primaryScreen().availableGeometry())
             loop = QEventLoop()

@@ -84,7 +84,8 @@ class Bars:
         style = f"color: {colours.MEDIUM_PRIORITY if review.is_refusal else colours.TEXT};"
         if style != self.message.styleSheet():
             self.message.setStyleSheet(style)
-        self.banner.setText(words.trouble(review))
+        retry = " Ctrl+S tries again." if words.unwritten(review) else ""
+        self.banner.setText(words.trouble(review) + retry)
         self.banner.setVisible(bool(self.banner.text()))
 
     def _button(

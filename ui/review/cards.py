@@ -19,7 +19,7 @@ _USUAL_LABELS = ("tilt-up", "tilt-down", "drug", "symptom", "syncope")
 _POINTER = (
     "The wheel zooms, and a drag scrolls. Drag with Shift or the right button to select a stretch. "
     "Drag a mark by its dot, or a marker by its pin, to move it. A double click adds a mark.\n"
-    "Marks: • good, E ectopic, w weak, × rejected, ? doubtful. A yellow result calls for caution: "
+    "Marks: • good, E ectopic, w weak, × artefact, ? doubtful. A yellow result calls for caution: "
     "point at it for the reason."
 )
 

@@ -166,7 +166,8 @@ def _backdrop(review: Review, role: Role | None, axis: Axis, labelled: bool) -> 
     ]
     for span in history.faults.get(role, ()) if role else ():
         colour = colours.MEDIUM_PRIORITY if span.label == EXCLUDED else colours.TECHNICAL
-        label = names.STATES.get(span.label, span.label) * labelled
+        has_label = labelled and (span.label != EXCLUDED or role in review.found.marks)
+        label = names.STATES.get(span.label, span.label) if has_label else ""
         end_s = min(span.end_s, axis.high)
         shades += [
             Shade(span.start_s, end_s, colour),
@@ -187,8 +188,9 @@ def _dots(review: Review, marks: Marks, heights: Floats, axis: Axis) -> list[Dot
     is_seen &= ~np.isnan(heights)
     is_odd = np.isin(marks.time_s, review.found.doubtful_s[marks.role])
     kinds: dict[str, Flags] = {word: marks.quality == word for word in LOOKS}
-    is_labelled = np.logical_or.reduce(list(kinds.values()))
-    kinds["doubtful"] = ~is_labelled | (kinds["good"] & is_odd)
+    is_artefact = ~(kinds["good"] | kinds["ectopic"] | kinds["weak"])
+    kinds["rejected"] = is_artefact & ~is_odd
+    kinds["doubtful"] = (is_artefact | kinds["good"]) & is_odd
     kinds["good"] &= ~is_odd & (is_seen.sum() <= _MOST_GOOD_DOTS)
     return [
         Dots(marks.time_s[flags & is_seen], heights[flags & is_seen], *LOOKS[word])
