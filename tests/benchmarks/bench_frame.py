@@ -10,8 +10,8 @@ import psutil
 from benchmarks.timing import Comparison, print_comparisons
 
 SIZE = (1920, 1080)
-FRAME_S = 0.016
-FRAMES = 63
+FRAME_S = 0.022
+FRAMES = 46
 """One second, in which every chart is drawn once."""
 ROUNDS = 7
 START_S = 600

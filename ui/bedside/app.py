@@ -6,7 +6,7 @@ from typing import cast
 from PySide6.QtCore import QEvent, QEventLoop
 
 from ...stream.live.monitor import Launcher, Monitor, Plan
-from ..interrupts import on_signals as _on_signals
+from ..interrupts import on_signals
 from ..theme import application
 from .sound import Speaker
 from .window import BedsideWindow, Outcome
@@ -23,7 +23,7 @@ def run_bedside(start: Monitor | Launcher, plan: Plan, *, close_at_end: bool) ->
     app = application()
     with closing(Speaker()) as speaker:
         window = BedsideWindow(speaker, close_at_end=close_at_end)
-        with _on_signals(window.leave):
+        with on_signals(window.leave):
             # Without a window manager nothing would maximise it.
             window.setGeometry(app.primaryScreen().availableGeometry())
             if hasattr(start, "choose_recording"):

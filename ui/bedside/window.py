@@ -20,7 +20,7 @@ if TYPE_CHECKING:  # They load Numba and pyqtgraph, for which the window must no
     from .monitoring import MonitoringView
     from .set_up.view import SetUpView
 
-FRAME_MS = 16
+FRAME_MS = 22
 
 _OVER = ("closed", "failed")
 

@@ -19,6 +19,7 @@ from tiltwatch.stream.recording import (
 )
 from tiltwatch.stream.sources import open_recording
 from tiltwatch.stream.wiring import SignalSettings
+from tiltwatch.ui.bedside.commands import COMMANDS
 from tiltwatch.ui.bedside.model import trends
 from tiltwatch.ui.bedside.panels.figures import FigurePanel
 from tiltwatch.ui.bedside.panels.header import BannerSign, FaultSign
@@ -251,3 +252,21 @@ def test_one_key_fills_the_screen_and_one_shows_the_keys(rig):
     assert rig.window.isFullScreen()
     rig.press("f")
     assert not rig.window.isFullScreen()
+
+
+@pytest.mark.parametrize("seconds_before", [0.01, 70])
+def test_no_order_of_keys_upsets_the_window(open_window, seconds_before):
+    """A failure in a panel or a key's handler fails the test by itself."""
+    keys = [
+        command.keys[0] for name, command in COMMANDS.items() if name not in ("end", "full-screen")
+    ]
+    keys += [Qt.Key.Key_Return, Qt.Key.Key_Escape, *"123456789"]
+    random = np.random.default_rng(0)
+    rig = open_window(simulated_monitor(duration_s=150))
+    rig.play_until(seconds_before)
+    for index in random.integers(len(keys), size=150):
+        rig.press(keys[index])
+        rig.monitor.play(0.3)
+        rig.frame(0.3)
+    assert rig.monitor.stops == 0
+    assert rig.bedside.course.vitals.time_s > seconds_before + 43
