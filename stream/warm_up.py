@@ -7,9 +7,11 @@ from ..dsp.coupling import warm_up as coupling
 from ..dsp.ecg import warm_up as ecg
 from ..dsp.indices import warm_up as indices
 from ..dsp.pressure import warm_up as pressure
+from ..dsp.rhythm import warm_up as rhythm
 
 _STEPS = {
     "the QRS detector": ecg.warm_up,
+    "the rhythm detector": rhythm.warm_up,
     "the pulse detector": pressure.warm_up,
     "the breath detector": breathing.warm_up,
     "spectra and entropy": indices.warm_up,
