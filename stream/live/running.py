@@ -16,7 +16,7 @@ from ...dsp.records import Floats, Marker, Role
 from ..errors import TiltwatchError
 from ..limits import MAX_MARKER_CHARACTERS
 from ..lsl.results import Results
-from ..messages import Action, Mark, Message, Reject, Unmark, Unreject
+from ..messages import Action, Chunk, Mark, Message, Reject, Unmark, Unreject
 from ..outputs import Notice, Output
 from ..roles import describe
 from ..settings import Settings
@@ -62,7 +62,7 @@ class LiveMonitor:
         self._processing: Processing | None = None
         self._actions: SimpleQueue[Action] = SimpleQueue()
         self._warnings: list[str] = []
-        self._lag_reported_s = -math.inf
+        self._heard_s = self._lag_reported_s = -math.inf
         self._stop_asked = False
         for marker in options.marks:
             self.mark(marker.label, marker.time_s)
@@ -89,7 +89,14 @@ class LiveMonitor:
         return self._processing.traces[role].between(start_s, end_s)
 
     def mark(self, label: str, time_s: float | None = None) -> float:
-        time_s = round(self.status.now_s, 6) if time_s is None else time_s
+        if time_s is None:
+            time_s = round(self.status.now_s, 6)
+            if self._status.lost and self._status.lost == self.roles:
+                # The study's time stands still, and may never reach a later marker.
+                late_s = time.monotonic() - self._heard_s
+                self._warnings.append(
+                    f'"{label[:60]}" came {late_s:.0f} s after the last sample, and is marked there'
+                )
         self._actions.put(Mark(time_s, label[:MAX_MARKER_CHARACTERS]))
         return time_s
 
@@ -181,6 +188,8 @@ class LiveMonitor:
             actions = [self._actions.get() for _ in range(self._actions.qsize())]
             if messages := [*actions, *self._source.poll(processing.is_keeping_up)]:
                 _hand_on(messages, writer, processing)
+                if any(isinstance(message, Chunk) for message in messages):
+                    self._heard_s = time.monotonic()
             self._pass_on_notices(writer, processing.now_s)
             self._report_lag(processing)
             if is_last or self._source.has_ended:

@@ -1,7 +1,6 @@
 """A live command from its start to its report, in the window or in the terminal."""
 
 import math
-import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,6 +9,7 @@ from pathlib import Path
 from ...stream.errors import TiltwatchError
 from ...stream.live.monitor import Plan
 from ...ui.display import has_display
+from ...ui.interrupts import on_signals
 from .console import progress_bar, say, warn
 from .live_launcher import LiveLauncher
 
@@ -57,20 +57,6 @@ def run_in_window(launcher: LiveLauncher, plan: Plan, *, set_up: bool, close_at_
 
 
 @contextmanager
-def _on_signals(react: Callable[[], None]) -> Iterator[None]:
-    """For Ctrl-C, SIGTERM and a terminal that closes, unless `nohup` has said to ignore that."""
-    numbers = [signal.SIGINT, signal.SIGTERM]
-    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
-        numbers.append(signal.SIGHUP)
-    earlier = [signal.signal(number, lambda *_: react()) for number in numbers]
-    try:
-        yield
-    finally:
-        for number, handler in zip(numbers, earlier, strict=True):
-            signal.signal(number, handler)
-
-
-@contextmanager
 def _session(launcher: LiveLauncher) -> Iterator[Callable[[], None]]:
     """Whatever happens inside, a study is closed and reported on.
 
@@ -89,7 +75,7 @@ def _session(launcher: LiveLauncher) -> Iterator[Callable[[], None]]:
         if launcher.monitor:
             launcher.monitor.stop()
 
-    with _on_signals(react):
+    with on_signals(react):
         try:
             yield check_for_signal
         finally:

@@ -122,6 +122,17 @@ def test_a_signal_that_appears_after_the_start_is_reported(tmp_path):
     assert "Cuff appeared after the start" in watched.outputs(Notice)[0].text
 
 
+def test_a_marker_given_while_no_samples_come_is_kept_with_a_note(tmp_path):
+    with Device("ECG", "ECG", 250, ECG) as device, monitoring(tmp_path) as watched:
+        play((device, TIMES_S, FLAT))
+        watched.until(lambda status: status.lost and status.now_s > 9.99)
+        watched.monitor.mark("syncope")
+        study = watched.close()
+
+    assert [(marker.time_s, marker.label) for marker in study.markers] == [(9.996, "syncope")]
+    assert any("after the last sample" in f"{one.label} {one.detail}" for one in study.events)
+
+
 def test_a_duration_ends_the_test_at_the_exact_sample(tmp_path):
     with Device("ECG", "ECG", 250, ECG) as device, monitoring(tmp_path, duration_s=6) as watched:
         play((device, TIMES_S, FLAT))
