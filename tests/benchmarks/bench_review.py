@@ -87,6 +87,15 @@ def measure(folder):
             )
         else:
             costs(operator, lambda key=key: operator.press(key))
+    start_s = time.process_time()
+    operator.press("Ctrl+Q")
+    while operator.review.reports.is_busy:
+        time.sleep(0.05)
+        operator.settle()
+    assert operator.window.isHidden()
+    print(
+        f"\nClosing, with summary and report, takes {time.process_time() - start_s:.1f} s of CPU."
+    )
     operator.leave()
 
 
