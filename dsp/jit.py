@@ -1,4 +1,4 @@
-"""The one way to declare a Numba kernel."""
+"""The ways to declare a Numba kernel."""
 
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar, cast
@@ -17,6 +17,21 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 def vector_kernel(function: Callable[P, R]) -> Callable[P, R]:
     """A kernel whose sums may be reordered, so that they compile to vector instructions."""
     return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+def inner_kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """For a function that only kernels call, that allocates nothing, and whose sums may reorder.
+
+    Without an entry from Python and without reference counts it compiles much sooner.
+    """
+    compiled = numba.njit(
+        error_model="numpy",
+        fastmath={"reassoc", "nsz"},
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+        _nrt=False,
+    )(function)
+    return cast("Callable[P, R]", compiled)
 
 
 def _compile(function: Callable[P, R], fastmath: bool | set[str]) -> Callable[P, R]:

@@ -1,6 +1,11 @@
 """Compiles the kernels, or loads them from the cache, before the first sample is taken."""
 
-from collections.abc import Callable
+import contextlib
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator
 
 from ..dsp.breathing import warm_up as breathing
 from ..dsp.coupling import warm_up as coupling
@@ -14,12 +19,49 @@ _STEPS = {
     "the rhythm detector": rhythm.warm_up,
     "the pulse detector": pressure.warm_up,
     "the breath detector": breathing.warm_up,
-    "spectra and entropy": indices.warm_up,
     "ramps and coupling": coupling.warm_up,
+    "spectra and entropy": indices.warm_up,
 }
+_CACHE_IS_COLD_AFTER_S = 2.0
 
 
 def warm_up(progress: Callable[[str], None] = lambda step: None) -> None:
-    for number, (name, step) in enumerate(_STEPS.items(), 1):
-        progress(f"Preparing {name} ({number} of {len(_STEPS)})")
-        step()
+    with _indices_on_another_core() as wait_for_indices:
+        for number, (name, step) in enumerate(_STEPS.items(), 1):
+            progress(f"Preparing {name} ({number} of {len(_STEPS)})")
+            if step is indices.warm_up:
+                wait_for_indices()
+            step()
+
+
+@contextlib.contextmanager
+def _indices_on_another_core() -> Iterator[Callable[[], None]]:
+    """Numba compiles in one thread, so at a first start a child fills the cache for the last step.
+
+    Should the child fail, that step compiles as usual.
+    """
+    children: list[subprocess.Popen[bytes]] = []
+
+    def start() -> None:
+        script = f"from {indices.__name__} import warm_up; warm_up()"
+        command = [sys.executable, "-P", "-c", script]
+        if (os.cpu_count() or 1) > 1:
+            with contextlib.suppress(OSError):
+                children.append(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+
+    def wait() -> None:
+        timer.cancel()
+        timer.join()
+        for child in children:
+            child.wait()
+
+    timer = threading.Timer(_CACHE_IS_COLD_AFTER_S, start)
+    timer.start()
+    try:
+        yield wait
+    finally:
+        timer.cancel()
+        timer.join()
+        for child in children:
+            child.kill()
+        wait()

@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel
+from ..jit import inner_kernel, kernel
 from ..records import Floats, SignalState
-from .inner import inner_kernel
 from .trace import (
     BACKGROUND,
     BRIDGED_S,

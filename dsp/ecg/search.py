@@ -11,10 +11,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel
+from ..jit import inner_kernel, kernel
 from ..records import Floats
 from . import memory, network
-from .inner import inner_kernel
 from .memory import CLIPPED, GOOD, NEVER, NOISY, SHAPES, WEAK, Match
 from .settings import EcgSettings
 from .trace import (

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..jit import kernel, vector_kernel
+from ..jit import inner_kernel, kernel, vector_kernel
 from ..records import Flags, Floats
 
 ANDERSON_Z = 1.96
@@ -119,7 +119,7 @@ def _precision(correlation: Floats, order: int) -> Floats:
     return autocorrelation(whitener, len(correlation) - 1)
 
 
-@kernel
+@inner_kernel
 def _reach(places: Floats, i: int, order: int) -> int:
     """How many missing values, from the i-th on, lie within `order` samples of it."""
     reach = 1

@@ -14,7 +14,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel, vector_kernel
+from ..jit import inner_kernel, kernel, vector_kernel
 from ..records import Floats
 from .checks import ROUNDING
 
@@ -91,7 +91,7 @@ def _sorting_order(values: Floats, mean: float, deviation: float) -> Words:
     return order
 
 
-@kernel
+@inner_kernel
 def _shell_sort(values: Floats, order: Words, farthest: int) -> None:
     """Finish an order in which no sample is more than `farthest` places from its own."""
     gap = _ONE
@@ -157,7 +157,7 @@ def _match_counts(ranks: Words, starts: Words, stops: Words, shortest: int, long
     return counts
 
 
-@kernel
+@inner_kernel
 def _neighbour_words(block: Words, starts: Words, stops: Words, below: Words, near: Words) -> None:
     """Set bit b of near[i] where sample i is within the tolerance of the one ranked block[b]."""
     for k in range(len(below)):
@@ -172,13 +172,13 @@ def _neighbour_words(block: Words, starts: Words, stops: Words, below: Words, ne
         near[i] = below[stops[i]] ^ below[starts[i]]
 
 
-@kernel
+@inner_kernel
 def _extend_matches(matches: Words, near: Words, shift: np.uint64) -> None:
     for i in range(len(near)):
         matches[i] &= near[i] >> shift
 
 
-@kernel
+@inner_kernel
 def _add_bit_counts(words: Words, counts: Words) -> None:
     """The compiler knows this idiom, and emits the processor's own bit count where it has one."""
     pairs, nibbles = np.uint64(0x5555555555555555), np.uint64(0x3333333333333333)
@@ -189,7 +189,7 @@ def _add_bit_counts(words: Words, counts: Words) -> None:
         counts[i] += (((word + (word >> np.uint64(4))) & octets) * ones) >> np.uint64(56)
 
 
-@kernel
+@inner_kernel
 def _sample_entropy(shorter: Words, longer: Words, templates: int) -> float:
     # The last short pattern has no successor, so its matches do not count; nor do self-matches.
     short_matches = 1 - np.int64(shorter[templates]) - templates
@@ -200,7 +200,7 @@ def _sample_entropy(shorter: Words, longer: Words, templates: int) -> float:
     return math.log(short_matches / long_matches) if long_matches > 0 else math.nan
 
 
-@vector_kernel
+@inner_kernel
 def _phi(counts: Words, templates: int) -> float:
     """The mean logarithm of the share of matches. Products of 16 spare most of the logarithms."""
     total = 0.0

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit import kernel
+from ..jit import inner_kernel, kernel
 from ..records import Floats
 
 Complexes: TypeAlias = NDArray[np.complex128]
@@ -71,19 +71,19 @@ def find_poles(coefficients: Floats) -> Complexes:
     return roots
 
 
-@kernel
+@inner_kernel
 def _squared(z: complex) -> float:
     return z.real * z.real + z.imag * z.imag
 
 
-@kernel
+@inner_kernel
 def _inverse(z: complex) -> complex:
     """Unlike Numba's complex division, this has no branch and never raises."""
     scale = 1 / _squared(z)
     return complex(z.real * scale, -z.imag * scale)
 
 
-@kernel
+@inner_kernel
 def _aberth_step(coefficients: Floats, roots: Complexes, i: int) -> complex:
     root: complex = roots[i]
     value, slope, repulsion = 1 + 0j, 0j, 0j
@@ -95,7 +95,7 @@ def _aberth_step(coefficients: Floats, roots: Complexes, i: int) -> complex:
     return value * _inverse(slope - value * repulsion)
 
 
-@kernel
+@inner_kernel
 def _is_real(roots: Complexes, i: int) -> bool:
     """Whether the root nearest to this root's mirror image is the root itself."""
     mirrored = roots[i].conjugate()
@@ -105,7 +105,7 @@ def _is_real(roots: Complexes, i: int) -> bool:
     return nearer == 0
 
 
-@kernel
+@inner_kernel
 def _unit_residue(roots: Complexes, i: int) -> complex:
     """z_i^(p − 1) / (Π_(j ≠ i) (z_i − z_j) · Π_j (1 − z_i z_j))"""
     numerator, denominator = 1 + 0j, 1 + 0j
@@ -135,7 +135,7 @@ def read_band(
     return max(integral, 0.0), total, centre_hz
 
 
-@kernel
+@inner_kernel
 def _power_below(poles: Complexes, residues: Complexes, omega: float) -> float:
     """Re Σ γ [ω + j ln(1 − z e^(jω)) − j ln(1 − z e^(−jω))] / π, with ω in radians a sample."""
     total, turn = 0.0, complex(math.cos(omega), math.sin(omega))

@@ -92,7 +92,7 @@ def surrogate_comparisons():
 
 def packed_instructions(kernel, *arguments):
     """Cached code cannot be inspected, so the kernel is compiled anew with its own options."""
-    options = {key: value for key, value in kernel.targetoptions.items() if key != "nopython"}
+    options = {key: kernel.targetoptions[key] for key in ("error_model", "fastmath")}
     fresh = numba.njit(**options)(kernel.py_func)
     fresh(*arguments)
     return sorted(set(PACKED.findall(fresh.inspect_asm(fresh.signatures[0]))))
