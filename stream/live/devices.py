@@ -42,7 +42,8 @@ class DeviceSource:
     ) -> None:
         self._signals, self._scout = signals, scout
         self._rate_hz, self._duration_s, self._wait_s = rate_hz, duration_s, wait_s
-        self._workers = ThreadPoolExecutor(16, "lsl-connect")
+        # Few, because the allocator keeps an inlet's large buffer with the thread that made it.
+        self._workers = ThreadPoolExecutor(4, "lsl-connect")
         self._chosen: tuple[Links, Opening] | None = None
         self._deadline: Deadline | None = None
         self._awaited = "Looking for LSL streams."

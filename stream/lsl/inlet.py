@@ -12,7 +12,7 @@ from ..recording import Samples, StreamHeader
 from .library import pylsl
 
 STEP_TIMEOUT_S = 3.0
-BUFFER_S = 600
+BUFFER_S = 360
 """How long liblsl keeps samples that are not pulled. Without a rate, it keeps 100 a second."""
 
 _MOST_BUFFERED = 4_000_000
