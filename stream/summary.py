@@ -16,6 +16,7 @@ from ..dsp.records import ROLES, Marker, Phase, Role
 from ..dsp.tilt.findings import find_findings
 from ..dsp.tilt.phases import Extremes, PhaseVitals, overall_extremes, phase_vitals
 from ..dsp.tilt.rows import Finding
+from .disclaimer import DISCLAIMER
 from .errors import TiltwatchError
 from .plain_data import to_plain
 from .revision.edits import describe_edit
@@ -24,8 +25,6 @@ from .settings import Settings, SubjectSettings
 from .study.events import Event
 from .study.folder import SUMMARY, replace_file
 from .study.manifest import FORMAT
-
-DISCLAIMER = "Research software, not a medical device"
 
 _TABLE_OF_ROLE: dict[Role, str] = {"ecg": "beats", "bp": "pulses"}
 

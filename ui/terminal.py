@@ -16,7 +16,7 @@ from ..dsp.records import ROLES, Marker, RhythmChange, Role, SignalChange, Signa
 from ..dsp.tilt.rows import Alert, Findings, Vitals
 from ..stream.live.monitor import Monitor, Status
 from ..stream.outputs import Notice, Output, Timeline
-from .bedside.model import names
+from . import names
 from .wording import DASH, clock, fixed, one_line, sentence, significant
 
 DISCLAIMER = "Research software, not a medical device."

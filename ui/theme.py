@@ -5,8 +5,6 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from . import colours
 
-DISCLAIMER = "Research software, not a medical device"
-
 SMALLEST_WINDOW_PX = (945, 505)
 
 _WINDOW_EM = (105, 59)

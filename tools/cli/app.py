@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from ...stream.disclaimer import DISCLAIMER
 from ...stream.errors import TiltwatchError
 from . import file_commands, live_commands, review_command, study_commands
 from .console import say, warn
@@ -13,7 +14,7 @@ from .groups import with_groups
 
 app = typer.Typer(
     help="An open, real-time monitor for the head-up tilt test. Start with: tiltwatch demo\n\n"
-    "Research software, not a medical device.",
+    f"{DISCLAIMER}.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from matplotlib.axes import Axes
 
-from ...stream.summary import DISCLAIMER
+from ...stream.disclaimer import DISCLAIMER
 from ...ui.report.blocks import charts, heading, introduction, note, paragraph, table, title
 from ...ui.report.pages import Block
 from ...ui.wording import DASH, fixed, one_line

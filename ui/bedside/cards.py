@@ -4,38 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QGridLayout, QLayout, QWidget
+from PySide6.QtWidgets import QGridLayout
 
 from ..buttons import KeyButton
-from ..layouts import column, row
+from ..card import Card
+from ..layouts import row
 from ..text import Text
-from ..theme import em
 from .commands import GROUPS
-
-_MARGIN_PX = 16
-
-
-class Card(QFrame):
-    """Enter runs `accept`, where there is one. Esc puts the card away."""
-
-    def __init__(self, width_em: float, accept: Callable[[], object] | None = None) -> None:
-        super().__init__()
-        self.accept = accept
-        self._width_em = width_em
-        self.setProperty("look", "raised")
-
-    def lay_over(self, area: QWidget) -> None:
-        """`area` is a sibling."""
-        width_px = round(self._width_em * em(self))
-        self.resize(width_px, max(self.heightForWidth(width_px), 0) or self.sizeHint().height())
-        place = self.rect()
-        place.moveCenter(area.geometry().center())
-        place.moveBottom(min(place.bottom(), area.geometry().bottom()))
-        self.move(place.topLeft())
-
-    def fill(self, *parts: QWidget | QLayout) -> "Card":
-        self.setLayout(column(*parts, gap_px=10, margin_px=_MARGIN_PX))
-        return self
 
 
 def end_question(end: Callable[[], None], dismiss: Callable[[], None]) -> Card:

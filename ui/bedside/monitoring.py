@@ -8,6 +8,7 @@ from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QLayout, QWidget
 
 from ...dsp.records import Role
+from ..card import Card
 from ..layouts import GAP_PX, Item, column, row
 from ..painting import Painted
 from ..wording import one_line
@@ -44,7 +45,7 @@ class MonitoringView(QWidget):
     def __init__(self, bedside: Bedside, speaker: Speaker) -> None:
         super().__init__()
         self.bedside = bedside
-        self.card: cards.Card | None = None
+        self.card: Card | None = None
         self._speaker = speaker
         self._pacer = Pacer(self, bedside)
         self._commands = Commands(self._actions(), self._show_at_once)
@@ -215,7 +216,7 @@ class MonitoringView(QWidget):
         self.dismiss()
         self.ended.emit()
 
-    def _lay(self, card: cards.Card) -> None:
+    def _lay(self, card: Card) -> None:
         self.dismiss()
         self.card = card
         card.setParent(self)

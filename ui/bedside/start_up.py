@@ -6,11 +6,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QProgressBar, QWidget
 
+from ...stream.disclaimer import DISCLAIMER
 from ...stream.live.monitor import Status
 from ..buttons import KeyButton
 from ..layouts import column, row
 from ..text import Text
-from ..theme import DISCLAIMER
 from ..wording import sentence
 
 _TITLES = {

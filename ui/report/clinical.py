@@ -10,9 +10,10 @@ from matplotlib.axes import Axes
 from ...dsp.records import Floats
 from ...dsp.tilt.averages import Means, Trends
 from ...dsp.tilt.phases import Reading, overall_trends
+from ...stream.disclaimer import DISCLAIMER
 from ...stream.revision.revised import RevisedStudy
-from ...stream.summary import DISCLAIMER, PhaseSummary, SignalQuality, Summary
-from ..bedside.model import names
+from ...stream.summary import PhaseSummary, SignalQuality, Summary
+from .. import names
 from ..wording import DASH, clock, fixed, one_line, sentence
 from . import timeline
 from .blocks import AXIS_MM, heading, note, paragraph, table, title

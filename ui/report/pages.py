@@ -12,9 +12,9 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ...stream.disclaimer import DISCLAIMER
 from ...stream.errors import TiltwatchError
 from ...stream.study.folder import replace_file
-from ...stream.summary import DISCLAIMER
 
 WIDTH_MM, HEIGHT_MM = 178.0, 260.0
 GREY = "0.35"

@@ -13,8 +13,8 @@ from ...dsp.records import Floats
 from ...stream.revision.revised import RevisedStudy
 from ...stream.study.tables import Columns
 from ...stream.summary import Summary
+from .. import names
 from ..axes import Axis
-from ..bedside.model import names
 from ..wording import DASH, clock, fixed, sentence, signed, significant
 from .blocks import charts, heading, introduction, note, shortened, table
 from .pages import GREY, Block

@@ -12,7 +12,7 @@ from ...dsp.indices.rows import SeriesName
 from ...dsp.indices.settings import SpectrumSettings
 from ...dsp.indices.spectrum import ArSpectrum
 from ...stream.summary import Summary
-from ..bedside.model import names
+from .. import names
 from ..wording import DASH, fixed, sentence, significant
 from .blocks import charts, heading, introduction, note, shortened, table
 from .pages import GREY, WIDTH_MM, Block

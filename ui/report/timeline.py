@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from ...dsp.records import Floats
 from ...dsp.tilt.markers import meaning
 from ...stream.summary import Summary
+from .. import names
 from ..axes import Axis
-from ..bedside.model import names
 from ..wording import sentence
 from .blocks import AXIS_MM, shortened, text_width_mm
 from .pages import GREY, WIDTH_MM

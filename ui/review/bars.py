@@ -5,12 +5,11 @@ from functools import partial
 
 from PySide6.QtWidgets import QLayout
 
-from .. import colours
-from ..bedside.model import names
+from ...stream.disclaimer import DISCLAIMER
+from .. import colours, names
 from ..buttons import KeyButton, Look
 from ..layouts import row
 from ..text import ShortenedText, Text
-from ..theme import DISCLAIMER
 from ..wording import one_line
 from .model import words
 from .model.commands import COMMANDS

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit
 
 from ...dsp.records import Marker
 from ...stream.limits import MAX_MARKER_CHARACTERS
-from ..bedside.cards import Card
 from ..buttons import KeyButton
+from ..card import Card
 from ..layouts import row
 from ..text import Text
 from .model import words

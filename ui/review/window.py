@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLayout, QWidget
 
 from ...dsp.records import Marker
 from ...stream.errors import TiltwatchError
-from ..bedside.cards import Card
+from ..card import Card
 from ..layouts import GAP_PX, column, row
 from ..theme import SMALLEST_WINDOW_PX, style_sheet, text_px_for
 from . import cards

@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QLabel
 
 from support.reviewing import LEFT, PLAIN
 from support.studies import recording_of, with_track
+from tiltwatch.stream.disclaimer import DISCLAIMER
 from tiltwatch.stream.revision.doubts import find_doubts
 from tiltwatch.stream.revision.edits import BeatEdit, save_edits
 from tiltwatch.stream.revision.marks import Mark
 from tiltwatch.stream.revision.revised import RevisedStudy
 from tiltwatch.ui.review.model.commands import COMMANDS
 from tiltwatch.ui.review.model.levels import MOST_POINTS, Levels
-from tiltwatch.ui.theme import DISCLAIMER
 
 
 def test_keys_zoom_from_the_whole_test_to_one_beat_and_never_leave_it(operator):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from ....dsp.tilt.rows import Alert, AlertName
-from . import names
+from ... import names
 
 Tone: TypeAlias = Literal["high", "medium", "technical"]
 

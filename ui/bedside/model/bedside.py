@@ -11,8 +11,8 @@ from ....dsp.records import ROLES, Role, SignalState
 from ....dsp.tilt.rows import Alert
 from ....stream.live.monitor import Monitor
 from ....stream.outputs import Notice
+from ... import names
 from ...wording import one_line
-from . import names
 from .actions import Actions
 from .alarms import Alarms, Fault
 from .course import Course

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 from ....dsp.records import RhythmChange
 from ....dsp.tilt.rows import Finding
-from ... import colours
+from ... import colours, names
 from ...wording import clock, one_line, sentence
-from . import names
 from .bedside import Bedside
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from ....dsp.records import Role
 from ....dsp.tilt.rows import AlertName, Vitals
+from ... import names
 from ...wording import DASH, fixed, sentence, signed
-from . import names
 from .alarms import Tone
 from .bedside import Bedside
 

@@ -7,11 +7,10 @@ import numpy as np
 
 from ....dsp.coupling.rows import CouplingRow, Ramp
 from ....dsp.indices.rows import SeriesName
-from ... import colours
+from ... import colours, names
 from ...axes import Axis, fitted_axis
 from ...picture import Band, Curve, Picture
 from ...wording import DASH, clock, fixed, sentence, signed, significant
-from . import names
 from .beats import RECENT_S
 from .bedside import Bedside
 from .course import QUALITIES

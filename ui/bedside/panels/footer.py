@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from ....stream.disclaimer import DISCLAIMER
 from ... import colours
 from ...painting import RIGHT, Canvas
-from ...theme import DISCLAIMER
 from ...wording import clock, one_line
 from ..model.bedside import Bedside
 from .panel import Sign

@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QResizeEvent
 
 from ....dsp.records import Role
-from ... import colours
+from ... import colours, names
 from ...axes import Axis, round_step
 from ...buttons import KeyButton
 from ...chart import AXIS_WIDTH_EM, SMALL_TEXT_EM
@@ -16,7 +16,6 @@ from ...layouts import column, row
 from ...painting import CENTRE, RIGHT, Canvas, Painted
 from ...theme import em
 from ...wording import one_line, sentence
-from ..model import names
 from ..model.bedside import Bedside
 from ..model.trace_scale import TraceScale
 from .panel import LEGEND_WIDTH_EM, Panel, Sign

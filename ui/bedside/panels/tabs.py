@@ -6,11 +6,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QTabBar, QWidget
 
-from ... import colours
+from ... import colours, names
 from ...layouts import column, row
 from ...painting import RIGHT, Canvas
 from ..commands import Commands
-from ..model import names
 from ..model.bedside import Bedside
 from .pages import FINDINGS, WHOLE_TEST, pages
 from .panel import SIDE_WIDTH_EM, Panel, Sign

@@ -8,13 +8,12 @@ from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QW
 from PySide6.QtWidgets import QWidget
 
 from ....dsp.records import Floats, Role, Span
-from ... import colours
+from ... import colours, names
 from ...axes import Axis
 from ...painting import CENTRE
 from ...reduction import min_max
 from ...strokes import stroke
 from ...theme import em, sized_font, translucent
-from ..model import names
 from ..model.bedside import Bedside
 from ..model.course import QUALITIES
 from ..model.sweep import Pass, gap_s, passes, strips

@@ -13,8 +13,8 @@ from ....stream.recording import BEAT_TABLE, StreamHeader
 from ....stream.roles import wire
 from ....stream.units import is_unstated, mmhg_per
 from ....stream.wiring import SignalSettings
+from ... import names
 from ...wording import one_line
-from ..model import names
 
 _LEFT_OUT = SignalSettings("none")
 _STAND_IN_RATE_HZ = 1000.0

@@ -13,14 +13,13 @@ from ....stream.errors import TiltwatchError
 from ....stream.recording import StreamHeader
 from ....stream.roles import wire
 from ....stream.wiring import SignalSettings
-from ... import colours
+from ... import colours, names
 from ...layouts import Item, column, holding, row
 from ...painting import CENTRE, RIGHT, Canvas, Painted
 from ...reduction import min_max
 from ...strokes import stroke
 from ...text import ShortenedText, Text
 from ...wording import one_line, significant
-from ..model import names
 from .casting import Casting
 
 _NAME, _PREVIEW, _ROLE, _FIELD = 9, 22, 10, 5

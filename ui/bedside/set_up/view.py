@@ -12,6 +12,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLayout, QPushButton, QWidget
 
+from ....stream.disclaimer import DISCLAIMER
 from ....stream.errors import TiltwatchError
 from ....stream.live.monitor import Launcher, Monitor, Plan
 from ....stream.recording import StreamHeader
@@ -19,7 +20,6 @@ from ....stream.study.folder import new_study_folder
 from ...buttons import KeyButton
 from ...layouts import column, holding, row
 from ...text import ShortenedText, Text
-from ...theme import DISCLAIMER
 from ..sound import Speaker
 from .casting import Casting
 from .channels import ChannelList

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ....dsp.indices.phases import SeriesIndices
 from ....dsp.indices.rows import SeriesName
 from ....stream.summary import PhaseSummary
-from ...bedside.model import names
+from ... import names
 from ...wording import fixed, one_line, sentence, significant
 from .review import Review
 

@@ -10,9 +10,8 @@ import numpy as np
 from ....dsp.records import Flags, Floats, Role
 from ....stream.engine.chronicle import EXCLUDED
 from ....stream.revision.marks import MarkRole, Marks
-from ... import colours
+from ... import colours, names
 from ...axes import Axis, fitted_axis, logarithm
-from ...bedside.model import names
 from ...picture import Curve, Picture, Rule, Shade
 from ...reduction import runs
 from ...wording import one_line

@@ -9,9 +9,8 @@ from ....dsp.records import Marker
 from ....stream.revision.edits import TemplateEdit, describe_edit, extent_s
 from ....stream.revision.marks import Mark
 from ....stream.revision.templates import Templates
-from ... import colours
+from ... import colours, names
 from ...axes import Axis
-from ...bedside.model import names
 from ...picture import Curve, Picture
 from ...wording import clock, fixed, one_line
 from .review import Review

@@ -3,7 +3,7 @@
 from ....dsp.records import Marker, Span
 from ....dsp.tilt.protocol import phases_from
 from ....stream.revision.marks import NOUNS, Mark
-from ...bedside.model import names
+from ... import names
 from ...wording import clock, fixed, one_line, sentence
 from .review import Cursor, Review
 

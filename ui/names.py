@@ -1,8 +1,8 @@
-"""What the window calls things."""
+"""What the windows and the report call things."""
 
-from ....dsp.indices.rows import SeriesName
-from ....dsp.records import Rhythm, Role
-from ....dsp.tilt.rows import AlertName
+from ..dsp.indices.rows import SeriesName
+from ..dsp.records import Rhythm, Role
+from ..dsp.tilt.rows import AlertName
 
 SIGNALS: dict[Role, str] = {
     "ecg": "ECG",
