@@ -17,7 +17,7 @@ import pylsl
 
 from tiltwatch.tools.simulator.patient import Devices, simulate
 
-_LONGEST_STEP_S = 2.0
+_TOP_SPEED = 150
 
 
 def _arguments():
@@ -30,7 +30,7 @@ def _arguments():
     parser.add_argument("--tick", type=float, default=0.01)
     parser.add_argument("--lap", type=float, default=60, help="the signal repeats after this")
     parser.add_argument("--origin", type=float, help="the first stamp; by default, now")
-    parser.add_argument("--ahead", type=float, default=0, help="so much is sent at once")
+    parser.add_argument("--ahead", type=float, default=0, help="so much is sent at top speed")
     parser.add_argument("--allowed", type=float, default=np.inf, help="it pauses after this")
     parser.add_argument("--seconds", type=float, default=np.inf, help="then it kills itself")
     return parser.parse_args()
@@ -52,7 +52,7 @@ def _send(tracks, outlets, asked):
     while position_s < asked.seconds:
         time.sleep(asked.tick)
         due_s = (pylsl.local_clock() - started_s) * asked.speed
-        position_s = min(due_s, position_s + _LONGEST_STEP_S, asked.allowed, asked.seconds)
+        position_s = min(due_s, position_s + _TOP_SPEED * asked.tick, asked.allowed, asked.seconds)
         for index, (track, outlet) in enumerate(zip(tracks, outlets, strict=True)):
             rate_hz = track.header.rate_hz
             numbers = np.arange(sent[index], int(np.ceil(position_s * rate_hz)))
