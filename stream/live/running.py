@@ -28,7 +28,7 @@ from .outbox import Outbox
 from .processing import Processing, Sink
 from .source import NotYet, Source, Tell
 
-_WINDOW_POLL_S = 0.005
+_WINDOW_POLL_S = 0.007
 _HEADLESS_POLL_S = 0.15
 _CONNECT_POLL_S = 0.02
 _WORRYING_LAG_S = 3.0
