@@ -14,12 +14,11 @@ from rich.text import Text
 from ..dsp.indices.rows import IndexRow, SeriesName
 from ..dsp.records import ROLES, Marker, RhythmChange, Role, SignalChange, SignalState
 from ..dsp.tilt.rows import Alert, Findings, Vitals
+from ..stream.disclaimer import DISCLAIMER
 from ..stream.live.monitor import Monitor, Status
 from ..stream.outputs import Notice, Output, Timeline
 from . import names
 from .wording import DASH, clock, fixed, one_line, sentence, significant
-
-DISCLAIMER = "Research software, not a medical device."
 
 _FRAME_S = 0.1
 _TABLE_EVERY_S = 1.0
@@ -152,14 +151,14 @@ def table_of(board: Board) -> Group:
         *(_text(f" {warning} ", _LOUD) for warning in board.warnings()),
         *(_text(fault, "bold yellow") for fault in board.faults()),
         table,
-        _text(f"{DISCLAIMER} Ctrl-C ends the test.", "dim"),
+        _text(f"{DISCLAIMER}. Ctrl-C ends the test.", "dim"),
     )
 
 
 def run_terminal(monitor: Monitor, say: Callable[[str], None]) -> None:
     """Returns when the monitor has closed or failed. `say` prints one line as plain text."""
     board, console = Board(), Console()
-    say(f"tiltwatch. {DISCLAIMER} Ctrl-C ends the test.")
+    say(f"tiltwatch. {DISCLAIMER}. Ctrl-C ends the test.")
     with ExitStack() as stack:
         is_live = sys.stdout.isatty() and not console.is_dumb_terminal
         live = stack.enter_context(Live(console=console, auto_refresh=False)) if is_live else None

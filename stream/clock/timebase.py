@@ -181,6 +181,8 @@ class Timebase:
 
     def _keep_in_step(self, name: str, stream: _Stream, first_s: float) -> Iterator[Notice]:
         """Shift a stream that goes on in the past or the far future."""
+        if math.isinf(stream.latest_s) and -_RESTART_GAP_S <= first_s <= self.now_s:
+            return  # It starts within the test, however far another stream's first chunk reaches.
         reference_s = stream.latest_s if math.isfinite(stream.latest_s) else self.now_s
         jump_s = first_s + stream.shift_s - reference_s
         is_seen = self._origin_was_given or stream.stalled

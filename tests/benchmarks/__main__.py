@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 FOLDER = Path(__file__).resolve().parent
-ON_REQUEST = ("soak",)
+ON_REQUEST = ("files", "soak")
 
 
 def main(names):

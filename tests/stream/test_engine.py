@@ -140,6 +140,13 @@ def test_a_stream_on_another_epoch_is_joined_on_with_a_notice():
     assert_true_intervals(outputs, least=0.98)
 
 
+def test_long_first_chunks_of_live_streams_stay_aligned():
+    recording = recording_of(**SHORT)
+    outputs = run(recording, live(recording, chunk_s=1000.0))
+    found_s, expected_s = (column(only(Pulse, o), "time_s") for o in (outputs, run(recording)))
+    np.testing.assert_allclose(found_s, expected_s, atol=1e-5)
+
+
 def test_a_clock_offset_aligns_a_stream_from_another_computer():
     recording = recording_of(**SHORT)
     messages = [

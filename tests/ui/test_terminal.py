@@ -6,10 +6,11 @@ from rich.console import Console
 from tiltwatch.dsp.indices.rows import IndexRow
 from tiltwatch.dsp.records import Marker, Phase, SignalChange
 from tiltwatch.dsp.tilt.rows import Alert, Vitals
+from tiltwatch.stream.disclaimer import DISCLAIMER
 from tiltwatch.stream.live.monitor import Status
 from tiltwatch.stream.outputs import Timeline
 from tiltwatch.ui import terminal
-from tiltwatch.ui.terminal import DISCLAIMER, Board, run_terminal, table_of
+from tiltwatch.ui.terminal import Board, run_terminal, table_of
 
 RUNNING = Status("running", now_s=75.0)
 VITALS = Vitals(75.0, heart_rate_bpm=71.6, sbp_mmhg=121.0, dbp_mmhg=68.0)
