@@ -1,6 +1,7 @@
 """Compiles the kernels, or loads them from the cache, before the first sample is taken."""
 
 import contextlib
+import gc
 import os
 import subprocess
 import sys
@@ -32,6 +33,8 @@ def warm_up(progress: Callable[[str], None] = lambda step: None) -> None:
             if step is indices.warm_up:
                 wait_for_indices()
             step()
+    # Numba leaves so many objects that each full collection would stop every thread for 0.1 s.
+    gc.freeze()
 
 
 @contextlib.contextmanager

@@ -7,10 +7,6 @@ from importlib.util import find_spec
 from pathlib import Path
 
 
-def has_display() -> bool:
-    return not display_problem()
-
-
 def display_problem() -> str:
     """A sentence on why no window can open, or nothing where one can."""
     chosen = os.environ.get("QT_QPA_PLATFORM") or (

@@ -29,7 +29,7 @@ from .processing import Processing, Sink
 from .source import NotYet, Source, Tell
 
 _WINDOW_POLL_S = 0.007
-_HEADLESS_POLL_S = 0.15
+_HEADLESS_POLL_S = 0.2
 _CONNECT_POLL_S = 0.02
 _WORRYING_LAG_S = 3.0
 _REPEAT_LAG_AFTER_S = 15.0

@@ -29,6 +29,8 @@ class DurableFile:
         self._held, self._replacing = bytearray(content), True
 
     def save(self, sync: bool) -> None:
+        if not (self._held or self._unsynced or sync):
+            return
         if self._replacing:
             self.path.parent.mkdir(FOLDER_MODE, exist_ok=True)
             self.close()  # Windows cannot replace an open file.

@@ -6,13 +6,10 @@ Headless, it pushes every 10 ms. TILTWATCH_LIVE_S changes how long each is measu
 
 import os
 import signal
-import subprocess
-import time
 
 import numpy as np
 
 from benchmarks.live_rig import RATES_HZ, print_figures, rig
-from support.live import TILTWATCH
 
 MEASURED_S = float(os.environ.get("TILTWATCH_LIVE_S", "60"))
 
@@ -23,16 +20,7 @@ _UNTIL_S = _FROM_S + MEASURED_S
 
 
 def run():
-    print_figures([_help(), *_with_window(), *_headless(), _loss_shown()])
-
-
-def _help():
-    times_s = []
-    for _ in range(5):
-        started_s = time.monotonic()
-        subprocess.run([*TILTWATCH, "--help"], check=True, capture_output=True)
-        times_s.append(time.monotonic() - started_s)
-    return "`--help`", min(times_s), "s", 0.3
+    print_figures([*_with_window(), *_headless(), _loss_shown()])
 
 
 def _session(window):

@@ -26,7 +26,7 @@ def bare_environment(monkeypatch):
 )
 def test_a_window_needs_a_display_that_answers(monkeypatch, name, value, expected):
     monkeypatch.setenv(name, value)
-    assert display.has_display() is expected
+    assert (display.display_problem() == "") is expected
 
 
 def test_a_library_that_does_not_load_is_named_with_the_remedy(monkeypatch, tmp_path):
@@ -38,7 +38,5 @@ def test_a_library_that_does_not_load_is_named_with_the_remedy(monkeypatch, tmp_
 
 def test_asking_imports_no_qt(monkeypatch):
     monkeypatch.setenv("DISPLAY", "nonsense")
-    script = (
-        "import sys, tiltwatch.ui.display as d; d.has_display(); print('PySide6' in sys.modules)"
-    )
+    script = "import sys, tiltwatch.ui.display as d; d.display_problem(); print('PySide6' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"

@@ -11,12 +11,14 @@ from ...stream.errors import TiltwatchError
 from . import file_commands, live_commands, review_command, study_commands
 from .console import say, warn
 from .groups import with_groups
+from .help import SectionedCommand
 
 app = typer.Typer(
     help="An open, real-time monitor for the head-up tilt test. Start with: tiltwatch demo\n\n"
     f"{DISCLAIMER}.",
     no_args_is_help=True,
     add_completion=False,
+    rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
@@ -33,7 +35,8 @@ for _command in (
     study_commands.cohort,
     study_commands.export,
 ):
-    app.command()(with_groups(_command))
+    _summary = (_command.__doc__ or "").split("\n")[0]
+    app.command(cls=SectionedCommand, short_help=_summary)(with_groups(_command))
 
 
 def _show_version(asked: bool) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...stream.errors import TiltwatchError
 from ...stream.live.monitor import Plan
-from ...ui.display import has_display
+from ...ui.display import display_problem
 from ...ui.interrupts import on_signals
 from .console import progress_bar, say, warn
 from .live_launcher import LiveLauncher
@@ -18,8 +18,8 @@ _SWITCH_INTERVAL_S = 0.001
 
 
 def wants_window(headless: bool) -> bool:
-    if not (headless or has_display()):
-        warn("There is no display for the window, so the test is shown in the terminal.")
+    if not headless and (problem := display_problem()):
+        warn(f"{problem} The test is shown in the terminal.")
         return False
     return not headless
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ...stream.errors import TiltwatchError
-from ...ui.display import has_display
+from ...ui.display import display_problem
 from .file_commands import make_study
 from .options import Duration, FileOptions, Marks, Out, SettingOptions, SignalOptions
 
@@ -33,10 +33,10 @@ def review(
             f"{study} is a study, which keeps the options that it was made with. Leave them out, "
             f'or make a new study from it first: tiltwatch analyze "{study}" OPTIONS'
         )
-    if not has_display():
+    if problem := display_problem():
         raise TiltwatchError(
-            "The review needs a display, and there is none. Run it on a desktop, or through "
-            "ssh -X. tiltwatch analyze and tiltwatch report need no display."
+            f"{problem} The review needs a display: run it on a desktop, or through ssh -X. "
+            "tiltwatch analyze and tiltwatch report need no display."
         )
     folder = study if is_study(study) else make_study(study, *options)
 
