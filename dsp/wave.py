@@ -14,6 +14,7 @@ RIPPLE_DB = 0.05
 LONGEST_BRIDGE_S = 0.25
 """Missing samples repeat the one before for this long; then the wave breaks off."""
 
+_OVERFLOWING = 1e100  # Values of this size count as missing, as NaN and infinity do.
 _STATE = np.dtype(
     [
         ("running", np.bool_),
@@ -108,7 +109,7 @@ def _resample(
     state = states[0]
     found = []
     for i in range(len(values)):
-        if math.isfinite(values[i]):
+        if abs(values[i]) < _OVERFLOWING:
             state["held_value"], state["held_s"] = values[i], times_s[i]
         elif not state["running"] or times_s[i] - state["held_s"] > LONGEST_BRIDGE_S:
             state["running"] = False

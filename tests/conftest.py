@@ -1,7 +1,11 @@
 import os
+import shutil
+import subprocess
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 if not os.environ.get("DISPLAY"):
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -11,10 +15,34 @@ settings.register_profile(
     derandomize=True,
     deadline=None,
     database=None,
-    max_examples=30,
+    max_examples=int(os.environ.get("TILTWATCH_EXAMPLES", "30")),
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+# Hypothesis draws on the constants of whatever modules are loaded, which would defeat the seed.
+providers._get_local_constants = lambda: providers._local_constants
+
+
+def pytest_configure(config):
+    if hasattr(config, "workerinput"):
+        if os.environ.get("DISPLAY"):
+            _take_own_screen(config)
+    elif config.getoption("numprocesses"):
+        # Otherwise every worker, and the programs that they start, would compile at once.
+        script = "from tiltwatch.stream.warm_up import warm_up; warm_up()"
+        subprocess.run([sys.executable, "-P", "-c", script], check=True)
+
+
+def _take_own_screen(config):
+    """On a shared screen, the workers' windows would cover each other."""
+    if not shutil.which("Xvfb"):
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        return
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1920x1080x24", "-noreset"]
+    server = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    with server.stdout:
+        os.environ["DISPLAY"] = f":{int(server.stdout.readline())}"
+    config.add_cleanup(lambda: (server.terminate(), server.wait()))
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -38,6 +38,7 @@ def test_a_library_that_does_not_load_is_named_with_the_remedy(monkeypatch, tmp_
 
 def test_asking_imports_no_qt(monkeypatch):
     monkeypatch.setenv("DISPLAY", "nonsense")
-    script = "import sys, tiltwatch.ui.display as d; d.display_problem(); print('PySide6' in sys.modules)"
-        "import sys, tiltwatch.ui.display as d; d.display_problem();"
-        "print('PySide6' in sys.modules)"
+    script = (
+        "import sys, tiltwatch.ui.display as d; d.display_problem();print('PySide6' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"

@@ -28,7 +28,7 @@ from tiltwatch.stream.formats.options import ReadOptions
 from tiltwatch.stream.formats.reader import read_recording
 from tiltwatch.stream.roles import wire_recording
 
-thorough = settings(max_examples=int(os.environ.get("TILTWATCH_FUZZ_EXAMPLES", "40")))
+thorough = settings(max_examples=int(os.environ.get("TILTWATCH_EXAMPLES", "40")))
 
 T, ECG, BP, RR = TIMES_S[:15], ECG_MV[:15], BP_MMHG[:15], RR_MS[:15]
 XDF = Xdf().stream(1, "a", "ECG", 250).samples(1, [5.0, None, 5.008], ECG[:3].astype("<f4"))
