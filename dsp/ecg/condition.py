@@ -80,7 +80,8 @@ def _observe(state: State, rows: Floats, now: int) -> None:
     tick, level, jolt = state["tick"], rows[LEVEL, now], _JOLT_SWINGS * rows[USUAL_SWING, now]
     hum = 0.0
     for at in range(now - 2 * tick, now - tick):
-        hum += abs(rows[LEVEL, at] - rows[WAVE, at]) / tick
+        hum += abs(rows[LEVEL, np.uint64(at)] - rows[WAVE, np.uint64(at)])
+    hum /= tick
     state["hum"] += 0.2 * (hum - state["hum"])
     state["since_held_s"] += _TICK_S
     state["since_detached_s"] += _TICK_S
@@ -139,14 +140,14 @@ def _assess(state: State, rows: Floats, now: int) -> tuple[int, float]:
 
 @kernel
 def _follow(state: State, rows: Floats, changes: NDArray[np.void], start: int, end: int) -> int:
-    count = 0
+    count, countdown = 0, state["countdown"]
     for now in range(start, end):
-        state["countdown"] -= 1
-        due = state["countdown"] <= 0
+        countdown -= 1
+        due = countdown <= 0
         if due:
-            state["countdown"] = state["tick"]
+            countdown = state["tick"]
             _observe(state, rows, now)
-        if not (due or rows[HELD, now] < 0 or _LOST <= state["state"] <= _FLAT):
+        if not (due or rows[HELD, np.uint64(now)] < 0 or _LOST <= state["state"] <= _FLAT):
             continue
         current, lasted_s = _assess(state, rows, now)
         if _LOST <= current <= _FLAT:
@@ -159,4 +160,5 @@ def _follow(state: State, rows: Floats, changes: NDArray[np.void], start: int, e
             change["time_s"] = rows[KNOWN, now] - (lasted_s if current != _OK else 0.0)
             state["state"] = current
             count += 1
+    state["countdown"] = countdown
     return count

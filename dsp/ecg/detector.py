@@ -1,7 +1,7 @@
 """The streaming QRS detector."""
 
 import math
-from operator import itemgetter
+from operator import attrgetter
 
 import numpy as np
 
@@ -79,7 +79,7 @@ class EcgDetector:
         events: list[Sighting | LeadState] = []
         for index, lead in enumerate(self._leads):
             events += lead.process(times_s, np.require(columns[:, index], np.float64, ("C", "W")))
-        events.sort(key=itemgetter(0))
+        events.sort(key=attrgetter("known_s"))
         return events
 
     def _hand_over(self) -> list[Detection]:

@@ -1,6 +1,6 @@
 """Beats and changes of state from one lead, whatever the other leads show."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from ..records import Floats, Quality, SignalState
 from .condition import STATES, Condition
@@ -10,7 +10,8 @@ from .settings import EcgSettings
 from .trace import Trace
 
 
-class Sighting(NamedTuple):
+@dataclass(slots=True)
+class Sighting:
     """A QRS in one lead. `clarity` is its size over the background."""
 
     known_s: float
@@ -21,7 +22,8 @@ class Sighting(NamedTuple):
     quality: Quality
 
 
-class LeadState(NamedTuple):
+@dataclass(slots=True)
+class LeadState:
     known_s: float
     lead: int
     time_s: float

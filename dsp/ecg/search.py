@@ -90,7 +90,8 @@ def _extremes(rows: Floats, row: int, start: int, end: int) -> tuple[float, floa
     """Callers pass `int(ROW)`, since each bare constant would be compiled separately."""
     low = high = rows[row, start]
     for at in range(start + 1, end):
-        low, high = min(low, rows[row, at]), max(high, rows[row, at])
+        value = rows[np.uint64(row), np.uint64(at)]
+        low, high = min(low, value), max(high, value)
     return low, high
 
 
@@ -109,9 +110,10 @@ def _swing(rows: Floats, centre: int, half: int) -> float:
 def _sharpness(state: State, rows: Floats, peak: int) -> float:
     """The mean frequency of the slope in Hz: high in a QRS, low in P and T waves."""
     bend = energy = 1e-300
-    for at in range(peak - state["peak_half"], peak + state["peak_half"]):
-        bend += (rows[SLOPE, at + 1] - rows[SLOPE, at]) ** 2
-        energy += rows[SLOPE, at] ** 2
+    slope = rows[SLOPE, peak - state["peak_half"] :]
+    for at in range(2 * state["peak_half"]):
+        bend += (slope[at + 1] - slope[at]) ** 2
+        energy += slope[at] ** 2
     return float(math.sqrt(bend / energy) * state["rate_hz"] / (2 * math.pi))
 
 
@@ -182,8 +184,8 @@ def _product(rows: Floats, shapes: Floats, kind: int, centre: int) -> float:
 def _length(rows: Floats, centre: int, half: int) -> float:
     total = energy = 0.0
     for at in range(centre - half, centre + half + 1):
-        total += rows[SLOPE, at]
-        energy += rows[SLOPE, at] ** 2
+        total += rows[SLOPE, np.uint64(at)]
+        energy += rows[SLOPE, np.uint64(at)] ** 2
     return math.sqrt(max(energy - total**2 / (2 * half + 1), 1e-300))
 
 
@@ -221,11 +223,10 @@ def _classify(
 @inner_kernel
 def _detail(rows: Floats, shapes: Floats, match: Match) -> tuple[float, float]:
     """Correlation and gain of a match in the second derivative, which movement spoils least."""
-    count = shapes.shape[1]
-    first, product, own, learned = int(match.column + 0.5) - count // 2, 0.0, 1e-300, 1e-300
-    for at in range(count - 2):
-        bend = rows[SLOPE, first + at + 2] - rows[SLOPE, first + at]
-        usual = shapes[match.kind, at + 2] - shapes[match.kind, at]
+    shape, product, own, learned = shapes[match.kind], 0.0, 1e-300, 1e-300
+    slope = rows[SLOPE, int(match.column + 0.5) - len(shape) // 2 :]
+    for at in range(len(shape) - 2):
+        bend, usual = slope[at + 2] - slope[at], shape[at + 2] - shape[at]
         product, own, learned = product + bend * usual, own + bend**2, learned + usual**2
     return abs(product) / math.sqrt(own) / math.sqrt(learned), abs(product) / learned
 
@@ -236,12 +237,9 @@ def _blend(rows: Floats, shapes: Floats, kind: int, column: float, share: float)
     count, centre = shapes.shape[1], int(column)
     kept = math.copysign(1 - abs(share), share)
     gain = abs(share) / _length(rows, centre, count // 2)
-    total = energy = 0.0
+    slope, total, energy = rows[SLOPE, centre - count // 2 :], 0.0, 0.0
     for at in range(count):
-        left, right = (
-            rows[SLOPE, centre - count // 2 + at],
-            rows[SLOPE, centre - count // 2 + at + 1],
-        )
+        left, right = slope[at], slope[at + 1]
         value = kept * shapes[kind, at] + gain * (left + (column - centre) * (right - left))
         shapes[kind, at], total, energy = value, total + value, energy + value**2
     length = math.sqrt(max(energy - total**2 / count, 1e-300))
@@ -318,11 +316,12 @@ def _log_odds(weights: Floats, cues: Floats) -> float:
 @inner_kernel
 def _may_be_p_wave(state: State, rows: Floats, peak: int, match: Match) -> bool:
     """Small, and not the image of a known QRS. Whatever its odds, it cannot end a silence."""
-    small = rows[ENVELOPE, peak] < 0.4 * state["size"]
+    if rows[ENVELOPE, peak] >= 0.4 * state["size"]:
+        return False
     low = _swing(rows, peak, state["peak_half"]) < 0.35 * state["swing"]
     sharp = _sharpness(state, rows, peak) > 0.8 * state["sharpness"]
     image = match.correlation >= _SAME_SHAPE and rows[ENVELOPE, peak] > 1.5 * state["p_size"]
-    return bool(small and low and not (sharp and image))
+    return bool(low and not (sharp and image))
 
 
 @inner_kernel
@@ -571,7 +570,7 @@ def _best_doubtful(state: State, rows: Floats, now: int, next_beat: int) -> int:
     last, best, best_score = state["last_beat"], 0, 0.0
     first = max(last + state["refractory"], now - int(_WAIT_S * state["rate_hz"]))
     for at in range(first, next_beat - state["refractory"] + 1 if next_beat else state["cursor"]):
-        score = rows[SCORE, at]
+        score = rows[SCORE, np.uint64(at)]
         if score > _DOUBTFUL:
             gain = -0.5 * _oddness(state, at - last)
             if next_beat:
@@ -607,6 +606,41 @@ def _doubt(state: State, peak: int, score: float) -> None:
     state["best_doubt"] = max(state["best_doubt"], score)
 
 
+@inner_kernel
+def _is_top(state: State, rows: Floats, at: int) -> bool:
+    """Whether the envelope turns here, at a size that is worth a look."""
+    column = np.uint64(at)
+    size, silent = rows[ENVELOPE, column], at - state["last_beat"] > _SILENCE_S * state["rate_hz"]
+    before, after = rows[ENVELOPE, np.uint64(at - 1)], rows[ENVELOPE, np.uint64(at + 1)]
+    # Without branches, which the ripples between the beats would defeat.
+    return bool((before < size) & (size >= after) & ((size > 0.05 * state["size"]) | silent))
+
+
+@inner_kernel
+def _coast(state: State, rows: Floats, start: int, end: int) -> int:
+    """Move the cursor over columns that need no decision, and give the next `now` that does."""
+    if state["size"] == 0 or state["cursor"] != start - state["lag"] - 1:
+        return start
+    now, lag = start, state["lag"]
+    while now < min(end, state["deadline"] + lag) and not _is_top(state, rows, now - lag):
+        now += 1
+    for at in range(start - lag, now - lag):
+        rows[SCORE, np.uint64(at)] = -math.inf
+    state["cursor"] = now - lag - 1
+    return int(now)
+
+
+@inner_kernel
+def _publish(state: State, rows: Floats, start: int, end: int) -> None:
+    """Fill in what is known of the beats at these columns."""
+    size, swing = state["size"], state["swing"]
+    last_good, rate_hz = state["last_good"], state["rate_hz"]
+    for now in range(start, end):
+        column = np.uint64(now)
+        rows[USUAL_SIZE, column], rows[USUAL_SWING, column] = size, swing
+        rows[SINCE_GOOD, column] = (now - last_good) / rate_hz
+
+
 @kernel
 def _search(
     state: State,
@@ -619,18 +653,19 @@ def _search(
     end: int,
 ) -> int:
     state["found"] = state["weighed"] = 0
-    for now in range(start, end):
+    published = now = start
+    while True:
+        now = _coast(state, rows, now, end)
+        _publish(state, rows, published, now)
+        if now == end:
+            return int(state["found"])
         if state["size"] == 0 and not -BRIDGED_S <= rows[HELD, now] < FLAT_S:
             state["last_fault"] = now
         # The cursor moves one column for each that arrives, except after it was set back.
         for at in range(state["cursor"] + 1, now - state["lag"] + 1):
             state["cursor"], size, score = at, rows[ENVELOPE, at], -math.inf
             since = at - state["last_beat"]
-            is_peak = (
-                rows[ENVELOPE, at - 1] < size >= rows[ENVELOPE, at + 1]
-                and (size > 0.05 * state["size"] or since > _SILENCE_S * state["rate_hz"])
-                and _is_peak(state, rows, at)
-            )
+            is_peak = _is_top(state, rows, at) and _is_peak(state, rows, at)
             if is_peak and since >= state["refractory"] and state["size"] > 0:
                 score = _score(state, rows, shapes, weights, cues, at)
             rows[SCORE, at], sure = score, score >= _SURE + state["wariness"]
@@ -643,6 +678,4 @@ def _search(
                 _accept(state, rows, shapes, found, beat, now)
             if is_peak and at == now - state["lag"] and _is_suspect(state, size, now):
                 _relearn(state, rows, shapes, at)
-        rows[USUAL_SIZE, now], rows[USUAL_SWING, now] = state["size"], state["swing"]
-        rows[SINCE_GOOD, now] = (now - state["last_good"]) / state["rate_hz"]
-    return int(state["found"])
+        published, now = now, now + 1

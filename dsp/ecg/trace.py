@@ -47,7 +47,7 @@ _ENVELOPE_HALF_S = 0.055
 _BACKGROUND_BLOCK_S = 0.2
 _BACKGROUND_BLOCKS = 5
 _KEPT_BLOCKS = 35
-_BLOCKS = 400
+_BLOCKS = 600
 
 _CONDENSER = np.dtype(
     [(name, "f8") for name in ("sum", "first_s", "value", "offset", "held_s", "longest_s")]
@@ -156,10 +156,11 @@ def _condense(
         longest_s = max(longest_s, held_s)
         count += 1
         if count == factor:
-            rows[TIME, end] = 0.5 * (first_s + times_s[at])
-            rows[KNOWN, end] = times_s[at]
-            rows[LEVEL, end] = total / factor
-            rows[HELD, end] = longest_s if held_s >= 0 else held_s
+            column = np.uint64(end)
+            rows[TIME, column] = 0.5 * (first_s + times_s[at])
+            rows[KNOWN, column] = times_s[at]
+            rows[LEVEL, column] = total / factor
+            rows[HELD, column] = longest_s if held_s >= 0 else held_s
             end += 1
             count = 0
     state["sum"], state["count"], state["first_s"] = total, count, first_s
@@ -176,8 +177,15 @@ def _convolve(source: Floats, taps: Floats, target: Floats, start: int, end: int
     middle = source[start - half :]
     for at in range(len(new)):
         new[at] = taps[half] * middle[at]
-    # Tap by tap: this compiles to vector instructions, and each sum keeps its order in any chunk.
-    for lag in range(half):
+    # A few taps a pass: this compiles to vectors, and each sum keeps its order in any chunk.
+    for lag in range(0, half - 2, 3):
+        early, late = source[start - 2 * half + lag :], source[start - lag - 2 :]
+        first, second, third = taps[lag], taps[lag + 1], taps[lag + 2]
+        for at in range(len(new)):
+            total = new[at] + first * (early[at] + late[at + 2])
+            total += second * (early[at + 1] + late[at + 1])
+            new[at] = total + third * (early[at + 2] + late[at])
+    for lag in range(half - half % 3, half):
         early, late, tap = source[start - 2 * half + lag :], source[start - lag :], taps[lag]
         for at in range(len(new)):
             new[at] += tap * (early[at] + late[at])

@@ -37,7 +37,7 @@ PEERS = {
 def run():
     records = {name: read_annotated(name) for name in record_names("mitdb")}
     noisy = read_annotated("nstdb/118e06")
-    print_speed(records["mitdb/101"])
+    print_speed(records.values())
     print_delay_and_trust(records.values(), noisy)
     print_timing()
     print_accuracy(records, noisy)
@@ -103,16 +103,22 @@ def print_timing():
     print()
 
 
-def print_speed(record):
+def print_speed(records):
+    recorded = [record.signals[:, 0].copy() for record in records]
     simulated = render_ecg(beat_times(1800), 1800, 1000)
-    print_comparisons([speed(record.signals[:, 0].copy(), 360), speed(simulated, 1000)])
+    print_comparisons([speed(recorded, 360), speed([simulated], 1000)])
     print()
 
 
-def speed(values, rate_hz):
+def speed(signals, rate_hz):
+    own_s, peer_s = np.mean([best_of_both(values, rate_hz) for values in signals], axis=0)
+    work = f"QRS detection, 30 min at {rate_hz:,} Hz"
+    return Comparison(work, "SleepECG", own_s, peer_s, target=1)
+
+
+def best_of_both(values, rate_hz):
     times_s = np.arange(len(values)) / rate_hz
-    times = best_times(
+    return best_times(
         lambda: EcgDetector(rate_hz).process(times_s, values),
         lambda: sleepecg.detect_heartbeats(values, rate_hz),
     )
-    return Comparison(f"QRS detection, 30 min at {rate_hz:,} Hz", "SleepECG", *times, target=1)
