@@ -42,7 +42,6 @@ class DeviceSource:
     ) -> None:
         self._signals, self._scout = signals, scout
         self._rate_hz, self._duration_s, self._wait_s = rate_hz, duration_s, wait_s
-        # Few, because the allocator keeps an inlet's large buffer with the thread that made it.
         self._workers = ThreadPoolExecutor(4, "lsl-connect")
         self._chosen: tuple[Links, Opening] | None = None
         self._deadline: Deadline | None = None

@@ -1,6 +1,8 @@
 """The connection to one stream. Making and dropping it can take seconds; the rest never waits."""
 
+import ctypes
 import socket
+import sys
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -99,6 +101,7 @@ class Inlet:
 
     def close(self) -> None:
         del self._inlet
+        _give_back_free_memory()
 
     def _has_strayed(self) -> bool:
         """liblsl has moved on by itself to a like stream, whose rate and units may differ."""
@@ -117,6 +120,12 @@ class Inlet:
         except RuntimeError:
             self._lost = True
         return [piece for piece in pieces if len(piece.stamps_s)]
+
+
+def _give_back_free_memory() -> None:
+    """glibc would keep each closed inlet's buffer, so memory would grow with every restart."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _joined(pieces: list[Pulled]) -> Pulled | None:

@@ -1,6 +1,7 @@
 """Eight hours of signal through real LSL, sped up, with the window open and the source killed.
 
-TILTWATCH_SOAK_HOURS and TILTWATCH_SOAK_SPEED change the length and the top speed.
+TILTWATCH_SOAK_HOURS and TILTWATCH_SOAK_SPEED change the length and the top speed. Costs are
+compared in units of a fixed piece of work, since a shared machine's speed drifts.
 """
 
 import os
@@ -8,6 +9,7 @@ import re
 import time
 from collections import Counter
 from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 
@@ -74,6 +76,8 @@ def _report(log, lost, end_s):
     frame_ms = 1000 * spent["frame_s"] / spent["frames"]
     update_ms = 1000 * spent["engine_s"] / spent["now_s"]
     memory_mb = log["use_rss"] / 1e6
+    yardstick_s = np.array([np.mean(log["use_yardstick_s"][a:b]) for a, b in pairwise(edges)])
+    frame, update = frame_ms / yardstick_s, update_ms / yardstick_s
     print("| until | CPU for a frame | CPU for a second of signal | memory |\n|---|---|---|---|")
     for part, edge in enumerate(edges[1:]):
         costs = f"{frame_ms[part]:.1f} ms | {update_ms[part]:.2f} ms | {memory_mb[edge]:.0f} MB"
@@ -84,8 +88,8 @@ def _report(log, lost, end_s):
     print_figures(
         [
             ("Samples lost", lost, "", 0),
-            ("Cost of a frame, last eighth to second", frame_ms[-1] / frame_ms[1], "×", _FLAT),
-            ("Cost of an update, last eighth to second", update_ms[-1] / update_ms[1], "×", _FLAT),
+            ("Cost of a frame, last eighth to second", frame[-1] / frame[1], "×", _FLAT),
+            ("Cost of an update, last eighth to second", update[-1] / update[1], "×", _FLAT),
             ("Greatest growth of memory after the first hour", growth_mb, "MB", 50),
         ]
     )

@@ -75,6 +75,13 @@ def after_window_event(arguments, _, cpu_s):
         log["window_px"] = array("d", window.size().toTuple())
 
 
+def yardstick_s():
+    """The cost of a fixed piece of work, which shows how the machine's own speed varies."""
+    started_s = time.thread_time()
+    sorted(math.sin(number) for number in range(4000))
+    return time.thread_time() - started_s
+
+
 def follow(monitor):
     process, state = psutil.Process(), None
     while (status := monitor.status).state not in ("closed", "failed"):
@@ -84,6 +91,7 @@ def follow(monitor):
         if status.now_s > 0 and time.monotonic() > max(log["use_wall_s"][-1:] or [0]) + 0.5:
             print(f"NOW {status.now_s}", flush=True)
             costs = {key: latest[key] for key in ("frame_s", "engine_s")}
+            note("use", yardstick_s=yardstick_s())
             note("use", wall_s=time.monotonic(), now_s=status.now_s, cpu_s=time.process_time())
             note("use", frames=len(log["paint_shown_s"]), rss=process.memory_info().rss, **costs)
         time.sleep(0.1)
