@@ -265,5 +265,7 @@ def _describe(item: SignalInput) -> str:
     details += [f"at {item.rate_hz:g} Hz"] if item.rate_hz else []
     details += [f"delayed by {item.delay_s:g} s"] if item.delay_s else []
     name = ROLE_NAMES[item.role]
-    source = f"{name[0].upper()}{name[1:]}: {', '.join(item.labels)} of {item.stream}"
+    labels = ", ".join(item.labels)
+    channels = f"the stream {labels}" if labels == item.stream else f"{labels} of {item.stream}"
+    source = f"{name[0].upper()}{name[1:]}: {channels}"
     return f"{source} ({', '.join(details)})" if details else source

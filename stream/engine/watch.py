@@ -10,6 +10,7 @@ from ...dsp.records import Beat, Detection, Marker, Pulse, RhythmChange, Role, S
 from ...dsp.rhythm.tracker import RhythmTracker
 from ...dsp.tilt.alerts import AlertMonitor
 from ...dsp.tilt.protocol import phases_from
+from ...dsp.tilt.silent_lead import SilentLead
 from ..messages import Action, Mark, Unmark
 from ..outputs import Output, Timeline
 from ..settings import Settings
@@ -26,6 +27,7 @@ class Watch:
         self._protocol = settings.protocol
         self._alerts = AlertMonitor(roles, settings.alerts)
         self._rhythm = RhythmTracker(settings.rhythm)
+        self._silent_lead = SilentLead()
         self._rhythm_from_pulses = "ecg" not in roles
         self._unlabelled_pulses: deque[Pulse] = deque()
         self._last_pulse_s = math.nan
@@ -39,6 +41,12 @@ class Watch:
         if isinstance(record, Beat | Pulse | SignalChange):
             # Alerts see every beat as detected, before anything is held back or labelled.
             self._guard.run("the alerts", now_s, self._alerts.observe, record)
+            for checked in self._silent_lead.process(record):
+                yield from self._take_checked(checked, now_s)
+        else:
+            yield from self._take_checked(record, now_s)
+
+    def _take_checked(self, record: Watched, now_s: float) -> Iterator[Output]:
         match record:
             case Beat():
                 yield from self._label(record, now_s)

@@ -213,3 +213,17 @@ def test_arrays_pushed_by_a_script_give_the_results_of_the_recording():
     assert by_kind(outputs + engine.finish()) == by_kind(run(recording))
     with pytest.raises(TiltwatchError, match="Choose from: ecg, bp"):
         engine.push("resp", [0.0])
+
+
+def test_a_quiet_lead_while_the_pulses_go_on_is_a_fault_and_no_interval_spans_it():
+    def detach(stamps_s, values):
+        off = (stamps_s >= 50) & (stamps_s < 60)
+        values[off] = np.median(values) + np.random.default_rng(0).normal(0, 0.005, (off.sum(), 1))
+        return stamps_s, values
+
+    outputs = run(with_track(recording_of(**SHORT), "ECG", detach))
+    flat, ok = [change for change in only(SignalChange, outputs) if change.signal == "ecg"]
+    assert (flat.state, ok.state) == ("flat", "ok")
+    assert (flat.time_s, ok.time_s) == pytest.approx((50, 60), abs=1.2)
+    assert flat.known_s < 55
+    assert_true_intervals(outputs, least=0.88)

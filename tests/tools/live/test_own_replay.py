@@ -89,7 +89,12 @@ def test_a_simulated_patient_gives_the_results_of_analyze_and_loses_no_sample(tm
     run(*TILTWATCH, "analyze", file, *common, tmp_path / "file")
 
     assert_same_results(tmp_path / "live", tmp_path / "file")
-    for words in ("ECG of ECG", "[red]x", "not a medical device", f"is in {tmp_path / 'live'}"):
+    for words in (
+        "ECG: the stream ECG",
+        "[red]x",
+        "not a medical device",
+        f"is in {tmp_path / 'live'}",
+    ):
         assert words in output
     saved = {
         one["info"]["name"][0]: one for one in pyxdf.load_xdf(tmp_path / "live/signals.xdf")[0]
@@ -191,7 +196,7 @@ def test_after_sigkill_the_study_lacks_at_most_two_seconds_and_the_player_is_gon
     with Program(
         *TILTWATCH, "demo", "--headless", "--speed=1", "--out", tmp_path / "study"
     ) as demo:
-        demo.wait_for("ECG of ECG")
+        demo.wait_for("ECG: the stream ECG")
         inlet = lsl.StreamInlet(lsl.resolve_byprop("name", "ECG", timeout=60)[0])
         (player,) = psutil.Process(demo.process.pid).children()
         stamps_s = []

@@ -75,7 +75,7 @@ def test_a_peer_is_monitored_through_a_restart_of_its_source(computers, file, tm
     options = ("--peer", there.address, "--headless", "--no-pdf", "--out", tmp_path / "study")
     with start_on(here, *TILTWATCH, "monitor", "--wait=inf", *options) as monitor:
         with start_on(there, *replay):
-            monitor.wait_for("ECG of ECG")
+            monitor.wait_for("ECG: the stream ECG")
         monitor.wait_for("SIGNAL LOST ECG")
         with start_on(there, *replay):
             for signal in ("ECG", "Pressure", "Breathing"):

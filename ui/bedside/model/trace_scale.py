@@ -9,6 +9,7 @@ from ...axes import Axis
 
 _USUAL_PRESSURE_MMHG = (40.0, 160.0)
 _PRESSURE_STEP_MMHG = 20.0
+_ROOM_FOR_MARKS = 0.1
 
 
 class TraceScale:
@@ -41,7 +42,8 @@ class TraceScale:
             self._level = level
 
     def _is_outside(self, low: float, high: float) -> bool:
-        return low < self._fitted.low or high > self._fitted.high
+        ceiling = self._fitted.high - _ROOM_FOR_MARKS * self._fitted.span
+        return low < self._fitted.low or high > ceiling
 
     def _fit_pressure(self, low: float, high: float, is_sound: bool) -> None:
         step = _PRESSURE_STEP_MMHG
