@@ -9,6 +9,7 @@ _ARTEFACT_RUN = 3
 _NEUTRAL_DISORDER = 1.4
 """Pulses, even in fast atrial fibrillation, score under this on average, and noise above it."""
 _DISORDER_LIMIT = 2.2
+_SAME_SHAPE = 0.98
 _LONGEST_LOOK_BACK_S = 5.0
 
 
@@ -42,7 +43,9 @@ class Doubt:
             self.is_raised = self._artefacts == _ARTEFACT_RUN or self._disorder > _DISORDER_LIMIT
 
     def _score(self, rise: Rise, match: float, usual_height_mmhg: float) -> float:
-        symmetry = min(rise.descent_mmhg_s / rise.slope_mmhg_s, 1.5)
+        # At a fast rate the dicrotic wave blunts the next upstroke, but such pulses repeat exactly.
+        most = 1.0 if match > _SAME_SHAPE else 1.5
+        symmetry = min(rise.descent_mmhg_s / rise.slope_mmhg_s, most)
         previous, earlier = self._feet_mmhg
         self._feet_mmhg = (rise.foot_mmhg, previous)
         # In bigeminy the foot returns to its level at every second pulse.

@@ -219,3 +219,13 @@ def test_bad_input_is_refused_by_name():
         PulseSettings(template_correlation=1)
     with pytest.raises(ValueError, match="least_pulse_mmhg"):
         PulseSettings(least_pulse_mmhg=0)
+
+
+def test_fast_pulses_whose_dicrotic_wave_runs_into_the_next_upstroke_are_no_noise():
+    times_s = np.arange(6000) / 100
+    peaks_s = np.cumsum(0.4 + 0.008 * np.sin(0.4 * np.arange(160)))
+    since_s = times_s[:, None] - peaks_s
+    waves = np.exp(-0.5 * (since_s / 0.06) ** 2) + 0.3 * np.exp(-0.5 * (since_s / 0.06 - 4.8) ** 2)
+    records = detect_pulses(80 + 40 * waves.sum(axis=1))
+    assert faults(records) == []
+    assert len(good_pulses(records)) >= 145
