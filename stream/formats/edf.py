@@ -22,6 +22,8 @@ _RECORD_COUNT, _RECORD_DURATION, _SIGNAL_COUNT = slice(236, 244), slice(244, 252
 _LABEL_BYTES, _BYTES_BEFORE_SAMPLE_COUNTS = 16, 216
 _ANNOTATION_LABELS = (b"EDF Annotations", b"BDF Annotations")
 _ANNOTATION_LIST = re.compile(rb"([-+]\d{1,12}(?:\.\d*)?)(?:\x15[\d.]*)?\x14(.*)", re.DOTALL)
+# One for every beat would bury the markers.
+_BEAT = re.compile(r"(QRS|pulse) (good|ectopic|noisy|weak|clipped|rejected)|QRS|R.?(wave|peak)")
 
 
 def read_edf(path: Path) -> Recording:
@@ -84,7 +86,7 @@ def _annotations(records: list[memoryview], spans: list[slice]) -> tuple[Floats,
         lists = list(_annotation_lists(b"\0".join(record[span] for span in spans)))
         starts_s.append(lists[0][0] if lists else np.nan)
         markers += [Marker(time_s, text) for time_s, texts in lists for text in texts if text]
-    return np.array(starts_s), markers
+    return np.array(starts_s), [one for one in markers if not _BEAT.fullmatch(one.label)]
 
 
 def _annotation_lists(data: bytes) -> Iterator[tuple[float, list[str]]]:

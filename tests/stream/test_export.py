@@ -64,6 +64,7 @@ def test_an_export_is_private_reads_as_a_recording_and_is_never_overwritten(stud
     assert all(path.stat().st_mode & 0o077 == 0 for path in written)
     markers = open_recording(tmp_path / name).markers
     assert (10, "tilt-up") in [(marker.time_s, marker.label) for marker in markers]
+    assert len(markers) < 10
     with pytest.raises(TiltwatchError, match="nothing is overwritten"):
         export_study(study.folder, tmp_path / name)
 

@@ -117,7 +117,8 @@ def test_slow_breathing_is_flagged(breath_hz, slow):
 
 
 def test_a_constant_pressure_has_no_model():
-    assert two_component_model(np.full(1000, 120.1), noise(0)) == TwoComponentFit()
+    # As text, since NaN equals nothing.
+    assert repr(two_component_model(np.full(1000, 120.1), noise(0))) == repr(TwoComponentFit())
 
 
 @pytest.mark.parametrize(
