@@ -1,16 +1,21 @@
-"""Time and memory of the readers, at 45 minutes and at ten times that.
+"""Time and memory of the readers and of `analyze`, at 45 minutes and at ten times that.
 
 Each file holds an ECG at 1 kHz and a pressure, at 100 Hz where the format allows two rates.
 """
 
 import multiprocessing
+import os
 import resource
+import subprocess
 import tempfile
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+
+from benchmarks.bench_commands import COMMAND
 
 MINUTES = (45, 450)
 _PIECE_S = 60
@@ -95,18 +100,34 @@ def _peak_mb():
     return int(status.split("VmHWM:")[1].split()[0]) / 1000
 
 
+def _reading_cost(write, folder, minutes):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+        *cost, duration_s = fresh.submit(_measure, write(folder, minutes)).result()
+    assert abs(duration_s - 60 * minutes) < 1
+    return cost
+
+
+def _analysis_cost(folder, minutes):
+    """Of the whole process, on a simulated patient with respiration."""
+    simulate = ["simulate", "healthy", f"--duration={60 * minutes}", f"--out={folder}/a.xdf"]
+    subprocess.run([*COMMAND, *simulate], check=True, capture_output=True)
+    analyze = ["analyze", folder / "a.xdf", "--no-pdf", f"--out={folder}/study"]
+    with subprocess.Popen([*COMMAND, *analyze], stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0
+    return usage.ru_utime, usage.ru_stime, usage.ru_maxrss / 1000
+
+
 def run():
-    print("| format | 45 min | 450 min | user time grows | memory grows |")
+    print("| work | 45 min | 450 min | user time grows | memory grows |")
     print("|---|---|---|---|---|")
     writers = {"XDF": _write_xdf, "EDF+": _write_edf, "WFDB": _write_wfdb, "CSV": _write_csv}
-    for name, write in writers.items():
+    works = {f"Reading {name}": partial(_reading_cost, write) for name, write in writers.items()}
+    for name, cost_of in {"`analyze`": _analysis_cost, **works}.items():
         results = []
         for minutes in MINUTES:
-            fresh = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
-            with tempfile.TemporaryDirectory() as folder, fresh:
-                *cost, duration_s = fresh.submit(_measure, write(Path(folder), minutes)).result()
-            assert abs(duration_s - 60 * minutes) < 1
-            results.append(cost)
+            with tempfile.TemporaryDirectory() as folder:
+                results.append(cost_of(Path(folder), minutes))
         short, long = results
         costs = " | ".join("{:.2f} + {:.2f} s, {:,.0f} MB".format(*cost) for cost in results)
         print(

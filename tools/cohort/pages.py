@@ -137,6 +137,8 @@ def _groups_a_and_b(members: Sequence[Member]) -> list[Block]:
         if results := [row for row in shown if row.patients == name]:
             blocks += [heading(f"Group {name}", 8.5), *_paired_table(results)]
     compared = list(tables.a_vs_b(members))
+    if not any(row.a_n and row.b_n for row in compared):
+        return blocks + paragraph("A is not compared with B, since a group is empty.")
     rows = [
         [
             MEASURES[row.measure],
