@@ -75,7 +75,7 @@ _USUAL = (
 _LAST = ("last_size", "last_swing", "last_baseline", "last_plateau", "last_trust")
 _STATE = np.dtype(
     [(name, "i8") for name in (*COLUMNS, *_SPANS_S, "refractory", "delay")]
-    + [(name, "i8") for name in ("dominant", "found", "weighed", "outranked")]
+    + [(name, "i8") for name in ("dominant", "found", "weighed", "weigh_all", "outranked")]
     + [(name, "f8") for name in (*_USUAL, *_LAST, "best_doubt", "wariness", "rate_hz", "eagerness")]
     + [("weights", "f8", SHAPES), ("sizes", "f8", SHAPES)]
 )

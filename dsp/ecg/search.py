@@ -56,9 +56,11 @@ _DESPAIR_S = 30.0
 class QrsSearch:
     """Follows a trace, and remembers the size, shapes and rhythm of its beats."""
 
-    def __init__(self, trace: Trace, settings: EcgSettings) -> None:
+    def __init__(self, trace: Trace, settings: EcgSettings, weigh_all: bool = False) -> None:
+        """Plain beats need no weighing, but the network is fitted to those too."""
         self._trace = trace
         self._state = memory.new_state(trace, settings)
+        self._state["weigh_all"] = weigh_all
         self._shapes = memory.new_shapes(self._state)
         most_peaks = trace.rows.shape[1] // int(self._state["peak_half"])
         self._found = np.zeros(most_peaks, memory.FOUND)
@@ -342,15 +344,16 @@ def _score(
     if size < 0.12 * state["size"] and _swing(rows, peak, state["tenth"]) < 0.25 * state["swing"]:
         return -math.inf
     match, dominant = _classify(state, rows, shapes, peak, 1.5)
+    is_plain = _is_plain(state, rows, peak, match)
+    if is_plain and not state["weigh_all"]:
+        return _CLEAR
     own_cues = cues[state["weighed"] % len(cues)]
     state["weighed"] += 1
     _describe(state, rows, shapes, peak, match, dominant, own_cues)
     score = _log_odds(weights, own_cues) + state["eagerness"]
     if score > _MOST_FOR_P_WAVE and _may_be_p_wave(state, rows, peak, match):
         return _MOST_FOR_P_WAVE
-    if score < _CLEAR and _is_plain(state, rows, peak, match):
-        return _CLEAR
-    return float(score)
+    return _CLEAR if is_plain else float(score)
 
 
 # Learning from a beat

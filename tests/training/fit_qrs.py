@@ -46,7 +46,7 @@ def plain_threshold():
 
 def peaks_of(lesson):
     trace = Trace(lesson.rate_hz)
-    search, tables, taken = QrsSearch(trace, EcgSettings()), [], 0
+    search, tables, taken = QrsSearch(trace, EcgSettings(), weigh_all=True), [], 0
     times_s, values = np.arange(len(lesson.values)) / lesson.rate_hz, lesson.values.copy()
     while taken < len(values):
         search.shift(trace.make_room())
