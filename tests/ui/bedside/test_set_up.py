@@ -79,7 +79,9 @@ def give_role(rig, index, role):
 def pick(rig, button, path):
     rig.click(button)
     (dialog,) = rig.shown(QFileDialog)
-    QTest.keyClicks(dialog.findChild(QLineEdit, "fileNameEdit"), str(path))
+    # At once, since the dialog's folder listing arrives from a thread and disturbs typing.
+    dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+    assert dialog.selectedFiles() == [str(path)]
     dialog.accept()
     rig.frame(1)
 
