@@ -21,6 +21,9 @@ Quality: TypeAlias = Literal["good", "ectopic", "noisy", "weak", "clipped", "rej
 SignalState: TypeAlias = Literal["ok", "lost", "flat", "noisy", "clipped", "calibration", "flush"]
 Rhythm: TypeAlias = Literal["regular", "af"]
 
+OVERFLOWING = 1e100
+"""Samples of this size count as missing, as NaN and infinity do."""
+
 WAVE_RATE_HZ = 5.0
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .jit import kernel
-from .records import WAVE_RATE_HZ, Detection, Floats, Role, WaveSample
+from .records import OVERFLOWING, WAVE_RATE_HZ, Detection, Floats, Role, WaveSample
 
 CUTOFF_HZ = 2.0
 ORDER = 8
@@ -14,7 +14,6 @@ RIPPLE_DB = 0.05
 LONGEST_BRIDGE_S = 0.25
 """Missing samples repeat the one before for this long; then the wave breaks off."""
 
-_OVERFLOWING = 1e100  # Values of this size count as missing, as NaN and infinity do.
 _STATE = np.dtype(
     [
         ("running", np.bool_),
@@ -109,7 +108,7 @@ def _resample(
     state = states[0]
     found = []
     for i in range(len(values)):
-        if abs(values[i]) < _OVERFLOWING:
+        if abs(values[i]) < OVERFLOWING:
             state["held_value"], state["held_s"] = values[i], times_s[i]
         elif not state["running"] or times_s[i] - state["held_s"] > LONGEST_BRIDGE_S:
             state["running"] = False

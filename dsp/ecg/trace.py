@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ..jit import kernel
-from ..records import Floats
+from ..records import OVERFLOWING, Floats
 
 State: TypeAlias = np.void
 """A record with named fields, which a kernel changes in place."""
@@ -143,7 +143,7 @@ def _condense(
     held_s, longest_s = state["held_s"], state["longest_s"]
     for at in range(len(values)):
         value = values[at]
-        if abs(value) < 1e100:
+        if abs(value) < OVERFLOWING:
             if held_s < -BRIDGED_S:
                 offset += last - value
             held_s = held_s + period_s if value == last and held_s >= 0 else 0.0

@@ -41,8 +41,9 @@ class Watch:
         if isinstance(record, Beat | Pulse | SignalChange):
             # Alerts see every beat as detected, before anything is held back or labelled.
             self._guard.run("the alerts", now_s, self._alerts.observe, record)
-            for checked in self._silent_lead.process(record):
-                yield from self._take_checked(checked, now_s)
+            checked = self._guard.run("the ECG's check", now_s, self._silent_lead.process, record)
+            for each in checked or [record]:
+                yield from self._take_checked(each, now_s)
         else:
             yield from self._take_checked(record, now_s)
 

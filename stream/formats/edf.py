@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 
-from ...dsp.records import Floats, Marker
+from ...dsp.records import Floats, Marker, Quality
 from .. import limits
 from ..errors import TiltwatchError
 from ..recording import Channel, Recording
@@ -23,7 +24,7 @@ _LABEL_BYTES, _BYTES_BEFORE_SAMPLE_COUNTS = 16, 216
 _ANNOTATION_LABELS = (b"EDF Annotations", b"BDF Annotations")
 _ANNOTATION_LIST = re.compile(rb"([-+]\d{1,12}(?:\.\d*)?)(?:\x15[\d.]*)?\x14(.*)", re.DOTALL)
 # One for every beat would bury the markers.
-_BEAT = re.compile(r"(QRS|pulse) (good|ectopic|noisy|weak|clipped|rejected)|QRS|R.?(wave|peak)")
+_BEAT = re.compile(rf"(QRS|pulse) ({'|'.join(get_args(Quality))})|QRS|R.?(wave|peak)")
 
 
 def read_edf(path: Path) -> Recording:
