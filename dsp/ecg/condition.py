@@ -138,16 +138,27 @@ def _assess(state: State, rows: Floats, now: int) -> tuple[int, float]:
     return (_NOISY if _is_noisy(state, rows, now) else _OK), _UNCLEAR_S - 0.2
 
 
+@inner_kernel
+def _has_missing(rows: Floats, start: int, end: int) -> bool:
+    missing = 0
+    for at in range(start, end):
+        missing += 1 if rows[HELD, np.uint64(at)] < 0 else 0
+    return missing > 0
+
+
 @kernel
 def _follow(state: State, rows: Floats, changes: NDArray[np.void], start: int, end: int) -> int:
-    count, countdown = 0, state["countdown"]
-    for now in range(start, end):
-        countdown -= 1
-        due = countdown <= 0
-        if due:
-            countdown = state["tick"]
+    count, now, due = 0, start - 1, start + state["countdown"]
+    is_whole = not _has_missing(rows, start, end)
+    while True:
+        faulty = _LOST <= state["state"] <= _FLAT
+        now = due if is_whole and not faulty else now + 1
+        if now >= end:
+            break
+        if now == due:
+            due += state["tick"]
             _observe(state, rows, now)
-        if not (due or rows[HELD, np.uint64(now)] < 0 or _LOST <= state["state"] <= _FLAT):
+        elif not (faulty or rows[HELD, now] < 0):
             continue
         current, lasted_s = _assess(state, rows, now)
         if _LOST <= current <= _FLAT:
@@ -160,5 +171,5 @@ def _follow(state: State, rows: Floats, changes: NDArray[np.void], start: int, e
             change["time_s"] = rows[KNOWN, now] - (lasted_s if current != _OK else 0.0)
             state["state"] = current
             count += 1
-    state["countdown"] = countdown
+    state["countdown"] = due - end
     return count

@@ -1,11 +1,13 @@
 """Beats and changes of state from one lead, whatever the other leads show."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import repeat
 
 from ..records import Floats, Quality, SignalState
 from .condition import STATES, Condition
 from .memory import QUALITIES
-from .search import QrsSearch
+from .search import Found, QrsSearch
 from .settings import EcgSettings
 from .trace import Trace
 
@@ -47,12 +49,23 @@ class Lead:
             start, piece = trace.end, slice(taken, taken + trace.room)
             trace.extend(times_s[piece], values[piece])
             taken = piece.stop
-            found += [
-                Sighting(known_s, lead, time_s, match, clarity, QUALITIES[quality])
-                for known_s, time_s, match, clarity, quality in self._search.run(start)
-            ]
+            if len(beats := self._search.run(start)):
+                found += _sightings(beats, lead)
             found += [
                 LeadState(known_s, lead, time_s, STATES[state])
                 for known_s, time_s, state in self._condition.run(start)
             ]
         return found
+
+
+def _sightings(beats: Found, lead: int) -> Iterator[Sighting]:
+    """Field by field, which is much quicker than making a tuple of each beat."""
+    return map(
+        Sighting,
+        beats["known_s"].tolist(),
+        repeat(lead),
+        beats["time_s"].tolist(),
+        beats["shape_match"].tolist(),
+        beats["clarity"].tolist(),
+        [QUALITIES[code] for code in beats["quality"].tolist()],
+    )

@@ -75,13 +75,13 @@ class QrsSearch:
         for name in memory.COLUMNS:
             self._state[name] -= dropped
 
-    def run(self, start: int) -> list[tuple[float, float, float, float, int]]:
-        """The beats settled since column `start`, each with the fields of `memory.FOUND`."""
+    def run(self, start: int) -> Found:
+        """The beats settled since column `start`, as `memory.FOUND`. The next run reuses them."""
         state, rows, end = self._state, self._trace.rows, self._trace.end
         count = _search(
             state, rows, self._shapes, network.WEIGHTS, self._cues, self._found, start, end
         )
-        return self._found[:count].tolist() if count else []
+        return self._found[:count]
 
 
 # Measuring a peak

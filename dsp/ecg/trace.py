@@ -214,13 +214,14 @@ def _filter(
 @kernel
 def _measure_background(rows: Floats, start: int, end: int, delay: int, block: int) -> None:
     """The mean of the least envelope in each of the last blocks, which no QRS fills."""
-    envelope, background = rows[ENVELOPE], rows[BACKGROUND]
-    value, due = background[start - 1], start + -start % block
-    for now in range(start, end):
-        if now == due:
-            least = envelope[now - delay]
-            for at in range(now - delay - block + 1, now - delay):
-                least = min(least, envelope[at])
-            value += (least - value) * 2 / (_BACKGROUND_BLOCKS + 1)
-            due += block
-        background[now] = value
+    bits, background = rows[ENVELOPE].view(np.int64), rows[BACKGROUND]
+    value = background[start - 1]
+    for first in range(start - start % block, end, block):
+        if first >= start:
+            # Floats that are not negative sort as their bits do, and integers compile to vectors.
+            least = bits[first - delay]
+            for at in range(first - delay - block + 1, first - delay):
+                least = min(least, bits[np.uint64(at)])
+            value += (np.int64(least).view(np.float64) - value) * 2 / (_BACKGROUND_BLOCKS + 1)
+        for now in range(max(first, start), min(first + block, end)):
+            background[np.uint64(now)] = value
