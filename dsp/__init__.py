@@ -8,19 +8,21 @@ from typing import TYPE_CHECKING
 from .lazy import lazy_names
 
 if TYPE_CHECKING:
-    from .breathing.detector import BreathDetector
-    from .coupling.baroreflex import alpha_index, sequence_sensitivity
-    from .coupling.model import two_component_model
-    from .coupling.nerve import NerveDetector, nerve_spikes
-    from .coupling.ramps import pressure_ramps
-    from .coupling.settings import CouplingSettings, NerveSettings, RampSettings
+    from .baroreflex import alpha_index, sequence_sensitivity
+    from .coupling.settings import CouplingSettings
+    from .coupling.two_component import two_component_model
     from .ecg.detector import EcgDetector
-    from .indices.entropy import approximate_entropy, sample_entropy
-    from .indices.spectrum import ArSpectrum, ar_spectrum
-    from .indices.surrogates import EntropySurrogates, entropy_surrogates
+    from .entropy.sample_entropy import approximate_entropy, sample_entropy
+    from .entropy.surrogates import EntropySurrogates, entropy_surrogates
+    from .msna.detector import NerveDetector, nerve_spikes
+    from .msna.settings import NerveSettings
     from .pressure.detector import PulseDetector
+    from .ramps.detection import pressure_ramps
+    from .ramps.settings import RampSettings
     from .records import Beat, Breath, Marker, Pulse, RhythmChange, SignalChange
+    from .respiration.detector import BreathDetector
     from .rhythm.tracker import RhythmTracker
+    from .spectral.ar_spectrum import ArSpectrum, ar_spectrum
 
 __all__ = [
     "ArSpectrum",
@@ -53,18 +55,20 @@ __all__ = [
 __getattr__, __dir__ = lazy_names(
     __name__,
     {
-        "breathing.detector": ["BreathDetector"],
-        "coupling.baroreflex": ["alpha_index", "sequence_sensitivity"],
-        "coupling.model": ["two_component_model"],
-        "coupling.nerve": ["NerveDetector", "nerve_spikes"],
-        "coupling.ramps": ["pressure_ramps"],
-        "coupling.settings": ["CouplingSettings", "NerveSettings", "RampSettings"],
+        "baroreflex": ["alpha_index", "sequence_sensitivity"],
+        "coupling.settings": ["CouplingSettings"],
+        "coupling.two_component": ["two_component_model"],
         "ecg.detector": ["EcgDetector"],
-        "indices.entropy": ["approximate_entropy", "sample_entropy"],
-        "indices.spectrum": ["ArSpectrum", "ar_spectrum"],
-        "indices.surrogates": ["EntropySurrogates", "entropy_surrogates"],
+        "entropy.sample_entropy": ["approximate_entropy", "sample_entropy"],
+        "entropy.surrogates": ["EntropySurrogates", "entropy_surrogates"],
+        "msna.detector": ["NerveDetector", "nerve_spikes"],
+        "msna.settings": ["NerveSettings"],
         "pressure.detector": ["PulseDetector"],
+        "ramps.detection": ["pressure_ramps"],
+        "ramps.settings": ["RampSettings"],
         "records": ["Beat", "Breath", "Marker", "Pulse", "RhythmChange", "SignalChange"],
+        "respiration.detector": ["BreathDetector"],
         "rhythm.tracker": ["RhythmTracker"],
+        "spectral.ar_spectrum": ["ArSpectrum", "ar_spectrum"],
     },
 )

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 from ..dsp.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from .analysis import analyze
-    from .array_engine import ArrayEngine
+    from .api.analyze import analyze
+    from .api.array_engine import ArrayEngine
+    from .api.open_recording import open_recording
+    from .api.study import Study, load_study
+    from .config.settings import Settings
+    from .config.settings_file import load_settings
     from .errors import TiltwatchError
     from .formats.options import ReadOptions
-    from .loader import Study, load_study
     from .recording import Channel, Recording, StreamHeader, Track
-    from .settings import Settings
-    from .settings_file import load_settings
-    from .sources import open_recording
 
 __all__ = [
     "ArrayEngine",
@@ -37,14 +37,14 @@ __all__ = [
 __getattr__, __dir__ = lazy_names(
     __name__,
     {
-        "analysis": ["analyze"],
-        "array_engine": ["ArrayEngine"],
+        "api.analyze": ["analyze"],
+        "api.array_engine": ["ArrayEngine"],
+        "api.open_recording": ["open_recording"],
+        "api.study": ["Study", "load_study"],
+        "config.settings": ["Settings"],
+        "config.settings_file": ["load_settings"],
         "errors": ["TiltwatchError"],
         "formats.options": ["ReadOptions"],
-        "loader": ["Study", "load_study"],
         "recording": ["Channel", "Recording", "StreamHeader", "Track"],
-        "settings": ["Settings"],
-        "settings_file": ["load_settings"],
-        "sources": ["open_recording"],
     },
 )

@@ -8,19 +8,19 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 
-from ..dsp.breathing import warm_up as breathing
-from ..dsp.coupling import warm_up as coupling
-from ..dsp.ecg import warm_up as ecg
-from ..dsp.indices import warm_up as indices
-from ..dsp.pressure import warm_up as pressure
-from ..dsp.rhythm import warm_up as rhythm
+from ..dsp.ecg import detector as ecg
+from ..dsp.indices import tracker as indices
+from ..dsp.msna import spikes as nerve
+from ..dsp.pressure import detector as pressure
+from ..dsp.respiration import detector as breathing
+from ..dsp.rhythm import fibrillation as rhythm
 
 _STEPS = {
     "the QRS detector": ecg.warm_up,
     "the rhythm detector": rhythm.warm_up,
     "the pulse detector": pressure.warm_up,
     "the breath detector": breathing.warm_up,
-    "ramps and coupling": coupling.warm_up,
+    "the nerve detector": nerve.warm_up,
     "spectra and entropy": indices.warm_up,
 }
 _CACHE_IS_COLD_AFTER_S = 2.0

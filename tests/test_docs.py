@@ -13,7 +13,7 @@ import pytest
 from support.commands import tiltwatch
 from support.data import ROOT
 from tiltwatch import dsp, stream
-from tiltwatch.stream.settings_file import settings_to_dict
+from tiltwatch.stream.config.settings_file import settings_to_dict
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PUBLIC = [(package, name) for package in (dsp, stream) for name in package.__all__]

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ..stream.revision.revised import RevisedStudy
-from ..stream.summary import Summary, summarise, write_summary
+from ..stream.edits.revised import RevisedStudy
+from ..stream.study.summary import Summary, summarise, write_summary
 
 
 def finish_study(folder: Path, pdf: bool | None = None) -> Summary:

@@ -11,14 +11,16 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from ..dsp.alerts.rows import Alert
 from ..dsp.indices.rows import IndexRow, SeriesName
 from ..dsp.records import ROLES, Marker, RhythmChange, Role, SignalChange, SignalState
-from ..dsp.tilt.rows import Alert, Findings, Vitals
+from ..dsp.tilt.rows import Findings
+from ..dsp.vitals.rows import Vitals
 from ..stream.disclaimer import DISCLAIMER
+from ..stream.engine.outputs import Notice, Output, Timeline
 from ..stream.live.monitor import Monitor, Status
-from ..stream.outputs import Notice, Output, Timeline
-from . import names
-from .wording import DASH, clock, fixed, one_line, sentence, significant
+from .format import names
+from .format.wording import DASH, clock, fixed, one_line, sentence, significant
 
 _FRAME_S = 0.1
 _TABLE_EVERY_S = 1.0

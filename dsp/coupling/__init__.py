@@ -1,1 +1,1 @@
-"""Pressure ramps, nerve activity, the two-component model and the baroreflex."""
+"""The two-component model of pressure, and the windows that it shares with the baroreflex."""

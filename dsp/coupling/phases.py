@@ -1,40 +1,18 @@
-"""Ramps, the two-component model and the baroreflex, for each phase of a test."""
+"""The two-component model and the baroreflex, for each phase of a test."""
 
 from dataclasses import dataclass
 from itertools import pairwise
-from math import nan
-from statistics import fmean
 
 from ..history import History
 from ..records import Phase
-from .model import TwoComponentFit
-from .ramps import all_ramps
-from .rows import Ramp
-from .settings import CouplingSettings, RampSettings
-from .windows import NO_PRESSURE, Baroreflex, Window, baroreflex_window, fit_window
+from .settings import CouplingSettings
+from .two_component import TwoComponentFit
+from .windows import Baroreflex, Window, baroreflex_window, fit_window
 
 _SETTLING_S = 100.0
 _MARKER_LATENESS_S = 5.0
 _RETRY_STEP_S = 50.0
 _MOST_WINDOWS = 12
-
-
-@dataclass(frozen=True, slots=True)
-class PhaseRamps:
-    """The ramps whose middle lies in a phase. Falls and their angles are negative."""
-
-    count: int
-    rises: int
-    falls: int
-    mean_rise_mmhg: float
-    mean_fall_mmhg: float
-    largest_rise_mmhg: float
-    largest_fall_mmhg: float
-    steepest_rise_deg: float
-    steepest_fall_deg: float
-    mean_rise_s: float
-    mean_fall_s: float
-    reason: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,34 +24,6 @@ class PhaseCoupling:
     model: TwoComponentFit
     model_reason: str
     baroreflex: Baroreflex
-
-
-def phase_ramps(history: History, phase: Phase, settings: RampSettings) -> PhaseRamps:
-    ramps = [
-        ramp
-        for ramp in all_ramps(history, settings)
-        if phase.start_s <= (ramp.start_s + ramp.end_s) / 2 < phase.end_s
-    ]
-    rises = [ramp for ramp in ramps if ramp.change_mmhg > 0]
-    falls = [ramp for ramp in ramps if ramp.change_mmhg < 0]
-    mean, largest, steepest, duration = zip(_figures(rises), _figures(falls), strict=True)
-    missing = " or ".join(name for name, found in [("rise", rises), ("fall", falls)] if not found)
-    reason = f"no {missing} in this phase" if missing else ""
-    reason = reason if "bp" in history.roles else NO_PRESSURE
-    counts = len(ramps), len(rises), len(falls)
-    return PhaseRamps(*counts, *mean, *largest, *steepest, *duration, reason=reason)
-
-
-def _figures(ramps: list[Ramp]) -> tuple[float, float, float, float]:
-    """Of ramps that go one way: mean change, largest change, steepest angle and mean duration."""
-    if not ramps:
-        return nan, nan, nan, nan
-    return (
-        fmean(ramp.change_mmhg for ramp in ramps),
-        max((ramp.change_mmhg for ramp in ramps), key=abs),
-        max((ramp.angle_deg for ramp in ramps), key=abs),
-        fmean(ramp.end_s - ramp.start_s for ramp in ramps),
-    )
 
 
 def phase_coupling(history: History, phase: Phase, settings: CouplingSettings) -> PhaseCoupling:

@@ -1,28 +1,9 @@
-"""The rows of ramps.csv and coupling.csv."""
+"""The rows of coupling.csv."""
 
 from dataclasses import dataclass, field
 from math import nan
 
 from ..records import Floats
-
-
-@dataclass(frozen=True, slots=True)
-class Ramp:
-    """A rise or fall of smoothed systolic pressure between two breakpoints."""
-
-    start_s: float
-    end_s: float
-    change_mmhg: float
-    angle_deg: float
-    start_mmhg: float
-
-
-@dataclass(frozen=True, slots=True)
-class ProvisionalRamps:
-    """The newest ramps, which later beats can still move. Each set replaces the one before."""
-
-    time_s: float
-    ramps: tuple[Ramp, ...]
 
 
 @dataclass(frozen=True, slots=True)

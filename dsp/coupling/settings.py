@@ -1,51 +1,10 @@
-"""Settings of the ramps, the nerve detector, the two-component model and the baroreflex."""
+"""Settings of the two-component model and the baroreflex."""
 
 from dataclasses import dataclass
-from typing import Literal
+
+from ..checks import require_range
 
 SHORTEST_WINDOW_S = 120
-
-
-@dataclass(frozen=True, slots=True)
-class RampSettings:
-    """How systolic pressure is cut into rises and falls."""
-
-    cutoff_hz: float = 0.05
-    """The cut-off of the zero-phase Butterworth low-pass."""
-    order: int = 5
-    """The order of that low-pass, each way."""
-    least_duration_s: float = 0.0
-    """A breakpoint that would end a shorter ramp is passed over."""
-    least_turn_deg: float = 0.0
-    """So is one that is reached at an angle that differs by less from the ramp before."""
-    longest_gap_s: float = 10.0
-    """No ramp crosses a longer stretch without usable pulses."""
-
-    def __post_init__(self) -> None:
-        _require_range(self, cutoff_hz=(0.005, 0.2), order=(1, 8), longest_gap_s=(2, 60))
-        _require_range(self, least_duration_s=(0, 120), least_turn_deg=(0, 90))
-
-
-@dataclass(frozen=True, slots=True)
-class NerveSettings:
-    """How muscle sympathetic nerve activity is read."""
-
-    kind: Literal["auto", "raw", "integrated"] = "auto"
-    """Whether the neurogram is raw or integrated; `auto` tells by its rate and its spectrum."""
-    threshold_sd: float = 4.0
-    """Wavelet coefficients under this many standard deviations of the noise are zeroed."""
-    noise_kurtosis: float = 4.0
-    """A stretch of a band whose kurtosis is under this is noise."""
-    spike_window_ms: float = 3.0
-    """A spike is the largest peak of a window of this length around it."""
-    smoothing_hz: float = 3.0
-    """The cut-off of the Gaussian that turns spikes into a rate."""
-
-    def __post_init__(self) -> None:
-        if self.kind not in ("auto", "raw", "integrated"):
-            raise ValueError(f"kind must be auto, raw or integrated, not {self.kind!r}")
-        _require_range(self, threshold_sd=(1, 20), noise_kurtosis=(3, 20))
-        _require_range(self, spike_window_ms=(0.5, 10), smoothing_hz=(0.5, 3))
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,12 +43,12 @@ class CouplingSettings:
     """The squared coherence at which a frequency counts towards the alpha index."""
 
     def __post_init__(self) -> None:
-        _require_range(self, window_s=(SHORTEST_WINDOW_S, 1800), hop_s=(1, 600), most_terms=(1, 50))
-        _require_range(self, longest_delay_s=(1, 20), feedback_range_s=(0.2, 5))
-        _require_range(self, most_bridged_share=(0, 0.5), least_coherence=(0, 1))
-        _require_range(self, sequence_beats=(3, 10), sequence_lag_beats=(0, 3))
-        _require_range(self, least_sbp_step_mmhg=(0, 20), least_rr_step_ms=(0, 100))
-        _require_range(self, least_sequence_r=(0, 1), least_sequences=(1, 100))
+        require_range(self, window_s=(SHORTEST_WINDOW_S, 1800), hop_s=(1, 600), most_terms=(1, 50))
+        require_range(self, longest_delay_s=(1, 20), feedback_range_s=(0.2, 5))
+        require_range(self, most_bridged_share=(0, 0.5), least_coherence=(0, 1))
+        require_range(self, sequence_beats=(3, 10), sequence_lag_beats=(0, 3))
+        require_range(self, least_sbp_step_mmhg=(0, 20), least_rr_step_ms=(0, 100))
+        require_range(self, least_sequence_r=(0, 1), least_sequences=(1, 100))
         (lf_low, lf_high), (hf_low, hf_high) = self.lf_hz, self.hf_hz
         wide = min(lf_high - lf_low, hf_high - hf_low) >= 0.02
         if not (wide and 0.01 <= lf_low < lf_high <= hf_low < hf_high <= 1):
@@ -97,10 +56,3 @@ class CouplingSettings:
                 "lf_hz and hf_hz must each be 0.02 Hz wide, in order, within 0.01 to 1 Hz, "
                 f"not {self.lf_hz} and {self.hf_hz}"
             )
-
-
-def _require_range(settings: object, **ranges: tuple[float, float]) -> None:
-    for name, (low, high) in ranges.items():
-        value = getattr(settings, name)
-        if not low <= value <= high:
-            raise ValueError(f"{name} must be from {low} to {high}, not {value}")

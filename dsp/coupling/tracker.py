@@ -5,10 +5,10 @@ from dataclasses import asdict, fields
 
 from ..history import History
 from ..records import Phase, Span
-from .model import TwoComponentFit
 from .phases import baseline_phase, fit_phase
 from .rows import CouplingRow
 from .settings import CouplingSettings
+from .two_component import TwoComponentFit
 from .windows import TOO_SHORT, Baroreflex, Window, baroreflex_window, fit_window
 
 _LATENCY_S = 2.0

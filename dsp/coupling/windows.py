@@ -3,12 +3,19 @@
 from dataclasses import dataclass, replace
 from math import isnan, nan
 
+from ..baroreflex import AlphaIndex, alpha_index, sequence_sensitivity
 from ..history import History, covered_share
 from ..records import Floats, Role
-from .baroreflex import AlphaIndex, alpha_index, sequence_sensitivity
-from .inputs import EvenSeries, even_intervals, even_systolic, even_wave, grid_between, paired_beats
-from .model import TwoComponentFit, two_component_model
+from ..series.even import (
+    EvenSeries,
+    even_intervals,
+    even_systolic,
+    even_wave,
+    grid_between,
+    paired_beats,
+)
 from .settings import SHORTEST_WINDOW_S, CouplingSettings
+from .two_component import TwoComponentFit, two_component_model
 
 TOO_SHORT = f"needs {SHORTEST_WINDOW_S} s of signal"
 NO_PRESSURE = "no pressure signal"

@@ -6,8 +6,8 @@ from operator import attrgetter
 import numpy as np
 
 from ..records import Detection, Floats
-from .choice import LeadChoice
-from .lead import Lead, LeadState, Sighting
+from .lead import Lead, LeadBeat, LeadState
+from .lead_selection import LeadSelection
 from .settings import EcgSettings
 
 LEAST_RATE_HZ = 50.0
@@ -39,7 +39,7 @@ class EcgDetector:
         self._flush = round(_FLUSH_S * rate_hz)
         used = leads if settings.switch_leads else 1
         self._leads = [Lead(index, float(rate_hz), settings) for index in range(used)]
-        self._choice = LeadChoice(used)
+        self._choice = LeadSelection(used)
         self._latest_s: float | None = None
 
     def process(self, times_s: Floats, values: Floats) -> list[Detection]:
@@ -68,15 +68,15 @@ class EcgDetector:
             return []
         missing = np.full((self._flush, self._columns), np.nan)
         for event in self._events(np.full(self._flush, self._latest_s), missing):
-            if isinstance(event, Sighting):
+            if isinstance(event, LeadBeat):
                 self._choice.take(event)
         self._choice.start(self._latest_s)
         self._choice.break_off()
         self._latest_s = None
         return self._hand_over()
 
-    def _events(self, times_s: Floats, columns: Floats) -> list[Sighting | LeadState]:
-        events: list[Sighting | LeadState] = []
+    def _events(self, times_s: Floats, columns: Floats) -> list[LeadBeat | LeadState]:
+        events: list[LeadBeat | LeadState] = []
         for index, lead in enumerate(self._leads):
             events += lead.process(times_s, np.require(columns[:, index], np.float64, ("C", "W")))
         events.sort(key=attrgetter("known_s"))
@@ -85,3 +85,7 @@ class EcgDetector:
     def _hand_over(self) -> list[Detection]:
         found, self._choice.out = self._choice.out, []
         return found
+
+
+def warm_up() -> None:
+    EcgDetector(250.0).process(np.arange(4) / 250, np.zeros(4))

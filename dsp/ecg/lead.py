@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from itertools import repeat
 
 from ..records import Floats, Quality, SignalState
-from .condition import STATES, Condition
-from .memory import QUALITIES
-from .search import Found, QrsSearch
+from .preprocessing import FilteredLead
+from .qrs import Found, QrsSearch
+from .qrs_state import QUALITIES
 from .settings import EcgSettings
-from .trace import Trace
+from .signal_quality import STATES, LeadQuality
 
 
 @dataclass(slots=True)
-class Sighting:
+class LeadBeat:
     """A QRS in one lead. `clarity` is its size over the background."""
 
     known_s: float
@@ -35,13 +35,13 @@ class LeadState:
 class Lead:
     def __init__(self, index: int, rate_hz: float, settings: EcgSettings) -> None:
         self._index = index
-        self._trace = Trace(rate_hz)
+        self._trace = FilteredLead(rate_hz)
         self._search = QrsSearch(self._trace, settings)
-        self._condition = Condition(self._trace)
+        self._condition = LeadQuality(self._trace)
 
-    def process(self, times_s: Floats, values: Floats) -> list[Sighting | LeadState]:
+    def process(self, times_s: Floats, values: Floats) -> list[LeadBeat | LeadState]:
         """What these samples settle. A stable sort by `known_s` puts it in order."""
-        found: list[Sighting | LeadState] = []
+        found: list[LeadBeat | LeadState] = []
         trace, lead, taken = self._trace, self._index, 0
         while taken < len(values):
             if dropped := trace.make_room():
@@ -58,10 +58,10 @@ class Lead:
         return found
 
 
-def _sightings(beats: Found, lead: int) -> Iterator[Sighting]:
+def _sightings(beats: Found, lead: int) -> Iterator[LeadBeat]:
     """Field by field, which is much quicker than making a tuple of each beat."""
     return map(
-        Sighting,
+        LeadBeat,
         beats["known_s"].tolist(),
         repeat(lead),
         beats["time_s"].tolist(),

@@ -1,1 +1,1 @@
-"""Spectra and entropy of the beat series."""
+"""Spectra and entropy together, each second and by phase."""

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..history import History
 from ..records import Span
+from ..series.clean import SIGNAL_OF, CleanSeries
+from ..series.screening import overlapping
+from ..spectral.settings import SpectrumSettings
 from .rows import SeriesName, Status
-from .screening import overlapping
-from .series import SIGNAL_OF, CleanSeries
-from .settings import SpectrumSettings
 
 LONG_GAP_S = 8.0
 """Longer than a cuff calibration, and about a cycle of the LF rhythm."""

@@ -7,16 +7,16 @@ from typing import Literal
 
 import numpy as np
 
+from ..entropy.settings import EntropySettings
+from ..entropy.surrogates import EntropySurrogates, segment_flaw, segment_surrogates
 from ..history import History
 from ..records import Floats, Phase, Span
+from ..series.clean import CleanSeries, clean_intervals, clean_series, even_times, series_names
+from ..spectral.ar_spectrum import ArSpectrum
+from ..spectral.band_powers import BandFigures, band_figures, window_spectrum
+from ..spectral.settings import SpectrumSettings
 from .cautions import gap_cautions, rhythm_cautions
 from .rows import SeriesName, Status
-from .segments import segment_flaw, segment_surrogates
-from .series import CleanSeries, clean_intervals, clean_series, even_times, series_names
-from .settings import EntropySettings, SpectrumSettings
-from .spectrum import ArSpectrum
-from .surrogates import EntropySurrogates
-from .window import BandFigures, band_figures, window_spectrum
 
 
 @dataclass(frozen=True)

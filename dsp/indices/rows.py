@@ -7,7 +7,7 @@ from math import nan
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 if TYPE_CHECKING:
-    from .spectrum import ArSpectrum
+    from ..spectral.ar_spectrum import ArSpectrum
 
 SeriesName: TypeAlias = Literal["rr", "sbp", "dbp", "resp"]
 Status: TypeAlias = Literal["ok", "filling", "transition", "gap", "irregular"]

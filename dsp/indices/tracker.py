@@ -7,8 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from ..history import History, Job, Series, Update, Wave
+from ..entropy.sample_entropy import entropies
+from ..entropy.settings import EntropySettings
+from ..entropy.surrogates import entropy_surrogates, segment_flaw, segment_surrogates
+from ..history import BeatSeries, History, Job, Series, Update, Wave
 from ..records import WAVE_RATE_HZ, Span
+from ..series.clean import CleanSeries, clean_intervals, clean_pressures, clean_respiration
+from ..spectral.band_powers import band_figures, last_window, window_spectrum
+from ..spectral.settings import SpectrumSettings
 from .cautions import (
     LONG_GAP_S,
     Caution,
@@ -17,12 +23,7 @@ from .cautions import (
     present_fault,
     rhythm_cautions,
 )
-from .matching import entropies
 from .rows import IndexRow, SeriesName, SurrogateRow
-from .segments import segment_flaw, segment_surrogates
-from .series import CleanSeries, clean_intervals, clean_pressures, clean_respiration
-from .settings import EntropySettings, SpectrumSettings
-from .window import band_figures, last_window, window_spectrum
 
 STALE_S = LONG_GAP_S
 """A series whose newest value is older than this has no indices."""
@@ -221,3 +222,12 @@ def _first_usable_s(recent: _Recent) -> float:
 
 def _just_after(time_s: float) -> float:
     return math.nextafter(time_s, math.inf)
+
+
+def warm_up() -> None:
+    """A minute of beats with one gap reaches every kernel."""
+    beats = np.arange(70.0)
+    rr_ms = 1000 + 20 * np.sin(beats**2)
+    series = BeatSeries(beats + 0.5, rr_ms, good=beats != 30, ectopic=beats == 30)
+    IndexTracker().rows(History(70.0, frozenset({"ecg"}), series))
+    entropy_surrogates(rr_ms, runs=2)

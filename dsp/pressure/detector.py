@@ -2,11 +2,14 @@
 
 import math
 
+import numpy as np
+
 from ..records import Detection, Floats, Pulse, PulseTemplate, Quality, SignalChange
 from ..wave import as_chunk
-from .line import Line
+from .inspection import pulse_shapes
 from .scanner import Look, Rise, Scanner
 from .settings import PulseSettings
+from .signal_quality import PressureQuality
 from .template import CLOSE_MATCH, Template, arterial_match, compared_points, standardise
 from .train import PulseTrain
 
@@ -46,7 +49,7 @@ class PulseDetector:
         self._scanner = Scanner(rate_hz, settings.least_pulse_mmhg)
         self._train = PulseTrain()
         self._template = Template()
-        self._line = Line(self._train, self._scanner, settings.detect_calibration)
+        self._line = PressureQuality(self._train, self._scanner, settings.detect_calibration)
         self._template_due_s = -math.inf
         self._ceiling_mmhg = math.nan
 
@@ -176,3 +179,10 @@ class PulseDetector:
             return []
         self._template_due_s = pulse.time_s + _TEMPLATE_EVERY_S
         return [PulseTemplate(pulse.time_s, self._template.picture(), pulse.known_s)]
+
+
+def warm_up() -> None:
+    times_s = np.arange(0.0, 3.0, 0.01)
+    values = 100 + 20 * np.sin(8 * times_s)
+    PulseDetector(100.0).process(times_s, values)
+    pulse_shapes(times_s, values, times_s[100:101])

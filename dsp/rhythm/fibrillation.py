@@ -154,3 +154,7 @@ def _measure(newest: float, count: int, logs: Floats, novelties: Floats, cues: F
     shape = (correlation, correlation**2, min(partial, 0.0) ** 2)
     for at, cue in enumerate((1.0, step, spread, mean, *shape, of_three, of_one, of_four, memory)):
         cues[at] = cue
+
+
+def warm_up() -> None:
+    Irregularity().add(800.0)

@@ -1,1 +1,1 @@
-"""Vital signs, alerts and findings of a tilt test."""
+"""The protocol, the markers and the findings of a tilt test."""

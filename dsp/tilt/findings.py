@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from ..history import History
 from .hypotension import CLASSIC, initial_hypotension, sustained_hypotension
 from .markers import meaning
+from .postural_tachycardia import postural_tachycardia
+from .pressor_response import consensus_pressor_response, group_a_pressor_response
 from .response import Response
-from .rises import consensus_pressor_response, group_a_pressor_response, postural_tachycardia
 from .rows import Finding, Findings
 from .settings import FindingSettings
 from .tilts import Tilt, latest_tilt, tilts_of

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ..records import Flags
-from .averages import finite_mean
+from ..vitals.averages import finite_mean
+from ..vitals.stretches import runs
 from .response import Response, minutes
 from .rows import Finding
-from .stretches import runs
 
 CLASSIC = "orthostatic-hypotension"
 DELAYED = "delayed-orthostatic-hypotension"

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..history import History
 from ..records import Floats, Span
-from .averages import finite_mean, means, trends
+from ..vitals.averages import finite_mean, means, trends
+from ..vitals.stretches import bridged
 from .rows import Finding
 from .settings import FindingSettings
-from .stretches import bridged
 from .tilts import Tilt, phase_name_at
 
 _PRODROME_S = 180.0

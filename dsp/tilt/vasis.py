@@ -6,12 +6,12 @@ import numpy as np
 
 from ..history import History
 from ..records import Span
-from .averages import means, trends
-from .intervals import heart_intervals
+from ..vitals.averages import means, trends
+from ..vitals.intervals import heart_intervals
+from ..vitals.stretches import runs
 from .response import defined
 from .rows import Finding
 from .settings import FindingSettings
-from .stretches import runs
 from .tilts import Tilt, baseline_before, phase_name_at
 
 REACH_S = 60.0

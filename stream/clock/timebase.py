@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...dsp.records import Floats
-from ..messages import Chunk, ClockOffset, Flow, Mark, Message, Opened, Origin, StreamMarker
-from ..outputs import Notice
+from ..channels.wiring import Wiring
+from ..engine.messages import Chunk, ClockOffset, Flow, Mark, Message, Opened, Origin, StreamMarker
+from ..engine.outputs import Notice
 from ..recording import BEAT_TABLE, Samples, StreamHeader
-from ..wiring import Wiring
 from .offset import Offset
 from .sample_clock import Run, SampleClock
 

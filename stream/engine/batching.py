@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from ..messages import Chunk, Message
+from .messages import Chunk, Message
 
 _BATCH_MESSAGES = 64
 

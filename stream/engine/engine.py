@@ -5,18 +5,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 
 from ...dsp.records import ROLES, Detection, Role
+from ..channels.wiring import Wiring
 from ..clock.timebase import Stretch, Timebase, Timed
-from ..messages import Flow, Mark, Message, Opened, Origin, Reject, Unmark, Unreject
-from ..outputs import Notice, Output
-from ..settings import Settings
-from ..wiring import Wiring
-from .agenda import Agenda
-from .analyses import Analyses
-from .chronicle import Chronicle
+from ..config.settings import Settings
+from .alert_stage import TICKS_PER_S, AlertStage, Watched
+from .analysis_stage import AnalysisStage
 from .feed import EARLY_END_S
 from .guard import Guard
+from .history_builder import HistoryBuilder
 from .inputs import BeatTableInput, WaveformInput, trace_of
-from .watch import TICKS_PER_S, Watch, Watched
+from .messages import Flow, Mark, Message, Opened, Origin, Reject, Unmark, Unreject
+from .outputs import Notice, Output
+from .scheduler import Scheduler
 
 _URGENT: tuple[Role, ...] = ("ecg", "bp")
 _OPERATOR_RANK = len(ROLES)
@@ -42,9 +42,9 @@ class Engine:
         self._timebase = Timebase(wiring)
         self._inputs = [WaveformInput(item, settings, self._guard) for item in wiring.inputs]
         self._table: BeatTableInput | None = None
-        self._urgent: Agenda[Watched] = Agenda(TICKS_PER_S)
-        self._each_second: Agenda[Output] = Agenda(1)
-        self._analyses = Analyses(settings, self._guard, executor)
+        self._urgent: Scheduler[Watched] = Scheduler(TICKS_PER_S)
+        self._each_second: Scheduler[Output] = Scheduler(1)
+        self._analyses = AnalysisStage(settings, self._guard, executor)
         self._set_roles(frozenset(item.role for item in wiring.inputs))
 
     @property
@@ -81,8 +81,8 @@ class Engine:
 
     def _set_roles(self, roles: frozenset[Role]) -> None:
         self.roles = roles
-        self._watch = Watch(roles, self._settings, self._guard)
-        self._chronicle = Chronicle(roles)
+        self._watch = AlertStage(roles, self._settings, self._guard)
+        self._chronicle = HistoryBuilder(roles)
 
     def _take(self, items: Iterable[Timed]) -> Iterator[Output]:
         for item in items:

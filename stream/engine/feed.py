@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..messages import Chunk, ClockOffset, Flow, Mark, Message, Opened, Origin
 from ..recording import Recording
+from .messages import Chunk, ClockOffset, Flow, Mark, Message, Opened, Origin
 
 EARLY_END_S = 1.0
 """A stream that ends this long before the others has been lost; one that ends later has not."""

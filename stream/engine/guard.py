@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from ..outputs import Notice
+from .outputs import Notice
 
 T = TypeVar("T")
 

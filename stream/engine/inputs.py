@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...dsp.breathing.detector import BreathDetector
-from ...dsp.coupling.nerve import NerveDetector
 from ...dsp.ecg.detector import EcgDetector
+from ...dsp.msna.detector import NerveDetector
 from ...dsp.pressure.detector import PulseDetector
 from ...dsp.records import Beat, Detection, Detector, Pulse, Role, SignalChange, SignalState
+from ...dsp.respiration.detector import BreathDetector
+from ..channels.wiring import SignalInput
 from ..clock.timebase import Stretch
-from ..outputs import Trace
+from ..config.settings import Settings
 from ..recording import StreamHeader
-from ..settings import Settings
-from ..wiring import SignalInput
 from .guard import Guard
+from .outputs import Trace
 
 _SILENCE_S = 0.25
 _LATE_START_S = 2.0

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...dsp.records import ROLES, Floats, Role
-from ..revision.revised import RevisedStudy
+from ..edits.revised import RevisedStudy
 from ..study.signals import Signal
 
 _LABELS: dict[Role, str] = {"ecg": "ECG", "bp": "ABP", "resp": "Resp", "msna": "MSNA"}

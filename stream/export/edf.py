@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from edfio import Edf, EdfAnnotation, EdfSignal
 
-from ..revision.revised import RevisedStudy
+from ..edits.revised import RevisedStudy
 from .content import (
     EvenChannel,
     ascii_text,

@@ -5,8 +5,8 @@ import re
 import tempfile
 from pathlib import Path
 
+from ..edits.revised import RevisedStudy
 from ..errors import TiltwatchError
-from ..revision.revised import RevisedStudy
 from .edf import write_edf
 from .wfdb_record import write_wfdb
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
-from ..revision.revised import RevisedStudy
+from ..edits.revised import RevisedStudy
 from .content import ascii_text, even_channels, marks_of, notes_of, signals_of, whole_rate_hz
 
 _TABLE_RATE_HZ = 1000

@@ -12,7 +12,7 @@ import numpy as np
 from ...dsp.records import Floats, Marker
 from .. import limits
 from ..recording import Channel, Recording
-from .assembly import Block, even_signal, join_blocks, noted
+from .assembly import SignalBlock, even_signal, join_blocks, noted
 from .library import reading
 
 _Reader: TypeAlias = Any
@@ -75,7 +75,7 @@ def _in_whole_rounds(values: list[Floats], channels: list[Any]) -> list[Floats]:
     return [samples[: kept // divider] for samples, divider in zip(values, dividers, strict=True)]
 
 
-def _segments(reader: _Reader, values: list[Floats]) -> list[Block]:
+def _segments(reader: _Reader, values: list[Floats]) -> list[SignalBlock]:
     """AcqKnowledge appends a segment each time that recording starts again."""
     events = reader.event_markers or []
     # In a file whose start was cut off, markers count on from the first, and wrap at 32 bits.
@@ -100,5 +100,5 @@ def _segments(reader: _Reader, values: list[Floats]) -> list[Block]:
             for time_s, one in zip(times_s, events, strict=True)
             if start_s <= time_s < end_s
         ]
-        blocks.append(Block(signals, list(dict.fromkeys(markers))))
+        blocks.append(SignalBlock(signals, list(dict.fromkeys(markers))))
     return blocks

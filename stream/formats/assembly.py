@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...dsp.records import Floats, Marker
-from .. import limits, units
+from .. import limits
+from ..channels import units
+from ..channels.labels import FILE_SIGNALS
 from ..errors import TiltwatchError
-from ..labels import FILE_SIGNALS
 from ..recording import Channel, Recording, StreamHeader, Track
 
 JOIN_GAP_S = 1.0
@@ -24,7 +25,7 @@ _UNPRINTABLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0b-\x1f\x7f]")
 
 
 @dataclass(frozen=True)
-class Signal:
+class FileSignal:
     channel: Channel
     rate_hz: float
     values: Floats
@@ -32,24 +33,26 @@ class Signal:
 
 
 @dataclass(frozen=True)
-class Block:
+class SignalBlock:
     """What was recorded between a start and a stop. Its times count from its own start."""
 
-    signals: Sequence[Signal]
+    signals: Sequence[FileSignal]
     markers: Sequence[Marker] = ()
     start_s: float = math.nan
     """On a clock that all blocks share, if the file has one."""
 
 
-def even_signal(channel: Channel, rate_hz: float, values: Floats, start_s: float = 0.0) -> Signal:
+def even_signal(
+    channel: Channel, rate_hz: float, values: Floats, start_s: float = 0.0
+) -> FileSignal:
     if not rate_hz > 0:
         raise TiltwatchError(f'"{channel.label}" has no valid sampling rate. Export it again.')
-    return Signal(channel, rate_hz, values, start_s + np.arange(len(values)) / rate_hz)
+    return FileSignal(channel, rate_hz, values, start_s + np.arange(len(values)) / rate_hz)
 
 
-def tracks_of(signals: Iterable[Signal]) -> tuple[Track, ...]:
+def tracks_of(signals: Iterable[FileSignal]) -> tuple[Track, ...]:
     """Only neighbours share a track, so that channels keep the numbers they have in the file."""
-    groups: list[list[Signal]] = []
+    groups: list[list[FileSignal]] = []
     for signal in signals:
         if groups and _sampled_together(groups[-1][0], signal):
             groups[-1].append(signal)
@@ -58,9 +61,9 @@ def tracks_of(signals: Iterable[Signal]) -> tuple[Track, ...]:
     return tuple(_track(group) for group in groups)
 
 
-def join_blocks(blocks: Sequence[Block]) -> Recording:
+def join_blocks(blocks: Sequence[SignalBlock]) -> Recording:
     """One recording, with a gap wherever it was stopped and started."""
-    pieces: dict[tuple[str, int, str, float], list[Signal]] = {}
+    pieces: dict[tuple[str, int, str, float], list[FileSignal]] = {}
     markers: list[Marker] = []
     blocks = [block for block in blocks if any(len(one.values) for one in block.signals)]
     starts_s, unknown = _block_starts(blocks)
@@ -102,13 +105,13 @@ def noted(recording: Recording, notes: Iterable[str]) -> Recording:
     return replace(recording, notes=(*notes, *recording.notes))
 
 
-def _sampled_together(first: Signal, second: Signal) -> bool:
+def _sampled_together(first: FileSignal, second: FileSignal) -> bool:
     return first.rate_hz == second.rate_hz and (
         first.stamps_s is second.stamps_s or np.array_equal(first.stamps_s, second.stamps_s)
     )
 
 
-def _track(signals: list[Signal]) -> Track:
+def _track(signals: list[FileSignal]) -> Track:
     first = signals[0]
     channels = tuple(signal.channel for signal in signals)
     name = f"signals at {first.rate_hz:.6g} Hz"
@@ -116,7 +119,7 @@ def _track(signals: list[Signal]) -> Track:
     return Track(StreamHeader(name, FILE_SIGNALS, first.rate_hz, channels), values, first.stamps_s)
 
 
-def _block_starts(blocks: Sequence[Block]) -> tuple[list[float], bool]:
+def _block_starts(blocks: Sequence[SignalBlock]) -> tuple[list[float], bool]:
     """Also says whether any break had to be made up."""
     starts_s, unknown = [], False
     end_s, shift_s = -JOIN_GAP_S, math.nan
@@ -130,7 +133,7 @@ def _block_starts(blocks: Sequence[Block]) -> tuple[list[float], bool]:
     return starts_s, unknown
 
 
-def _joined(pieces: list[Signal]) -> Signal:
+def _joined(pieces: list[FileSignal]) -> FileSignal:
     """An amplifier's range, and with it the unit of voltage, may change from block to block."""
     factors = [units.millivolts_per(piece.channel.unit) or 1.0 for piece in pieces]
     values = [

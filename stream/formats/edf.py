@@ -11,7 +11,7 @@ from ...dsp.records import Floats, Marker, Quality
 from .. import limits
 from ..errors import TiltwatchError
 from ..recording import Channel, Recording
-from .assembly import Signal, tracks_of
+from .assembly import FileSignal, tracks_of
 from .decoding import decode_label
 from .library import reading
 
@@ -104,8 +104,8 @@ def _is_calibrated(digital: tuple[float, float], physical: tuple[float, float]) 
     return digital[0] != digital[1] and physical[0] != physical[1]
 
 
-def _signal(channel: Channel, rate_hz: float, by_record: Floats, starts_s: Floats) -> Signal:
+def _signal(channel: Channel, rate_hz: float, by_record: Floats, starts_s: Floats) -> FileSignal:
     if not rate_hz > 0:
         raise ValueError("a signal has no sampling rate")
     stamps_s = starts_s[:, None] + np.arange(by_record.shape[1]) / rate_hz
-    return Signal(channel, rate_hz, by_record.ravel(), stamps_s.ravel())
+    return FileSignal(channel, rate_hz, by_record.ravel(), stamps_s.ravel())

@@ -11,7 +11,7 @@ from ...dsp.records import Marker
 from .. import limits
 from ..errors import TiltwatchError
 from ..recording import Channel, Recording
-from .assembly import Block, Signal, even_signal, join_blocks
+from .assembly import FileSignal, SignalBlock, even_signal, join_blocks
 from .library import reading
 
 _Variables: TypeAlias = dict[str, NDArray[Any]]
@@ -47,15 +47,15 @@ def read_labchart_mat(path: Path) -> Recording:
         return join_blocks([_block(variables, index) for index in range(lengths.shape[1])])
 
 
-def _block(variables: _Variables, block: int) -> Block:
+def _block(variables: _Variables, block: int) -> SignalBlock:
     """An empty channel starts at -1."""
     filled = np.flatnonzero(variables["datastart"][:, block] >= 1).tolist()
     signals = [_signal(variables, channel, block) for channel in filled]
     day = float(variables["blocktimes"].flat[block]) if "blocktimes" in variables else math.nan
-    return Block(signals, _comments(variables, block), day * _DAY_S)
+    return SignalBlock(signals, _comments(variables, block), day * _DAY_S)
 
 
-def _signal(variables: _Variables, channel: int, block: int) -> Signal:
+def _signal(variables: _Variables, channel: int, block: int) -> FileSignal:
     def entry(name: str, default: float = 0.0) -> float:
         return float(variables[name][channel, block]) if name in variables else default
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...dsp.records import Floats, Marker
 from .. import limits
-from ..labels import is_marker_stream
+from ..channels.labels import is_marker_stream
 from ..recording import JOURNAL, Recording, Samples, StreamHeader, Track
 from .xdf_chunks import XdfClockOffset, XdfCut, XdfSamples, XdfStream, read_chunks
 from .xdf_clock import Measurement, synchronised

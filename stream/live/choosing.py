@@ -4,20 +4,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ...dsp.records import Role
-from ..channels import MissingSignal, named_choice
+from ..channels.choices import MissingSignal, named_choice
+from ..channels.labels import is_marker_stream, is_waveform_stream
+from ..channels.mapping import LOWEST_RATE_HZ, wire
+from ..channels.wiring import SignalSettings, Wiring
 from ..errors import TiltwatchError
-from ..labels import is_marker_stream, is_waveform_stream
 from ..lsl.discovery import Scan, named_apart
-from ..lsl.inlet import Sighting
+from ..lsl.inlet import StreamSighting
 from ..lsl.sources import belongs_to_a_monitor
 from ..recording import StreamHeader
-from ..roles import LOWEST_RATE_HZ, wire
-from ..wiring import SignalSettings, Wiring
 
 Signals = Mapping[Role, SignalSettings]
 
 
-def offered(scan: Scan) -> dict[str, Sighting]:
+def offered(scan: Scan) -> dict[str, StreamSighting]:
     """The streams that may be input, by the names that a user chooses them by."""
     streams = [one for one in scan.sightings if not belongs_to_a_monitor(one.header)]
     # A device's signals keep their plain name even where its markers have the same one.
@@ -26,7 +26,7 @@ def offered(scan: Scan) -> dict[str, Sighting]:
     return signals | {name: one for name, one in others if is_marker_stream(one.header)}
 
 
-def headers_of(streams: Mapping[str, Sighting]) -> list[StreamHeader]:
+def headers_of(streams: Mapping[str, StreamSighting]) -> list[StreamHeader]:
     return [replace(sighting.header, name=name) for name, sighting in streams.items()]
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Set
 
 import numpy as np
 
+from ..channels.wiring import Wiring
 from ..clock.timebase import Stretch, Timebase
-from ..messages import Chunk, Message
-from ..wiring import Wiring
+from ..engine.messages import Chunk, Message
 
 
 class Deadline:

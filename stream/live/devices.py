@@ -4,16 +4,16 @@ import math
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from ..channels import MissingSignal
+from ..channels.choices import MissingSignal
+from ..channels.mapping import unused_signals
+from ..channels.wiring import Wiring
+from ..engine.messages import Message
 from ..errors import TiltwatchError
+from ..lsl.connection import Connections
 from ..lsl.discovery import Scan, Scout
-from ..messages import Message
-from ..roles import unused_signals
-from ..wiring import Wiring
 from .choosing import Signals, headers_of, offered, wire_live
 from .deadline import Deadline
-from .links import Links
-from .opening import Opening
+from .preflight import Preflight
 from .source import NotYet, Tell
 from .watchdog import Watchdog
 
@@ -43,7 +43,7 @@ class DeviceSource:
         self._signals, self._scout = signals, scout
         self._rate_hz, self._duration_s, self._wait_s = rate_hz, duration_s, wait_s
         self._workers = ThreadPoolExecutor(4, "lsl-connect")
-        self._chosen: tuple[Links, Opening] | None = None
+        self._chosen: tuple[Connections, Preflight] | None = None
         self._deadline: Deadline | None = None
         self._awaited = "Looking for LSL streams."
         self._looks = 0
@@ -131,8 +131,8 @@ class DeviceSource:
             return
         for text in (*scan.unusable, *unused_signals(headers, self._signals)):
             self._warn(text)
-        opening = Opening(wiring, {one.name: one for one in headers}, self._signals["bp"])
-        self._chosen = Links(wiring, scan, self._workers, self._warn), opening
+        opening = Preflight(wiring, {one.name: one for one in headers}, self._signals["bp"])
+        self._chosen = Connections(wiring, scan, self._workers, self._warn), opening
 
     def _describe_wait(self, missing: str, scan: Scan) -> str:
         named = [
@@ -144,7 +144,7 @@ class DeviceSource:
         found = missing or f"No stream was found. {NONE_FOUND}"
         return "\n".join([f"Waiting for an LSL stream with {wanted}.", found, *scan.unusable])
 
-    def _choose_again_if_gone(self, links: Links, scan: Scan | None) -> None:
+    def _choose_again_if_gone(self, links: Connections, scan: Scan | None) -> None:
         for link in links.signals:
             is_gone = scan is not None and link.sighting not in scan.sightings
             if not link.is_connecting and (link.is_broken or is_gone):

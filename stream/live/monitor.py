@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Literal, Protocol, runtime_checkable
 
 from ...dsp.records import Floats, Role
-from ..outputs import Output
+from ..channels.wiring import Wiring
+from ..config.settings import Settings
+from ..engine.outputs import Output
 from ..recording import StreamHeader
-from ..settings import Settings
-from ..wiring import Wiring
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,12 @@ import threading
 from collections import deque
 from collections.abc import Iterable
 
-from ...dsp.coupling.rows import CouplingRow, ProvisionalRamps
+from ...dsp.coupling.rows import CouplingRow
 from ...dsp.indices.rows import IndexRow, SurrogateRow
+from ...dsp.ramps.rows import ProvisionalRamps
 from ...dsp.records import Beat, Breath, Pulse, PulseTemplate, WaveSample
-from ...dsp.tilt.rows import Vitals
-from ..outputs import Output
+from ...dsp.vitals.rows import Vitals
+from ..engine.outputs import Output
 
 _ABOUT_AN_HOUR = 50_000
 _ROUTINE = (

@@ -5,7 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 import numpy as np
 
 from ...dsp.records import Floats
-from ..lsl.inlet import Inlet, Sighting
+from ..lsl.inlet import Inlet, StreamSighting
 from ..recording import Samples
 
 PREVIEW_S = 5.0
@@ -18,10 +18,10 @@ class Previews:
 
     def __init__(self) -> None:
         self._workers = ThreadPoolExecutor(4, "lsl-preview")
-        self._inlets: dict[Sighting, Future[Inlet]] = {}
-        self._recent: dict[Sighting, Samples] = {}
+        self._inlets: dict[StreamSighting, Future[Inlet]] = {}
+        self._recent: dict[StreamSighting, Samples] = {}
 
-    def values(self, sighting: Sighting, column: int) -> Floats:
+    def values(self, sighting: StreamSighting, column: int) -> Floats:
         if sighting not in self._inlets and not sighting.textual:
             self._inlets[sighting] = self._workers.submit(Inlet, sighting)
         opening = self._inlets.get(sighting)
@@ -35,7 +35,7 @@ class Previews:
         inlets, self._inlets, self._recent = self._inlets, {}, {}
         self._workers.submit(inlets.clear)
 
-    def _pull(self, sighting: Sighting, inlet: Inlet) -> None:
+    def _pull(self, sighting: StreamSighting, inlet: Inlet) -> None:
         if pulled := inlet.pull():
             kept = round(PREVIEW_S * sighting.header.rate_hz) or _SAMPLES_WITHOUT_RATE
             earlier = self._recent.get(sighting, pulled.values[:0])

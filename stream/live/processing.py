@@ -7,11 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 from queue import SimpleQueue
 
 from ...dsp.records import ROLES, LeadChange
+from ..channels.wiring import Wiring
+from ..config.settings import Settings
 from ..engine.guard import Guard
-from ..messages import Message
-from ..outputs import Output, Trace
-from ..settings import Settings
-from ..wiring import Wiring
+from ..engine.messages import Message
+from ..engine.outputs import Output, Trace
 from .traces import TraceBuffer
 
 Sink = Callable[[Sequence[Output]], None]

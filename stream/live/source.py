@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Protocol, TypeAlias
 
-from ..messages import Message
-from ..wiring import Wiring
+from ..channels.wiring import Wiring
+from ..engine.messages import Message
 
 Tell: TypeAlias = Callable[[str], None]
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..messages import Chunk, Flow, Message
-from ..wiring import Wiring
+from ..channels.wiring import Wiring
+from ..engine.messages import Chunk, Flow, Message
 
 # Some devices send only once a second.
 _SILENCE_S = 1.4

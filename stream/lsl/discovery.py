@@ -7,11 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..channels.labels import is_marker_stream
 from ..errors import TiltwatchError
 from ..formats.stream_info import header_from_info, parse_info
-from ..labels import is_marker_stream
 from ..recording import MARKERS
-from .inlet import STEP_TIMEOUT_S, Sighting
+from .inlet import STEP_TIMEOUT_S, StreamSighting
 from .library import pylsl
 
 LOOK_S = 1.0
@@ -20,7 +20,7 @@ LOOK_S = 1.0
 
 @dataclass(frozen=True)
 class Scan:
-    sightings: tuple[Sighting, ...] = ()
+    sightings: tuple[StreamSighting, ...] = ()
     unusable: tuple[str, ...] = ()
     """A sentence for each stream that was found and cannot be used."""
 
@@ -37,18 +37,18 @@ def scan(known: Scan | None = None, look_s: float = LOOK_S) -> Scan:
         asked = [workers.submit(_describe, info) for info in infos if info.uid() not in described]
     found = [described[info.uid()] for info in infos if info.uid() in described]
     answers = [*found, *(question.result() for question in asked)]
-    sightings = [answer for answer in answers if isinstance(answer, Sighting)]
+    sightings = [answer for answer in answers if isinstance(answer, StreamSighting)]
     sightings.sort(key=lambda one: (one.header.name, one.header.source_id, one.host, one.uid))
     return Scan(tuple(sightings), tuple(sorted(text for text in answers if isinstance(text, str))))
 
 
-def find_by_source(prefix: str, count: int, timeout_s: float) -> list[Sighting]:
+def find_by_source(prefix: str, count: int, timeout_s: float) -> list[StreamSighting]:
     """The streams whose source_id starts so, as soon as there are this many."""
     infos = pylsl().resolve_bypred(f"starts-with(source_id,'{prefix}')", count, timeout_s)
-    return [found for found in map(_describe, infos) if isinstance(found, Sighting)]
+    return [found for found in map(_describe, infos) if isinstance(found, StreamSighting)]
 
 
-def named_apart(sightings: Sequence[Sighting]) -> dict[str, Sighting]:
+def named_apart(sightings: Sequence[StreamSighting]) -> dict[str, StreamSighting]:
     """Streams by names that differ. Namesakes all get a suffix, so none is taken by mistake."""
     names = Counter(one.header.name for one in sightings)
     sources = Counter((one.header.name, one.header.source_id) for one in sightings)
@@ -61,7 +61,7 @@ def named_apart(sightings: Sequence[Sighting]) -> dict[str, Sighting]:
     return named
 
 
-def _describe(info: Any) -> Sighting | str:
+def _describe(info: Any) -> StreamSighting | str:
     name, textual = info.name(), info.channel_format() == pylsl().cf_string
     try:
         xml = pylsl().StreamInlet(info, 1, recover=False).info(STEP_TIMEOUT_S).as_xml()
@@ -74,7 +74,7 @@ def _describe(info: Any) -> Sighting | str:
         if header.rate_hz:
             return f'"{name}" holds text at a regular rate, which is neither signal nor marker.'
         header = replace(header, kind=MARKERS)
-    return Sighting(header, info.uid(), info.hostname(), textual, info)
+    return StreamSighting(header, info.uid(), info.hostname(), textual, info)
 
 
 class Scout:

@@ -24,7 +24,7 @@ _OVERLAP_WAIT_S = 1.0
 
 
 @dataclass(frozen=True)
-class Sighting:
+class StreamSighting:
     """A stream that answered. A source that restarts has a new `uid`."""
 
     header: StreamHeader
@@ -44,7 +44,7 @@ class Pulled:
 class Inlet:
     """Raises ConnectionError where the stream does not answer."""
 
-    def __init__(self, sighting: Sighting) -> None:
+    def __init__(self, sighting: StreamSighting) -> None:
         self.sighting = sighting
         self._held: list[Pulled] = []
         self._lost = self._strayed = False

@@ -4,9 +4,9 @@ import math
 from collections import deque
 from collections.abc import Iterator
 
+from ..engine.messages import StreamMarker
 from ..formats.decoding import decode_label
 from ..limits import MAX_MARKER_CHARACTERS
-from ..messages import StreamMarker
 from .inlet import Pulled
 
 _FLOOD_MARKERS = 400

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...dsp.indices.rows import IndexRow
 from ...dsp.records import Beat, Pulse
-from ..labels import RESULTS_SOURCE
-from ..messages import Origin
-from ..outputs import Output
+from ..channels.labels import RESULTS_SOURCE
+from ..engine.messages import Origin
+from ..engine.outputs import Output
 from ..recording import Channel, StreamHeader
 from .outlet import Outlet
 from .sources import new_source
@@ -46,7 +46,7 @@ _CHANNELS = {
 }
 
 
-class Results:
+class ResultOutlets:
     """Each sample is stamped with the moment that it is about, on this computer's LSL clock."""
 
     def __init__(self) -> None:

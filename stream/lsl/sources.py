@@ -2,7 +2,7 @@
 
 import secrets
 
-from ..labels import RESULTS_SOURCE
+from ..channels.labels import RESULTS_SOURCE
 from ..recording import StreamHeader
 
 REPLAY_SOURCE = "tiltwatch-replay"

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import get_args
 
+from ...dsp.alerts.rows import Alert
 from ...dsp.records import ROLES, LeadChange, Rhythm, RhythmChange, SignalChange, SignalState
-from ...dsp.tilt.rows import Alert
-from ..messages import Reject, Unreject
-from ..outputs import Notice, Output, Timeline
+from ..engine.messages import Reject, Unreject
+from ..engine.outputs import Notice, Output, Timeline
 
 _SIGNAL_LABELS = {
     f"{role} {state}": (role, state) for role in ROLES for state in get_args(SignalState)

@@ -11,10 +11,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..errors import TiltwatchError
-from ..formats.xdf_chunks import XdfSamples, XdfStrings, read_chunks
-from ..formats.xdf_writer import TEXT, StreamEncoder, file_start, marker_header, value_format
-from ..messages import (
+from ..engine.messages import (
     Chunk,
     ClockOffset,
     Flow,
@@ -27,6 +24,9 @@ from ..messages import (
     Unmark,
     Unreject,
 )
+from ..errors import TiltwatchError
+from ..formats.xdf_chunks import XdfSamples, XdfStrings, read_chunks
+from ..formats.xdf_writer import TEXT, StreamEncoder, file_start, marker_header, value_format
 from ..recording import JOURNAL, Channel, StreamHeader
 
 _MARKS = marker_header("tiltwatch-markers")

@@ -6,12 +6,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ..channels.wiring import Wiring
+from ..config.serialization import from_plain, to_plain
+from ..config.settings import Settings
+from ..config.settings_file import settings_from_dict
 from ..errors import TiltwatchError
 from ..formats.decoding import read_text
-from ..plain_data import from_plain, to_plain
-from ..settings import Settings
-from ..settings_file import settings_from_dict
-from ..wiring import Wiring
 from .folder import MANIFEST
 
 FORMAT = 1

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...dsp.records import Floats
+from ..channels.wiring import SignalInput, Wiring
 from ..clock.timebase import Stretch, Timebase
 from ..engine.batching import in_batches
-from ..messages import Message, Opened
+from ..engine.messages import Message, Opened
 from ..recording import Samples, StreamHeader, Track
-from ..wiring import SignalInput, Wiring
 
 
 @dataclass(frozen=True)

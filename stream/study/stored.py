@@ -11,11 +11,11 @@ import numpy as np
 from ...dsp.history import BeatSeries, History, PulseSeries, Series, Wave
 from ...dsp.records import ROLES, WAVE_RATE_HZ, Marker, Role
 from ...dsp.tilt.protocol import phases_from
-from ..engine.chronicle import Chronicle
+from ..config.serialization import suggest
+from ..engine.history_builder import HistoryBuilder
+from ..engine.messages import Message
+from ..engine.outputs import Timeline
 from ..errors import TiltwatchError
-from ..messages import Message
-from ..outputs import Timeline
-from ..plain_data import suggest
 from ..recording import Recording, Track
 from .events import Event, records_of
 from .folder import SIGNALS
@@ -96,7 +96,7 @@ class StoredStudy:
 
     @cached_property
     def history(self) -> History:
-        chronicle = Chronicle(self.roles)
+        chronicle = HistoryBuilder(self.roles)
         for record in records_of(self.events):
             chronicle.add(record)
         phases = phases_from(self.markers, self.manifest.settings.protocol)

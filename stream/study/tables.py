@@ -13,12 +13,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...dsp.coupling.rows import CouplingRow, Ramp
+from ...dsp.coupling.rows import CouplingRow
 from ...dsp.indices.rows import IndexRow, SurrogateRow
+from ...dsp.ramps.rows import Ramp
 from ...dsp.records import Beat, Breath, Pulse, WaveSample
-from ...dsp.tilt.rows import Vitals
+from ...dsp.vitals.rows import Vitals
+from ..config.serialization import logged_fields
 from ..errors import TiltwatchError
-from ..plain_data import logged_fields
 from ..spreadsheet import csv_row, original_text
 from .events import Event
 
@@ -27,7 +28,7 @@ Columns: TypeAlias = dict[str, NDArray[Any]]
 _TRUTHS = {"true": True, "false": False, "": None}
 
 
-class Table:
+class CsvTable:
     def __init__(self, name: str, kind: type, columns: list[str] | None = None) -> None:
         self.name, self.kind = name, kind
         self.columns = columns or logged_fields(kind)
@@ -95,16 +96,16 @@ def _whole_rows(path: Path) -> list[list[str]]:
 TABLES = {
     table.name: table
     for table in (
-        Table("beats", Beat),
-        Table("pulses", Pulse),
-        Table("breaths", Breath),
-        Table("indices", IndexRow),
-        Table("surrogates", SurrogateRow),
-        Table("ramps", Ramp),
-        Table("coupling", CouplingRow),
-        Table("vitals", Vitals),
-        Table("resp", WaveSample, ["time_s", "value"]),
-        Table("msna", WaveSample, ["time_s", "value"]),
-        Table("events", Event),
+        CsvTable("beats", Beat),
+        CsvTable("pulses", Pulse),
+        CsvTable("breaths", Breath),
+        CsvTable("indices", IndexRow),
+        CsvTable("surrogates", SurrogateRow),
+        CsvTable("ramps", Ramp),
+        CsvTable("coupling", CouplingRow),
+        CsvTable("vitals", Vitals),
+        CsvTable("resp", WaveSample, ["time_s", "value"]),
+        CsvTable("msna", WaveSample, ["time_s", "value"]),
+        CsvTable("events", Event),
     )
 }

@@ -11,14 +11,14 @@ from pathlib import Path
 from typing import Literal, TypeVar
 
 from ...dsp.records import WaveSample
-from ...dsp.tilt.rows import Vitals
+from ...dsp.vitals.rows import Vitals
+from ..channels.wiring import Wiring
+from ..config.settings import Settings
 from ..engine.batching import coalesce
+from ..engine.messages import Message, Origin
+from ..engine.outputs import Notice, Output
 from ..errors import TiltwatchError
 from ..formats.xdf_writer import boundary
-from ..messages import Message, Origin
-from ..outputs import Notice, Output
-from ..settings import Settings
-from ..wiring import Wiring
 from .durable import DurableFile
 from .events import EventLog
 from .folder import EVENTS, MANIFEST, SIGNALS, open_private

@@ -113,8 +113,8 @@ def warnings_in(folder):
 
 
 def pressure_in(path):
+    from tiltwatch.stream.channels.mapping import wire_recording
     from tiltwatch.stream.formats.reader import read_recording
-    from tiltwatch.stream.roles import wire_recording
 
     found = read_recording(path)
     (source,) = (each for each in wire_recording(found, {}).inputs if each.role == "bp")

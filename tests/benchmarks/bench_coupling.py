@@ -7,11 +7,12 @@ import numpy as np
 from benchmarks.timing import best_times
 from support.coupled_signals import bidmc_history, graded_history, msna_history
 from support.histories import as_known_at, sine_history
-from tiltwatch.dsp.coupling.baroreflex import alpha_index
-from tiltwatch.dsp.coupling.model import two_component_model
-from tiltwatch.dsp.coupling.ramps import RampTracker, all_ramps
-from tiltwatch.dsp.coupling.settings import CouplingSettings, RampSettings
+from tiltwatch.dsp.baroreflex import alpha_index
+from tiltwatch.dsp.coupling.settings import CouplingSettings
 from tiltwatch.dsp.coupling.tracker import CouplingTracker
+from tiltwatch.dsp.coupling.two_component import two_component_model
+from tiltwatch.dsp.ramps.detection import RampTracker, all_ramps
+from tiltwatch.dsp.ramps.settings import RampSettings
 
 PEOPLE = 30
 

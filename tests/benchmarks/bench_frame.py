@@ -96,8 +96,8 @@ class _PlainPlots:
 
 def _age(rig):
     """Repeat the first ten minutes' results for eight hours, and go on from there."""
-    from tiltwatch.stream.messages import Origin
-    from tiltwatch.stream.outputs import Timeline
+    from tiltwatch.stream.engine.messages import Origin
+    from tiltwatch.stream.engine.outputs import Timeline
 
     monitor = rig.monitor
     outputs = [each for each in monitor.drain() if not isinstance(each, Origin | Timeline)]

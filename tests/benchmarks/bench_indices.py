@@ -9,12 +9,13 @@ from support.data import recording
 from support.histories import as_known_at, sine_history
 from support.index_references import linear_series, logistic_series
 from support.index_runs import column, engine_outputs, full_rows
+from tiltwatch.dsp.entropy.settings import EntropySettings
+from tiltwatch.dsp.entropy.surrogates import entropy_surrogates
 from tiltwatch.dsp.indices.phases import phase_indices
-from tiltwatch.dsp.indices.settings import EntropySettings, SpectrumSettings
-from tiltwatch.dsp.indices.surrogates import entropy_surrogates
 from tiltwatch.dsp.indices.tracker import IndexTracker
 from tiltwatch.dsp.records import Phase, Span
-from tiltwatch.stream.engine.chronicle import Chronicle
+from tiltwatch.dsp.spectral.settings import SpectrumSettings
+from tiltwatch.stream.engine.history_builder import HistoryBuilder
 from tiltwatch.stream.formats.reader import read_recording
 
 
@@ -37,7 +38,7 @@ def analysed(pattern, duration_s):
     folder, names = pattern.split("/")
     for path in sorted(recording(folder).glob(names)):
         outputs = engine_outputs(read_recording(path), duration_s)
-        chronicle = Chronicle(frozenset({"bp"}))
+        chronicle = HistoryBuilder(frozenset({"bp"}))
         for output in outputs:
             chronicle.add(output)
         yield outputs, chronicle.history(duration_s)

@@ -13,10 +13,11 @@ from statsmodels.tsa.stattools import levinson_durbin
 
 from benchmarks.timing import Comparison, best_times, print_comparisons
 from support.index_references import linear_series
-from tiltwatch.dsp.indices import autoregression, matching
-from tiltwatch.dsp.indices.entropy import approximate_entropy, sample_entropy
-from tiltwatch.dsp.indices.spectrum import ar_spectrum
-from tiltwatch.dsp.indices.surrogates import entropy_surrogates
+from tiltwatch.dsp.entropy import sample_entropy as matching
+from tiltwatch.dsp.entropy.sample_entropy import approximate_entropy, sample_entropy
+from tiltwatch.dsp.entropy.surrogates import entropy_surrogates
+from tiltwatch.dsp.spectral import levinson_durbin as autoregression
+from tiltwatch.dsp.spectral.ar_spectrum import ar_spectrum
 
 # Packed arithmetic on x86 and on ARM; moves and the zeroing of registers do not count.
 PACKED = re.compile(

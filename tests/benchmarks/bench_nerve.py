@@ -5,7 +5,7 @@ import pywt
 
 from benchmarks.timing import best_times
 from support.neurograms import neurogram, score, spike_times
-from tiltwatch.dsp.coupling.nerve import NerveDetector, nerve_spikes
+from tiltwatch.dsp.msna.detector import NerveDetector, nerve_spikes
 from tiltwatch.tools.simulator.nerve import render_msna
 
 DURATION_S = 120

@@ -11,7 +11,7 @@ from wfdb.processing import xqrs_detect
 from benchmarks.timing import Comparison, best_times, print_comparisons
 from support.ecg_cases import beat_times, column, detect
 from support.qrs_scoring import count_errors, pair, read_annotated, record_names
-from tiltwatch.dsp.ecg import network
+from tiltwatch.dsp.ecg import qrs_network as network
 from tiltwatch.dsp.ecg.detector import EcgDetector
 from tiltwatch.dsp.records import Beat
 from tiltwatch.dsp.rhythm.tracker import RhythmTracker

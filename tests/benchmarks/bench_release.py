@@ -17,7 +17,7 @@ from pathlib import Path
 from benchmarks.release import FOLDER, release_environment
 from support.data import DATA, recording
 
-SCENARIOS = ('healthy', 'af', 'vasovagal', 'orthostatic-hypotension', 'pots', 'graded')
+SCENARIOS = ("healthy", "af", "vasovagal", "orthostatic-hypotension", "pots", "graded")
 RECORDINGS = (
     "*/*.hea",
     "*/*.csv.gz",
@@ -29,7 +29,10 @@ RECORDINGS = (
     "formats/wfdb/041s/041s.hea",
     "formats/wfdb/s25047/s25047-*-44.hea",
     "formats/bids/*/*/*.tsv.gz",
-    *(f"formats/{kind}/*" for kind in ("acq", "beatscope", "edf", "labchart", "opensignals", "xdf")),
+    *(
+        f"formats/{kind}/*"
+        for kind in ("acq", "beatscope", "edf", "labchart", "opensignals", "xdf")
+    ),
 )
 ABOUT_THE_RUN = {"format", "software_version", "start_time"}
 

@@ -14,7 +14,7 @@ from itertools import pairwise
 import numpy as np
 
 from benchmarks.live_rig import RATES_HZ, print_figures, rig
-from tiltwatch.stream.messages import Chunk
+from tiltwatch.stream.engine.messages import Chunk
 from tiltwatch.stream.study.stored import StoredStudy
 
 HOURS = float(os.environ.get("TILTWATCH_SOAK_HOURS", "8"))

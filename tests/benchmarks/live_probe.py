@@ -14,11 +14,11 @@ import numpy as np
 import psutil
 
 from tiltwatch.dsp.indices.rows import IndexRow
+from tiltwatch.stream.engine.messages import Origin
 from tiltwatch.stream.live.outbox import Outbox
 from tiltwatch.stream.live.processing import Processing
-from tiltwatch.stream.live.running import LiveMonitor
+from tiltwatch.stream.live.session import LiveMonitor
 from tiltwatch.stream.lsl.library import local_clock_s
-from tiltwatch.stream.messages import Origin
 from tiltwatch.tools.cli.app import main
 
 log = defaultdict(lambda: array("d"))

@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QAbstractButton, QApplication
 
 from support.monitors import RecordedMonitor
 from tiltwatch.dsp.tilt.protocol import PROTOCOLS
-from tiltwatch.stream.settings import Settings
+from tiltwatch.stream.config.settings import Settings
 from tiltwatch.tools.simulator.patient import simulate
 from tiltwatch.ui.bedside.window import BedsideWindow
-from tiltwatch.ui.theme import application
+from tiltwatch.ui.widgets.theme import application
 
 
 class HeardSpeaker:

@@ -5,14 +5,14 @@ from functools import cache
 import numpy as np
 
 from support.data import recording
-from tiltwatch.dsp.breathing.detector import BreathDetector
-from tiltwatch.dsp.coupling.nerve import NerveDetector
 from tiltwatch.dsp.ecg.detector import EcgDetector
+from tiltwatch.dsp.msna.detector import NerveDetector
 from tiltwatch.dsp.pressure.detector import PulseDetector
 from tiltwatch.dsp.records import Beat
+from tiltwatch.dsp.respiration.detector import BreathDetector
 from tiltwatch.dsp.rhythm.settings import RhythmSettings
 from tiltwatch.dsp.rhythm.tracker import RhythmTracker
-from tiltwatch.stream.engine.chronicle import Chronicle
+from tiltwatch.stream.engine.history_builder import HistoryBuilder
 from tiltwatch.tools.simulator.patient import simulate
 
 DETECTORS = {"ecg": EcgDetector, "bp": PulseDetector, "resp": BreathDetector, "msna": NerveDetector}
@@ -20,7 +20,7 @@ DETECTORS = {"ecg": EcgDetector, "bp": PulseDetector, "resp": BreathDetector, "m
 
 def detected_history(**signals):
     """Each keyword is a role, with its (values, rate_hz)."""
-    chronicle, rhythm = Chronicle(frozenset(signals)), RhythmTracker(RhythmSettings())
+    chronicle, rhythm = HistoryBuilder(frozenset(signals)), RhythmTracker(RhythmSettings())
     for role, (values, rate_hz) in signals.items():
         detector, times_s = DETECTORS[role](rate_hz), np.arange(len(values)) / rate_hz
         for record in [*detector.process(times_s, values.astype(float)), *detector.interrupt()]:

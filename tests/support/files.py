@@ -5,10 +5,10 @@ import struct
 import numpy as np
 import pytest
 
+from tiltwatch.stream.channels.mapping import wire_recording
 from tiltwatch.stream.errors import TiltwatchError
 from tiltwatch.stream.formats.options import ReadOptions
 from tiltwatch.stream.formats.reader import read_recording
-from tiltwatch.stream.roles import wire_recording
 
 RATE_HZ = 250
 TIMES_S = np.arange(1000) / RATE_HZ

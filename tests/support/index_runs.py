@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from tiltwatch.dsp.entropy.settings import EntropySettings
 from tiltwatch.dsp.indices.rows import IndexRow
-from tiltwatch.dsp.indices.settings import EntropySettings
+from tiltwatch.stream.channels.mapping import wire_recording
+from tiltwatch.stream.config.settings import Settings
 from tiltwatch.stream.engine.engine import Engine
 from tiltwatch.stream.engine.feed import messages_from
 from tiltwatch.stream.recording import Channel, Recording, StreamHeader, Track
-from tiltwatch.stream.roles import wire_recording
-from tiltwatch.stream.settings import Settings
 
 RATE_HZ = 250.0
 

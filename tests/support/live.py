@@ -15,15 +15,15 @@ from pathlib import Path
 
 import numpy as np
 
+from tiltwatch.stream.channels.wiring import SignalSettings
+from tiltwatch.stream.config.settings import OutputSettings, Settings
+from tiltwatch.stream.engine.messages import Chunk
 from tiltwatch.stream.live.devices import DeviceSource
 from tiltwatch.stream.live.monitor import Plan
-from tiltwatch.stream.live.running import LiveMonitor, RunOptions
+from tiltwatch.stream.live.session import LiveMonitor, RunOptions
 from tiltwatch.stream.lsl import library
 from tiltwatch.stream.lsl.discovery import Scout
-from tiltwatch.stream.messages import Chunk
-from tiltwatch.stream.settings import OutputSettings, Settings
 from tiltwatch.stream.study.stored import StoredStudy
-from tiltwatch.stream.wiring import SignalSettings
 
 PATIENCE_S = 120.0
 """Long enough for a first compilation on a busy machine. No passing test waits for it."""

@@ -6,14 +6,23 @@ from pathlib import Path
 
 import numpy as np
 
+from tiltwatch.stream.api.open_recording import open_recording
+from tiltwatch.stream.channels.mapping import wire
+from tiltwatch.stream.config.settings import Settings
 from tiltwatch.stream.engine.engine import Engine
+from tiltwatch.stream.engine.messages import (
+    Chunk,
+    Flow,
+    Mark,
+    Opened,
+    Origin,
+    Reject,
+    Unmark,
+    Unreject,
+)
+from tiltwatch.stream.engine.outputs import Trace
 from tiltwatch.stream.live.monitor import Status
 from tiltwatch.stream.live.traces import TraceBuffer
-from tiltwatch.stream.messages import Chunk, Flow, Mark, Opened, Origin, Reject, Unmark, Unreject
-from tiltwatch.stream.outputs import Trace
-from tiltwatch.stream.roles import wire
-from tiltwatch.stream.settings import Settings
-from tiltwatch.stream.sources import open_recording
 
 _LONGEST_CHUNK_S = 10.0
 

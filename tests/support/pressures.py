@@ -6,9 +6,9 @@ import numpy as np
 
 from support.data import recording
 from support.waveforms import column, count_matches, feed, only, sample_times
-from tiltwatch.dsp.breathing.detector import BreathDetector
 from tiltwatch.dsp.pressure.detector import PulseDetector
 from tiltwatch.dsp.records import Breath, Pulse
+from tiltwatch.dsp.respiration.detector import BreathDetector
 from tiltwatch.tools.simulator.pressure import pulses_after
 
 BIDMC = ("06", "22", "24", "41")

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from tiltwatch.ui.review.model.review import Review
 from tiltwatch.ui.review.window import ReviewWindow
-from tiltwatch.ui.theme import application
+from tiltwatch.ui.widgets.theme import application
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 PATIENCE_MS = 120_000

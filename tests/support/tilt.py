@@ -6,14 +6,14 @@ from operator import attrgetter
 import numpy as np
 
 from support.data import recording
+from tiltwatch.dsp.alerts.monitor import AlertMonitor
+from tiltwatch.dsp.alerts.settings import AlertSettings
 from tiltwatch.dsp.ecg.detector import EcgDetector
 from tiltwatch.dsp.history import BeatSeries, History, PulseSeries, Series
 from tiltwatch.dsp.pressure.detector import PulseDetector
 from tiltwatch.dsp.records import Beat, Marker, Pulse, RhythmChange, SignalChange, Span
 from tiltwatch.dsp.rhythm.tracker import RhythmTracker
-from tiltwatch.dsp.tilt.alerts import AlertMonitor
 from tiltwatch.dsp.tilt.protocol import PROTOCOLS, phases_from
-from tiltwatch.dsp.tilt.settings import AlertSettings
 from tiltwatch.tools.simulator.patient import Devices, simulate
 
 BOTH = frozenset({"ecg", "bp"})

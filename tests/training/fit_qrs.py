@@ -12,11 +12,11 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from support.qrs_scoring import WINDOW_S, nearest, record_names
-from tiltwatch.dsp.ecg import network
-from tiltwatch.dsp.ecg.memory import CUES
-from tiltwatch.dsp.ecg.search import QrsSearch
+from tiltwatch.dsp.ecg import qrs_network as network
+from tiltwatch.dsp.ecg.preprocessing import FilteredLead
+from tiltwatch.dsp.ecg.qrs import QrsSearch
+from tiltwatch.dsp.ecg.qrs_state import CUES
 from tiltwatch.dsp.ecg.settings import EcgSettings
-from tiltwatch.dsp.ecg.trace import Trace
 from training import lessons
 
 UNITS = 16
@@ -45,7 +45,7 @@ def plain_threshold():
 
 
 def peaks_of(lesson):
-    trace = Trace(lesson.rate_hz)
+    trace = FilteredLead(lesson.rate_hz)
     search, tables, taken = QrsSearch(trace, EcgSettings(), weigh_all=True), [], 0
     times_s, values = np.arange(len(lesson.values)) / lesson.rate_hz, lesson.values.copy()
     while taken < len(values):

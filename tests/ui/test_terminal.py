@@ -3,12 +3,13 @@ import sys
 
 from rich.console import Console
 
+from tiltwatch.dsp.alerts.rows import Alert
 from tiltwatch.dsp.indices.rows import IndexRow
 from tiltwatch.dsp.records import Marker, Phase, SignalChange
-from tiltwatch.dsp.tilt.rows import Alert, Vitals
+from tiltwatch.dsp.vitals.rows import Vitals
 from tiltwatch.stream.disclaimer import DISCLAIMER
+from tiltwatch.stream.engine.outputs import Timeline
 from tiltwatch.stream.live.monitor import Status
-from tiltwatch.stream.outputs import Timeline
 from tiltwatch.ui import terminal
 from tiltwatch.ui.terminal import Board, run_terminal, table_of
 

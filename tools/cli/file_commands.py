@@ -35,9 +35,9 @@ def make_study(
     duration: float | None,
 ) -> Path:
     """Analyse a recording, say how it goes, and give the new study's folder."""
-    from ...stream.analysis import open_feed, run_feed
-    from ...stream.roles import describe
-    from ...stream.sources import stored_settings
+    from ...stream.api.analyze import open_feed, run_feed
+    from ...stream.api.open_recording import stored_settings
+    from ...stream.channels.mapping import describe
     from ...stream.study.folder import check_new_folder
     from ...stream.warm_up import warm_up
     from ..finishing import finish_study

@@ -81,15 +81,15 @@ def demo(
     headless: Headless = False,
 ) -> None:
     """Monitor a simulated patient. Without --speed, the rest before the tilt passes in seconds."""
+    from ...stream.config.settings import Settings
+    from ...stream.config.settings_file import load_protocol
     from ...stream.live.monitor import Plan
-    from ...stream.live.running import RunOptions
-    from ...stream.settings import Settings
-    from ...stream.settings_file import load_protocol
+    from ...stream.live.session import RunOptions
+    from ..launcher import LaunchOptions, LiveLauncher
     from ..replay.player import Pace
     from ..simulator.patient import simulate
     from ..simulator.scenarios import TILT_UP_S
     from . import live_session
-    from .live_launcher import Course, LiveLauncher
 
     reach.apply()
     # A longer test goes on with the recovery; the simulator makes none under a second.
@@ -101,7 +101,9 @@ def demo(
         rush_s = TILT_UP_S - _BEFORE_TILT_S
         pace = replace(pace, rush_s=rush_s, rush_speed=rush_s / _RUSH_WALL_S)
     run = RunOptions(window, tuple(parse_marks(marks)), announce=say)
-    launcher = LiveLauncher(Course(run, pace=pace, duration_s=duration), simulation.recording)
+    launcher = LiveLauncher(
+        LaunchOptions(run, pace=pace, duration_s=duration), simulation.recording
+    )
     if window:
         live_session.run_in_window(launcher, plan, set_up=False, close_at_end=bool(duration))
     else:
@@ -130,13 +132,13 @@ def monitor(
 
     The window opens on its set-up view, unless a channel, --replay or --duration is given.
     """
+    from ...stream.api.open_recording import stored_settings
     from ...stream.live.monitor import Plan
-    from ...stream.live.running import RunOptions
-    from ...stream.sources import stored_settings
+    from ...stream.live.session import RunOptions
     from ...stream.study.folder import check_new_folder
+    from ..launcher import LaunchOptions, LiveLauncher
     from ..replay.player import Pace
     from . import live_session
-    from .live_launcher import Course, LiveLauncher
 
     plan = Plan(chosen.settings(signals, stored_settings(replay) if replay else None), out, replay)
     markers = tuple(parse_marks(marks))
@@ -146,7 +148,7 @@ def monitor(
     wait_s = live_session.default_wait_s(window, duration) if wait is None else wait
     pace = Pace(speed or 1.0) if window else Pace(speed or 1.0, _HEADLESS_TICK_S)
     run = RunOptions(window, markers, wait_s, announce=say)
-    launcher = LiveLauncher(Course(run, reading.read_options(), pace, duration))
+    launcher = LiveLauncher(LaunchOptions(run, reading.read_options(), pace, duration))
     if replay:
         with progress_bar() as show:
             show("Reading", None)
@@ -175,8 +177,8 @@ def replay(
     ] = 15.0,
 ) -> None:
     """Play a recording or a study as LSL streams, markers included."""
-    from ...stream.channels import list_channels
-    from ...stream.sources import open_recording
+    from ...stream.api.open_recording import open_recording
+    from ...stream.channels.choices import list_channels
     from ..replay.player import Pace
     from ..replay.public import PublicReplay
 

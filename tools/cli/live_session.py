@@ -10,8 +10,8 @@ from ...stream.errors import TiltwatchError
 from ...stream.live.monitor import Plan
 from ...ui.display import display_problem
 from ...ui.interrupts import on_signals
+from ..launcher import LiveLauncher
 from .console import progress_bar, say, warn
-from .live_launcher import LiveLauncher
 
 _SCRIPT_WAIT_S = 30.0
 _SWITCH_INTERVAL_S = 0.001

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 
+from ...stream.channels.labels import RESULTS_SOURCE, is_marker_stream
+from ...stream.channels.mapping import describe, suggest_role
+from ...stream.channels.wiring import Wiring
 from ...stream.errors import TiltwatchError
-from ...stream.labels import RESULTS_SOURCE, is_marker_stream
 from ...stream.live.choosing import Signals, headers_of, offered, wire_live
 from ...stream.live.devices import NONE_FOUND
 from ...stream.lsl.discovery import Scan
-from ...stream.lsl.inlet import Sighting
+from ...stream.lsl.inlet import StreamSighting
 from ...stream.lsl.sources import belongs_to_a_monitor
 from ...stream.recording import BEAT_TABLE, StreamHeader
-from ...stream.roles import describe, suggest_role
-from ...stream.wiring import Wiring
 
 
 def listing(scan: Scan, signals: Signals, rate_hz: float | None) -> Iterator[str]:
@@ -41,7 +41,7 @@ def _choice(
     return wiring, ["`tiltwatch monitor` would take", *(f"  {line}" for line in describe(wiring))]
 
 
-def _heading(name: str, sighting: Sighting) -> str:
+def _heading(name: str, sighting: StreamSighting) -> str:
     header = sighting.header
     rate = f"{header.rate_hz:.6g} Hz" if header.rate_hz else "no rate"
     return f"{name}  (type {header.kind or 'none'}, {rate}, on {sighting.host})"

@@ -11,8 +11,8 @@ from ...stream.errors import TiltwatchError
 
 if TYPE_CHECKING:
     from ...dsp.records import Marker
+    from ...stream.config.settings import Settings
     from ...stream.formats.options import ReadOptions
-    from ...stream.settings import Settings
 
 
 def option(panel: str | None, metavar: str | None, text: str, *names: str) -> Any:
@@ -80,7 +80,7 @@ class SettingOptions:
         self, signals: "SignalOptions | None" = None, base: "Settings | None" = None
     ) -> "Settings":
         """Options win over the file, and the file over `base`."""
-        from ...stream.settings_file import load_settings
+        from ...stream.config.settings_file import load_settings
 
         sections: dict[str, dict[str, object]] = {
             "rhythm": {"declared": self.rhythm},

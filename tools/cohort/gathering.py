@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...dsp.records import Marker
-from ...stream.analysis import open_feed, run_feed
+from ...stream.api.analyze import open_feed, run_feed
+from ...stream.api.open_recording import study_at
+from ...stream.config.settings import Settings
+from ...stream.edits.revised import RevisedStudy
 from ...stream.errors import TiltwatchError
 from ...stream.formats.options import ReadOptions
-from ...stream.revision.revised import RevisedStudy
-from ...stream.settings import Settings
-from ...stream.sources import study_at
-from ...stream.summary import summarise
+from ...stream.study.summary import summarise
 from ...stream.warm_up import warm_up
 from ..finishing import finish_study
 from .rows import Member, member_of

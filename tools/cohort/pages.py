@@ -8,9 +8,9 @@ from itertools import groupby
 from matplotlib.axes import Axes
 
 from ...stream.disclaimer import DISCLAIMER
+from ...ui.format.wording import DASH, fixed, one_line
 from ...ui.report.blocks import charts, heading, introduction, note, paragraph, table, title
 from ...ui.report.pages import Block
-from ...ui.wording import DASH, fixed, one_line
 from . import figures, statistics, tables
 from .gathering import Failure
 from .rows import Member

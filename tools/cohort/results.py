@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import astuple
 from pathlib import Path
 
-from ...stream.plain_data import logged_fields
+from ...stream.config.serialization import logged_fields
 from ...stream.spreadsheet import csv_row
 from ...stream.study.folder import replace_file
 from ...ui.report.pages import write_pdf

@@ -6,9 +6,9 @@ from itertools import takewhile
 from typing import TypeAlias
 
 from ...dsp.indices.phases import SeriesIndices
-from ...stream.plain_data import to_plain
-from ...stream.settings import Settings
-from ...stream.summary import PhaseSummary, Summary
+from ...stream.config.serialization import to_plain
+from ...stream.config.settings import Settings
+from ...stream.study.summary import PhaseSummary, Summary
 
 Row: TypeAlias = dict[str, object]
 

@@ -22,7 +22,7 @@ from .player import Pace, Player
 
 
 @dataclass(frozen=True)
-class Job:
+class ReplayJob:
     recording: Recording
     pace: Pace
     source: str
@@ -37,7 +37,7 @@ def _listen(orders: "SimpleQueue[Any]") -> None:
         os._exit(0)
 
 
-def _play(job: Job, orders: "SimpleQueue[Any]") -> Player:
+def _play(job: ReplayJob, orders: "SimpleQueue[Any]") -> Player:
     configure(job.lsl_config)
     player = Player(job.recording, job.source)
     origin_s, allowed = orders.get(), orders.get()

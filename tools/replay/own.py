@@ -10,7 +10,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from ...stream.channels.mapping import wire_recording
+from ...stream.channels.wiring import Wiring
 from ...stream.engine.feed import EARLY_END_S
+from ...stream.engine.messages import Chunk, ClockOffset, Flow, Mark, Message, Opened, Origin
 from ...stream.errors import TiltwatchError
 from ...stream.live.choosing import Signals
 from ...stream.live.source import NotYet, Tell
@@ -18,10 +21,7 @@ from ...stream.lsl.discovery import find_by_source
 from ...stream.lsl.inlet import Inlet
 from ...stream.lsl.library import config_in_use, local_clock_s
 from ...stream.lsl.sources import OWN_REPLAY_SOURCE, new_source
-from ...stream.messages import Chunk, ClockOffset, Flow, Mark, Message, Opened, Origin
 from ...stream.recording import Recording, Track
-from ...stream.roles import wire_recording
-from ...stream.wiring import Wiring
 from . import child
 from .cutting import cut
 from .player import Pace

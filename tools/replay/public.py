@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from ...stream.channels.labels import RESULTS_SOURCE
 from ...stream.errors import TiltwatchError
-from ...stream.labels import RESULTS_SOURCE
 from ...stream.lsl.library import local_clock_s
 from ...stream.lsl.sources import REPLAY_SOURCE, new_source
 from ...stream.recording import Recording, Track

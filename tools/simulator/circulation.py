@@ -12,7 +12,7 @@ import numpy as np
 
 from ...dsp.records import Floats
 from .breathing import Breathing
-from .course import Course
+from .course import ReflexCourse
 from .physiology import Physiology
 from .pressure import PEAK_LAG_S, RUN_OFF_MMHG, Pulses
 from .randomness import generator, wander
@@ -84,7 +84,7 @@ class _Heart:
 
 
 def circulate(
-    course: Course, body: Physiology, breathing: Breathing, arrest_s: float | None, seed: int
+    course: ReflexCourse, body: Physiology, breathing: Breathing, arrest_s: float | None, seed: int
 ) -> Circulation:
     """Beats over the whole course. The heart stops for the faint's asystole near `arrest_s`."""
     random = generator(seed, "beats")
@@ -121,7 +121,9 @@ def circulate(
     return Circulation(r_times_s, Pulses(*np.array(pulses).T), bursts_s, drive)
 
 
-def _outside_pressure(course: Course, body: Physiology, breathing: Breathing, seed: int) -> Floats:
+def _outside_pressure(
+    course: ReflexCourse, body: Physiology, breathing: Breathing, seed: int
+) -> Floats:
     """What acts on pressure from outside the loop, which then works against it."""
     slow = wander(course.time_s, _WANDER_STEP_S, generator(seed, "wander"))
     breaths = breathing.volume(course.time_s - body.breath_delay_s)

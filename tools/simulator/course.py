@@ -17,7 +17,7 @@ _RECOVERY_S = 16.0
 
 
 @dataclass(frozen=True)
-class Course:
+class ReflexCourse:
     time_s: Floats
     stress: Floats
     """0 supine, 1 upright."""
@@ -27,9 +27,9 @@ class Course:
     mayer_mmhg: Floats
 
 
-def plan_course(scenario: Scenario, body: Physiology, time_s: Floats) -> Course:
+def plan_course(scenario: Scenario, body: Physiology, time_s: Floats) -> ReflexCourse:
     stress, dip = _posture(scenario, body, time_s)
-    course = Course(
+    course = ReflexCourse(
         time_s,
         stress,
         body.heart_rate_bpm + body.tilt_heart_rate_bpm * stress + _BPM_PER_MMHG_OF_DIP * dip,
@@ -53,12 +53,12 @@ def _posture(scenario: Scenario, body: Physiology, time_s: Floats) -> tuple[Floa
     return stress * (1 - _settled(time_s - scenario.tilt_down_s, _LYING_DOWN_S)), dip
 
 
-def _fainting(course: Course, faint: Faint, since_s: Floats, lasting: Floats) -> Course:
+def _fainting(course: ReflexCourse, faint: Faint, since_s: Floats, lasting: Floats) -> ReflexCourse:
     drift = _ramp(since_s + faint.fall_s, faint.drift_s) * lasting
     fall = _ramp(since_s, faint.fall_s) ** faint.fall_power * lasting
     slowing = _ramp(since_s, faint.slowing_s) ** 1.5 * lasting
     lowest_dbp_mmhg = _DIASTOLIC_SHARE_IN_FAINT * faint.lowest_sbp_mmhg
-    return Course(
+    return ReflexCourse(
         course.time_s,
         course.stress,
         (course.heart_rate_bpm + faint.peak_rise_bpm * drift) * (1 - faint.slowing_share * slowing),

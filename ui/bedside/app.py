@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QEventLoop
 
 from ...stream.live.monitor import Launcher, Monitor, Plan
 from ..interrupts import on_signals
-from ..theme import application
+from ..widgets.theme import application
 from .sound import Speaker
 from .window import BedsideWindow, Outcome
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout
 
-from ..buttons import KeyButton
-from ..card import Card
-from ..layouts import row
-from ..text import Text
+from ..widgets.buttons import KeyButton
+from ..widgets.card import Card
+from ..widgets.layouts import row
+from ..widgets.text import Text
 from .commands import GROUPS
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 
-from ..buttons import KeyButton, Look
+from ..widgets.buttons import KeyButton, Look
 from .model.actions import REJECT_S
 from .model.alarms import MUTE_S
 

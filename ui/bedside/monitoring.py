@@ -8,10 +8,10 @@ from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QLayout, QWidget
 
 from ...dsp.records import Role
-from ..card import Card
-from ..layouts import GAP_PX, Item, column, row
-from ..painting import Painted
-from ..wording import one_line
+from ..format.wording import one_line
+from ..widgets.card import Card
+from ..widgets.layouts import GAP_PX, Item, column, row
+from ..widgets.painting import Painted
 from . import cards
 from .commands import Commands
 from .model.banner import Banner, banner

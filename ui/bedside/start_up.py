@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 
 from ...stream.disclaimer import DISCLAIMER
 from ...stream.live.monitor import Status
-from ..buttons import KeyButton
-from ..layouts import column, row
-from ..text import Text
-from ..wording import sentence
+from ..format.wording import sentence
+from ..widgets.buttons import KeyButton
+from ..widgets.layouts import column, row
+from ..widgets.text import Text
 
 _TITLES = {
     "starting": "Getting ready",

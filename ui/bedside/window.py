@@ -11,7 +11,7 @@ from PySide6.QtGui import QCloseEvent, QResizeEvent
 from PySide6.QtWidgets import QLayout, QStackedLayout, QWidget
 
 from ...stream.live.monitor import Launcher, Monitor, Plan, Status
-from ..theme import SMALLEST_WINDOW_PX, style_sheet, text_px_for
+from ..widgets.theme import SMALLEST_WINDOW_PX, style_sheet, text_px_for
 from .model.bedside import Bedside
 from .sound import Speaker
 from .start_up import StartUpView

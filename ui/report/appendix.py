@@ -2,12 +2,12 @@
 
 from importlib.metadata import version
 
-from ...stream.revision.revised import RevisedStudy
-from ...stream.roles import describe
-from ...stream.settings_file import settings_to_dict
+from ...stream.channels.mapping import describe
+from ...stream.config.settings_file import settings_to_dict
+from ...stream.edits.revised import RevisedStudy
 from ...stream.study.events import Event
-from ...stream.summary import Summary
-from ..wording import clock, one_line, sentence
+from ...stream.study.summary import Summary
+from ..format.wording import clock, one_line, sentence
 from .blocks import heading, note, paragraph, table
 from .pages import Block
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ft2font import LoadFlags
 
-from ..wording import one_line
+from ..format.wording import one_line
 from .pages import GREY, WIDTH_MM, Block, Page
 
 AXIS_MM = 12.0

@@ -8,13 +8,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...dsp.records import Floats
-from ...dsp.tilt.averages import Means, Trends
-from ...dsp.tilt.phases import Reading, overall_trends
+from ...dsp.vitals.averages import Means, Trends
+from ...dsp.vitals.phases import TimedReading, overall_trends
 from ...stream.disclaimer import DISCLAIMER
-from ...stream.revision.revised import RevisedStudy
-from ...stream.summary import PhaseSummary, SignalQuality, Summary
-from .. import names
-from ..wording import DASH, clock, fixed, one_line, sentence
+from ...stream.edits.revised import RevisedStudy
+from ...stream.study.summary import PhaseSummary, SignalQuality, Summary
+from ..format import names
+from ..format.wording import DASH, clock, fixed, one_line, sentence
 from . import timeline
 from .blocks import AXIS_MM, heading, note, paragraph, table, title
 from .pages import HEIGHT_MM, Block, Page
@@ -151,7 +151,7 @@ def _readings(study: RevisedStudy, summary: Summary) -> list[Block]:
     ]
 
 
-def _reading(reading: Reading | Means, has_pressure: bool) -> str:
+def _reading(reading: TimedReading | Means, has_pressure: bool) -> str:
     rate = fixed(reading.heart_rate_bpm)
     pressure = _pressure(reading.sbp_mmhg, reading.dbp_mmhg)
     return f"{pressure} · {rate}" if has_pressure and (pressure, rate) != (DASH, DASH) else rate

@@ -1,9 +1,9 @@
 """Puts a study's report together."""
 
-from ...stream.revision.revised import RevisedStudy
+from ...stream.edits.revised import RevisedStudy
 from ...stream.study.folder import REPORT
-from ...stream.summary import Summary
-from ..wording import one_line
+from ...stream.study.summary import Summary
+from ..format.wording import one_line
 from . import appendix, research
 from .clinical import clinical_page
 from .pages import write_pdf

@@ -10,12 +10,12 @@ from ...dsp.coupling.phases import PhaseCoupling
 from ...dsp.indices.phases import PhaseEntropy
 from ...dsp.indices.rows import SeriesName
 from ...dsp.records import Floats
-from ...stream.revision.revised import RevisedStudy
+from ...stream.edits.revised import RevisedStudy
+from ...stream.study.summary import Summary
 from ...stream.study.tables import Columns
-from ...stream.summary import Summary
-from .. import names
-from ..axes import Axis
-from ..wording import DASH, clock, fixed, sentence, signed, significant
+from ..format import names
+from ..format.wording import DASH, clock, fixed, sentence, signed, significant
+from ..plots.axes import Axis
 from .blocks import charts, heading, introduction, note, shortened, table
 from .pages import GREY, Block
 from .spectra import by_phase, figure, reasons, tick_label

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 
 from ...dsp.indices.phases import SeriesIndices
 from ...dsp.indices.rows import SeriesName
-from ...dsp.indices.settings import SpectrumSettings
-from ...dsp.indices.spectrum import ArSpectrum
-from ...stream.summary import Summary
-from .. import names
-from ..wording import DASH, fixed, sentence, significant
+from ...dsp.spectral.ar_spectrum import ArSpectrum
+from ...dsp.spectral.settings import SpectrumSettings
+from ...stream.study.summary import Summary
+from ..format import names
+from ..format.wording import DASH, fixed, sentence, significant
 from .blocks import charts, heading, introduction, note, shortened, table
 from .pages import GREY, WIDTH_MM, Block
 

@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...dsp.records import Floats, Role, Span
-from ...stream.revision.revised import RevisedStudy
+from ...stream.edits.revised import RevisedStudy
 from ...stream.study.signals import Signal
-from ...stream.summary import AlertEpisode, Summary
-from ..axes import Axis
-from ..reduction import min_max
-from ..wording import clock
+from ...stream.study.summary import AlertEpisode, Summary
+from ..format.wording import clock
+from ..plots.axes import Axis
+from ..plots.reduction import min_max
 from .blocks import AXIS_MM, heading, introduction, note
 from .pages import Block, Page
 from .timeline import TREND_WIDTH_MM, alert_title

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 
 from ...dsp.records import Floats
 from ...dsp.tilt.markers import meaning
-from ...stream.summary import Summary
-from .. import names
-from ..axes import Axis
-from ..wording import sentence
+from ...stream.study.summary import Summary
+from ..format import names
+from ..format.wording import sentence
+from ..plots.axes import Axis
 from .blocks import AXIS_MM, shortened, text_width_mm
 from .pages import GREY, WIDTH_MM
 

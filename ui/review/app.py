@@ -9,7 +9,7 @@ from PySide6.QtCore import QEvent, QEventLoop
 
 from ...stream.errors import TiltwatchError
 from ..interrupts import on_signals
-from ..theme import application
+from ..widgets.theme import application
 from .model.review import Review
 from .model.words import unwritten
 from .window import ReviewWindow

@@ -6,11 +6,11 @@ from functools import partial
 from PySide6.QtWidgets import QLayout
 
 from ...stream.disclaimer import DISCLAIMER
-from .. import colours, names
-from ..buttons import KeyButton, Look
-from ..layouts import row
-from ..text import ShortenedText, Text
-from ..wording import one_line
+from ..format import colours, names
+from ..format.wording import one_line
+from ..widgets.buttons import KeyButton, Look
+from ..widgets.layouts import row
+from ..widgets.text import ShortenedText, Text
 from .model import words
 from .model.commands import COMMANDS
 from .model.review import Review

@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit
 
 from ...dsp.records import Marker
 from ...stream.limits import MAX_MARKER_CHARACTERS
-from ..buttons import KeyButton
-from ..card import Card
-from ..layouts import row
-from ..text import Text
+from ..widgets.buttons import KeyButton
+from ..widgets.card import Card
+from ..widgets.layouts import row
+from ..widgets.text import Text
 from .model import words
 from .model.commands import GROUPS
 from .model.review import Review

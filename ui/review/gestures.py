@@ -8,10 +8,10 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from ...dsp.records import Marker, Role, Span
-from ...stream.revision.marks import Mark
-from .. import colours
-from ..axes import Axis
-from ..theme import em, translucent
+from ...stream.edits.marks import BeatMark
+from ..format import colours
+from ..plots.axes import Axis
+from ..widgets.theme import em, translucent
 from .model import browsing, editing
 from .model.commands import Action
 from .model.review import Review
@@ -40,7 +40,7 @@ class TimeSurface(QWidget):
         self._perform = perform
         self._pressed: QPointF | None = None
         self._drag: Callable[[float], None] | None = None
-        self._held: Mark | Marker | None = None
+        self._held: BeatMark | Marker | None = None
         self._is_stretching = False
         self.setMouseTracking(True)
 
@@ -59,7 +59,7 @@ class TimeSurface(QWidget):
         """Not far outside the widget, whatever the time."""
         return min(max((time_s - self.axis.low) / self.axis.span, -1.0), 2.0) * self.width()
 
-    def thing_at(self, point: QPointF) -> Mark | Marker | None:
+    def thing_at(self, point: QPointF) -> BeatMark | Marker | None:
         """What can be dragged from there."""
         return None
 
@@ -122,7 +122,7 @@ class TimeSurface(QWidget):
         else:
             browsing.select_at(review, self.role, time_s, self.reach_s)
 
-    def _drop(self, thing: Mark | Marker, time_s: float) -> None:
+    def _drop(self, thing: BeatMark | Marker, time_s: float) -> None:
         # A key may have deleted it, or let go of it, on the way.
         if self.review.selection == thing:
             editing.move(self.review, thing, time_s)

@@ -8,11 +8,11 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QSizePolicy
 
 from ...dsp.records import Marker
-from .. import colours
-from ..axes import round_step
-from ..painting import CENTRE, Canvas
-from ..theme import em, translucent
-from ..wording import one_line, sentence
+from ..format import colours
+from ..format.wording import one_line, sentence
+from ..plots.axes import round_step
+from ..widgets.painting import CENTRE, Canvas
+from ..widgets.theme import em, translucent
 from .gestures import Perform, TimeSurface
 from .model.browsing import marker_near
 from .model.review import Review
@@ -40,7 +40,7 @@ class _Rows(TimeSurface):
         return self.x_of(time_s) / em(self)
 
 
-class Lane(_Rows):
+class EventLane(_Rows):
     """Markers are dragged here."""
 
     line_top_em = _ROW_EM
@@ -111,7 +111,7 @@ class Lane(_Rows):
                 taken = max(left + width, x)
 
 
-class Ruler(_Rows):
+class TimeRuler(_Rows):
     def paint(self, painter: QPainter) -> None:
         canvas = Canvas(painter, self)
         for time_s, label in self._ticks(max(canvas.area.width() / _TICK_EM, 1)):

@@ -14,12 +14,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from .. import colours
-from ..chart import Chart
-from ..layouts import column, row
-from ..text import Text
-from ..theme import em
-from ..wording import clock
+from ..format import colours
+from ..format.wording import clock
+from ..plots.chart import Chart
+from ..widgets.layouts import column, row
+from ..widgets.text import Text
+from ..widgets.theme import em
 from .gestures import Perform
 from .model import browsing, side
 from .model.review import Review

@@ -7,9 +7,9 @@ from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ...dsp.records import Role
-from ..layouts import column, row
+from ..widgets.layouts import column, row
 from .gestures import Perform
-from .lane import Lane, Ruler
+from .lane import EventLane, TimeRuler
 from .model import sheets
 from .model.review import Review
 from .model.sheets import Sheet
@@ -29,12 +29,12 @@ class Stack(QWidget):
         self._review, self._is_overview = review, overview
         self._sources = _overview(review) if overview else _waveforms(review)
         self._drawn: object = None
-        self.lane = Lane(review, perform, overview=overview)
+        self.lane = EventLane(review, perform, overview=overview)
         self.strips = [
             Strip(review, perform, overview=overview, role=role) for role, _, _ in self._sources
         ]
         shares = [share for _, share, _ in self._sources]
-        ruler = Ruler(review, perform, overview=overview)
+        ruler = TimeRuler(review, perform, overview=overview)
         self.setLayout(
             column(
                 row(_Margin(), self.lane, gap_px=0),

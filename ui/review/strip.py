@@ -8,13 +8,13 @@ from PySide6.QtGui import QColor, QPainter, QPen, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from ...dsp.records import Floats, Role
-from ...stream.revision.marks import Mark
-from .. import colours
-from ..chart import AXIS_WIDTH_EM, Chart
-from ..layouts import row
-from ..painting import CENTRE, Canvas, Painted
-from ..picture import Picture
-from ..theme import em, sized_font
+from ...stream.edits.marks import BeatMark
+from ..format import colours
+from ..plots.chart import AXIS_WIDTH_EM, Chart
+from ..plots.picture import Picture
+from ..widgets.layouts import row
+from ..widgets.painting import CENTRE, Canvas, Painted
+from ..widgets.theme import em, sized_font
 from .gestures import REACH_EM, Perform, TimeSurface
 from .model.review import Review
 from .model.sheets import Dots, Sheet
@@ -59,7 +59,7 @@ def margin_px(widget: QWidget) -> int:
 class _MarkSurface(TimeSurface):
     sheet = Sheet("", colours.TEXT, Picture())
 
-    def thing_at(self, point: QPointF) -> Mark | None:
+    def thing_at(self, point: QPointF) -> BeatMark | None:
         """A mark is taken by its dot or, once selected, anywhere: else a scroll would move it."""
         if self.is_overview or self.axis.span > BEAT_BY_BEAT_S:
             return None
@@ -77,8 +77,8 @@ class _MarkSurface(TimeSurface):
         for dots in self.sheet.dots:
             self._paint_dots(painter, dots)
         mark = self.review.selection
-        is_own = isinstance(mark, Mark) and mark.role == self.role and not self.is_overview
-        if is_own and isinstance(mark, Mark) and (y_px := self._height_of(mark)) is not None:
+        is_own = isinstance(mark, BeatMark) and mark.role == self.role and not self.is_overview
+        if is_own and isinstance(mark, BeatMark) and (y_px := self._height_of(mark)) is not None:
             painter.setPen(QPen(QColor(colours.ACCENT), 0.15 * em(self)))
             painter.setBrush(Qt.BrushStyle.NoBrush)
             radius = 0.5 * em(self)
@@ -110,7 +110,7 @@ class _MarkSurface(TimeSurface):
         y_px = (scale.high - values) / scale.span * self.height()
         return np.clip(y_px, edge_px, self.height() - edge_px)
 
-    def _height_of(self, mark: Mark) -> float | None:
+    def _height_of(self, mark: BeatMark) -> float | None:
         heights = (y for dots in self.sheet.dots for y in self._y_px(dots.y[dots.x == mark.time_s]))
         return next(heights, None)
 

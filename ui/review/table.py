@@ -7,10 +7,10 @@ from PySide6.QtCore import QPointF, QRectF, QSize
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QSizePolicy
 
-from .. import colours
-from ..painting import RIGHT, Canvas, Painted
-from ..theme import em
-from ..wording import sentence
+from ..format import colours
+from ..format.wording import sentence
+from ..widgets.painting import RIGHT, Canvas, Painted
+from ..widgets.theme import em
 from .gestures import Perform
 from .model import browsing
 from .model.phases import PhaseTable, phase_table

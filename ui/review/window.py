@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QLayout, QWidget
 
 from ...dsp.records import Marker
 from ...stream.errors import TiltwatchError
-from ..card import Card
-from ..layouts import GAP_PX, column, row
-from ..theme import SMALLEST_WINDOW_PX, style_sheet, text_px_for
+from ..widgets.card import Card
+from ..widgets.layouts import GAP_PX, column, row
+from ..widgets.theme import SMALLEST_WINDOW_PX, style_sheet, text_px_for
 from . import cards
 from .bars import Bars
 from .model import editing, words

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....dsp.records import Floats
-from ... import units
+from ...channels import units
+from ...channels.labels import channel_fit, compact, is_unlabelled
 from ...errors import TiltwatchError
-from ...labels import channel_fit, compact, is_unlabelled
 from ...recording import Channel
 from ..options import ReadOptions
 from . import headings
-from .table import Column, Table
+from .table import Column, TextTable
 from .times import Times, is_time, stated_rate_hz, timed_rows
 
 _BEAT_STEPS_S = (0.2, 3.0)
@@ -21,14 +21,14 @@ _LONGEST_TEST_BEATS = 10_000
 
 @dataclass(frozen=True)
 class BeatColumns:
-    table: Table
+    table: TextTable
     times_s: Floats | None
     series: dict[str, Column]
     """By the names of `headings.beat_series`."""
     notes: tuple[str, ...] = ()
 
 
-def beat_columns(table: Table, options: ReadOptions) -> BeatColumns | None:
+def beat_columns(table: TextTable, options: ReadOptions) -> BeatColumns | None:
     """None where the rows are samples."""
     table, times = timed_rows(table, options)
     numeric = [one for one in table.columns if one.is_numeric and not is_time(one, table)]
@@ -109,7 +109,7 @@ def _named_table(beats: BeatColumns, numeric: list[Column]) -> BeatColumns | Non
 
 
 def _unnamed_intervals(
-    table: Table, times_s: Floats | None, numeric: list[Column], options: ReadOptions
+    table: TextTable, times_s: Floats | None, numeric: list[Column], options: ReadOptions
 ) -> BeatColumns | None:
     """A bare list of intervals, with or without their times."""
     if times_s is not None and len(numeric) > 1 and not any(one.channel.label for one in numeric):

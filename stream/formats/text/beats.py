@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from ....dsp.records import Floats, Marker
-from ... import units
+from ...channels import units
+from ...channels.labels import compact
 from ...errors import TiltwatchError
-from ...labels import compact
 from ...recording import Recording
 from ..beat_table import beat_track, intervals_ms
 from ..options import ReadOptions
 from .beat_columns import BeatColumns, is_even
 from .headings import names_markers
 from .markers import markers_of
-from .table import Table
+from .table import TextTable
 
 _PRESSURES = ("sbp", "dbp", "map")
 _DOUBTED = {"noisy", "weak", "clipped", "calibration", "artifact", "artefact", "bad", "excluded"}
@@ -111,7 +111,7 @@ def _stated_intervals_s(beats: BeatColumns, options: ReadOptions) -> Floats:
     return rr_s
 
 
-def _check_order(times_s: Floats, table: Table, ties: bool = False) -> None:
+def _check_order(times_s: Floats, table: TextTable, ties: bool = False) -> None:
     steps_s = np.diff(times_s)
     if (rows := np.flatnonzero(steps_s < 0 if ties else steps_s <= 0)).size:
         raise TiltwatchError(
@@ -146,7 +146,7 @@ def _are_multiples(steps_s: Floats, of_s: float) -> bool:
     return bool(np.all(np.abs(steps_s / of_s - np.round(steps_s / of_s)) < 1e-4))
 
 
-def _check_totals(steps_s: Floats, rr_s: Floats, table: Table) -> None:
+def _check_totals(steps_s: Floats, rr_s: Floats, table: TextTable) -> None:
     """Coarse times are off from row to row, but outside holes they add up as the intervals do."""
     filled_s = _filled(rr_s)[1:]
     whole = steps_s < filled_s + _COARSE_S
@@ -163,7 +163,7 @@ def _disagreement_s(steps_s: Floats, rr_s: Floats) -> float:
     return float(errors_s.mean()) if len(errors_s) else np.inf
 
 
-def _refuse_trends(times_s: Floats, rr_s: Floats, table: Table) -> None:
+def _refuse_trends(times_s: Floats, rr_s: Floats, table: TextTable) -> None:
     """Values resampled at even times look like beats, but their variability is not the heart's."""
     usual_s = _median(np.diff(times_s))
     if is_even(times_s) and not _median(np.abs(rr_s - usual_s)) < 0.01 * usual_s:
@@ -184,7 +184,7 @@ def _rebuilt(times_s: Floats, rr_s: Floats) -> Floats:
 
 
 def _without_doubted(
-    series: dict[str, Floats], table: Table, notes: list[str]
+    series: dict[str, Floats], table: TextTable, notes: list[str]
 ) -> dict[str, Floats]:
     """Ectopic beats stay, since the engine labels them again from their intervals."""
     for column in table.columns:

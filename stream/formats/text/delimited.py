@@ -7,16 +7,16 @@ from itertools import pairwise
 import numpy as np
 
 from ....dsp.records import Marker
-from ...labels import channel_fit, words_of
+from ...channels.labels import channel_fit, words_of
 from ...recording import Recording
-from ..assembly import Block, Signal, tracks_of
+from ..assembly import FileSignal, SignalBlock, tracks_of
 from ..options import ReadOptions
 from . import headings
 from .beat_columns import beat_columns
 from .beats import read_beats
 from .layout import find_layout
 from .parsing import read_table
-from .table import Column, Table
+from .table import Column, TextTable
 from .times import is_time
 from .waveforms import read_waveforms
 
@@ -34,7 +34,7 @@ def read_delimited(text: str, options: ReadOptions, what: str) -> Recording:
     return Recording(tracks_of(signals), tuple(markers), tuple(notes))
 
 
-def on_shared_clock(blocks: list[Block]) -> tuple[list[Signal], list[Marker], float]:
+def on_shared_clock(blocks: list[SignalBlock]) -> tuple[list[FileSignal], list[Marker], float]:
     """Signals and markers from the earliest start, and that start on the tables' own clock."""
     signals, markers = [], []
     first_s = min((block.start_s for block in blocks), default=0.0)
@@ -56,7 +56,7 @@ def _as_column(text: str) -> str:
     return "\n".join(numbers) + "\n" if len(numbers) > _LONGEST_SINGLE_ROW else text
 
 
-def _side_by_side(table: Table) -> list[Table]:
+def _side_by_side(table: TextTable) -> list[TextTable]:
     """Signals at different rates may each have a time column of their own, to their left."""
     times = [
         at

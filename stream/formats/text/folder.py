@@ -8,10 +8,10 @@ import numpy as np
 
 from ....dsp.records import Marker
 from ... import limits
+from ...channels.labels import channel_fit, is_unlabelled
 from ...errors import TiltwatchError
-from ...labels import channel_fit, is_unlabelled
 from ...recording import Channel, Recording
-from ..assembly import Block, Signal, noted, tracks_of
+from ..assembly import FileSignal, SignalBlock, noted, tracks_of
 from ..decoding import decode_file
 from ..options import ReadOptions
 from . import headings
@@ -23,7 +23,7 @@ from .layout import NoRows, find_layout
 from .markers import markers_of
 from .opensignals import is_opensignals
 from .parsing import read_table
-from .table import Column, Table
+from .table import Column, TextTable
 from .times import is_time, stated_rate_hz, timed_rows
 from .waveforms import read_waveforms
 
@@ -35,7 +35,7 @@ _SKIPPED = "Files that hold no labelled, evenly sampled signal were skipped."
 
 @dataclass
 class _Contents:
-    waveforms: list[tuple[Path, Table]] = field(default_factory=list)
+    waveforms: list[tuple[Path, TextTable]] = field(default_factory=list)
     beats: list[BeatColumns] = field(default_factory=list)
     markers: list[Marker] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -77,7 +77,7 @@ def _sort_in(path: Path, options: ReadOptions, contents: _Contents) -> None:
         contents.waveforms.append((path, table))
 
 
-def _table_in(path: Path, options: ReadOptions, notes: list[str]) -> Table | None:
+def _table_in(path: Path, options: ReadOptions, notes: list[str]) -> TextTable | None:
     """A file may be anything, so a fault counts only where its name or header names a signal."""
     named = _channel_in_name(path)
     needed = named is not None
@@ -115,7 +115,7 @@ def _says_which_signal(channel: Channel) -> bool:
     return bool(named or _QUALIFIER.fullmatch(channel.label))
 
 
-def _signal_columns(table: Table) -> list[Column]:
+def _signal_columns(table: TextTable) -> list[Column]:
     return [
         column
         for column in table.columns
@@ -125,7 +125,7 @@ def _signal_columns(table: Table) -> list[Column]:
     ]
 
 
-def _labelled(table: Table, named: Channel | None) -> Table:
+def _labelled(table: TextTable, named: Channel | None) -> TextTable:
     signals = _signal_columns(table)
     if named is None or len(signals) != 1 or headings.is_recognised(signals[0].channel):
         return table
@@ -138,7 +138,7 @@ def _labelled(table: Table, named: Channel | None) -> Table:
     return replace(table, columns=tuple(new if one is signals[0] else one for one in table.columns))
 
 
-def _listed_markers(table: Table) -> list[Marker]:
+def _listed_markers(table: TextTable) -> list[Marker]:
     """A file of times and texts. It may have a single row, which cannot be seen to rise."""
     time = next((one for one in table.columns if np.isfinite(one.values).any()), None)
     if time is None:
@@ -156,7 +156,7 @@ def _refuse_repeats(channels: list[Channel], what: str) -> None:
         )
 
 
-def _blocks(contents: _Contents, options: ReadOptions) -> list[Block]:
+def _blocks(contents: _Contents, options: ReadOptions) -> list[SignalBlock]:
     """--rate is for the longest file without one. Others must then last as long."""
     blocks, unrated = [], []
     for path, table in contents.waveforms:
@@ -183,8 +183,8 @@ def _blocks(contents: _Contents, options: ReadOptions) -> list[Block]:
 
 
 def _block_with_own_rate(
-    path: Path, table: Table, options: ReadOptions, notes: list[str]
-) -> Block | None:
+    path: Path, table: TextTable, options: ReadOptions, notes: list[str]
+) -> SignalBlock | None:
     match = _RATE_IN_NAME.search(path.name)
     rate_hz = float(match[1]) * (1000 if match[2] else 1) if match else None
     _, times = timed_rows(table, options)
@@ -193,7 +193,7 @@ def _block_with_own_rate(
     return None
 
 
-def _divider(table: Table, longest: int) -> int:
+def _divider(table: TextTable, longest: int) -> int:
     ratio = longest / len(table.lines)
     if abs(ratio / round(ratio) - 1) > 0.01:
         raise TiltwatchError(
@@ -203,7 +203,7 @@ def _divider(table: Table, longest: int) -> int:
     return round(ratio)
 
 
-def _by_rate(signals: list[Signal]) -> list[Signal]:
+def _by_rate(signals: list[FileSignal]) -> list[FileSignal]:
     """The leads of an ECG come to stand side by side, and so to share a track."""
     return sorted(signals, key=lambda one: (-one.rate_hz, len(one.values), one.stamps_s[0]))
 

@@ -2,8 +2,8 @@
 
 import re
 
-from ... import units
-from ...labels import channel_fit, compact, words_of
+from ...channels import units
+from ...channels.labels import channel_fit, compact, words_of
 from ...recording import Channel
 
 _LONGEST_HEADING = 120

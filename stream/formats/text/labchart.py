@@ -4,11 +4,12 @@ import math
 import re
 from dataclasses import replace
 
-from ... import limits, units
+from ... import limits
+from ...channels import units
+from ...channels.labels import compact
 from ...errors import TiltwatchError
-from ...labels import compact
 from ...recording import Channel, Recording
-from ..assembly import Block, join_blocks, noted
+from ..assembly import SignalBlock, join_blocks, noted
 from ..options import ReadOptions
 from . import cells
 from .layout import Layout
@@ -34,7 +35,7 @@ def read_labchart(text: str, options: ReadOptions, what: str) -> Recording:
     text = unquoted(text, separator)
     starts = [match.start() for match in _FIRST_LINE.finditer(text)]
     limits.check_blocks(len(starts), what)
-    blocks: list[Block] = []
+    blocks: list[SignalBlock] = []
     notes: list[str] = []
     line = 1 + text.count("\n", 0, starts[0]) if starts else 1
     for start, stop in zip(starts, [*starts[1:], len(text)], strict=False):
@@ -52,7 +53,7 @@ def read_labchart(text: str, options: ReadOptions, what: str) -> Recording:
 
 def _block(
     fields: _Fields, layout: Layout, options: ReadOptions, what: str, notes: list[str]
-) -> Block:
+) -> SignalBlock:
     interval, unit = _quantity(fields, "interval")
     period_s = interval * (units.seconds_per(unit) or 1.0)
     table = read_table(layout, options, what)

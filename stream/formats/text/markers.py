@@ -7,13 +7,13 @@ import numpy as np
 from ....dsp.records import Floats, Marker
 from ... import limits
 from . import headings
-from .table import COMMENTS, Column, Table
+from .table import COMMENTS, Column, TextTable
 
 # LabChart starts each comment with # and the number of its channel, or * for all.
 _LABCHART_COMMENT = re.compile(r"(?:^|\s)#(?:\*|\d+)\s")
 
 
-def markers_of(table: Table, times_s: Floats, each_row: bool = False) -> list[Marker]:
+def markers_of(table: TextTable, times_s: Floats, each_row: bool = False) -> list[Marker]:
     """A text or code that goes on over several rows marks the first, unless `each_row` is one."""
     markers = []
     for column in (one for one in table.columns if _holds_markers(one, each_row)):
@@ -32,7 +32,7 @@ def _holds_markers(column: Column, each_row: bool) -> bool:
     )
 
 
-def _texts(column: Column, table: Table, each_row: bool) -> list[tuple[int, str]]:
+def _texts(column: Column, table: TextTable, each_row: bool) -> list[tuple[int, str]]:
     if column.texts is None:
         return []
     changed = np.append(True, column.texts[1:] != column.texts[:-1])
@@ -41,7 +41,7 @@ def _texts(column: Column, table: Table, each_row: bool) -> list[tuple[int, str]
     return [(row, column.texts[row]) for row in rows.tolist()]
 
 
-def _codes(column: Column, table: Table) -> list[tuple[int, str]]:
+def _codes(column: Column, table: TextTable) -> list[tuple[int, str]]:
     """A marker line that was recorded as a voltage holds no codes."""
     codes = np.nan_to_num(column.values)
     rows = np.flatnonzero((np.diff(codes, prepend=0) != 0) & (codes != 0))

@@ -10,7 +10,7 @@ from ....dsp.records import Floats
 from ... import limits
 from ...errors import TiltwatchError
 from ...recording import Channel, Recording
-from ..assembly import Signal, tracks_of
+from ..assembly import FileSignal, tracks_of
 from ..options import ReadOptions
 from .layout import Layout, find_separator
 from .parsing import read_table
@@ -42,7 +42,7 @@ def read_opensignals(text: str, options: ReadOptions, what: str) -> Recording:
     numbers, notes = _sample_numbers(table.columns[0].values, devices.counter_bits)
     stamps_s = numbers / devices.rate_hz
     signals = [
-        Signal(column.channel, devices.rate_hz, column.values, stamps_s)
+        FileSignal(column.channel, devices.rate_hz, column.values, stamps_s)
         for column in table.columns[: len(devices.channels)]
     ]
     return Recording(tracks_of(signals), notes=(*table.notes, *notes))

@@ -13,7 +13,7 @@ from . import cells, headings
 from .layout import Layout
 from .splitting import SPACES, Cells, blocks_of, plain_block, split_block, split_line
 from .strays import without_strays
-from .table import COMMENTS, Column, Table
+from .table import COMMENTS, Column, TextTable
 
 _SIGNS = {"point": cells.POINT, "comma": cells.COMMA, None: None}
 
@@ -55,7 +55,7 @@ class _Growing:
         return math.nan, "" if cells.is_missing(cell) else cell
 
 
-def read_table(layout: Layout, options: ReadOptions, what: str) -> Table:
+def read_table(layout: Layout, options: ReadOptions, what: str) -> TextTable:
     body, notes = _without_cut_line(layout)
     if not body:
         raise TiltwatchError(f"{what} holds no usable signal: it ends before its first row.")
@@ -75,7 +75,7 @@ def read_table(layout: Layout, options: ReadOptions, what: str) -> Table:
                 column.add(texts, count)
         count += text.count("\n") + 1
     columns = (*(column.finish() for column in growing), *_comment_columns(comments, count))
-    table = Table(what, columns, layout.first_line + np.arange(count), layout.preamble, notes)
+    table = TextTable(what, columns, layout.first_line + np.arange(count), layout.preamble, notes)
     return without_strays(table, blank)
 
 

@@ -7,19 +7,19 @@ import numpy as np
 
 from ...errors import TiltwatchError
 from . import cells, headings
-from .table import Column, Table
+from .table import Column, TextTable
 
 _SHORTEST_BLANK_GAP = 10
 _MOST_UNREADABLE = 0.01
 
 
-def without_strays(table: Table, blank_rows: list[int]) -> Table:
+def without_strays(table: TextTable, blank_rows: list[int]) -> TextTable:
     """Skip stray lines and cells with a note. Refuse a table that has too many to be read right."""
     _refuse_other_sign(table)
     return _checked(_without_other_lines(table, blank_rows))
 
 
-def _refuse_other_sign(table: Table) -> None:
+def _refuse_other_sign(table: TextTable) -> None:
     """Numbers with the other decimal sign would otherwise be skipped as lines of text."""
     for column in table.columns:
         if column.texts is None or column.is_clock or headings.names_markers(column.channel):
@@ -35,7 +35,7 @@ def _refuse_other_sign(table: Table) -> None:
             )
 
 
-def _without_other_lines(table: Table, blank_rows: list[int]) -> Table:
+def _without_other_lines(table: TextTable, blank_rows: list[int]) -> TextTable:
     """Drop empty lines, lines of text and a footer. Many empty lines in a row are a gap."""
     numeric = [
         column
@@ -60,7 +60,7 @@ def _without_other_lines(table: Table, blank_rows: list[int]) -> Table:
     return replace(table, notes=notes).at(~(wordy | (blank & (short | footer))))
 
 
-def _checked(table: Table) -> Table:
+def _checked(table: TextTable) -> TextTable:
     """A stray word counts as a missing value, but many mean that the column is misread."""
     notes = list(table.notes)
     for column in table.columns:

@@ -39,7 +39,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     what: str
     """How messages call the file."""
     columns: tuple[Column, ...]
@@ -48,7 +48,7 @@ class Table:
     preamble: str = ""
     notes: tuple[str, ...] = ()
 
-    def at(self, rows: Mask) -> "Table":
+    def at(self, rows: Mask) -> "TextTable":
         if rows.all():
             return self
         columns = tuple(column.at(rows) for column in self.columns)

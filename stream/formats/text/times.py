@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....dsp.records import Floats
-from ... import units
+from ...channels import units
 from ...errors import TiltwatchError
 from ..options import ReadOptions
 from . import cells, headings
-from .table import Column, Table
+from .table import Column, TextTable
 
 # After a day, after 12 hours without AM and PM, and after an hour in mm:ss.
 _CLOCK_TURNS_S = (86400.0, 43200.0, 3600.0)
@@ -36,7 +36,7 @@ class Times:
         return self.unit_s is None and bool(np.median(np.diff(self.values)) == 1)
 
 
-def is_time(column: Column, table: Table) -> bool:
+def is_time(column: Column, table: TextTable) -> bool:
     """Whether a column holds times or row numbers, and so is no channel."""
     channel = column.channel
     if column.is_clock:
@@ -47,7 +47,7 @@ def is_time(column: Column, table: Table) -> bool:
     return first and _rises(column.values) and bool(np.mean(np.diff(column.values) < 0) < 0.02)
 
 
-def timed_rows(table: Table, options: ReadOptions) -> tuple[Table, Times | None]:
+def timed_rows(table: TextTable, options: ReadOptions) -> tuple[TextTable, Times | None]:
     """The rows that have a time, and their times. A table without times is left as it is."""
     found = [column for column in table.columns if is_time(column, table)]
     if not any(headings.mentions_time(column.channel) or column.is_clock for column in found):
@@ -96,7 +96,7 @@ def _merit(column: Column) -> tuple[bool, float, bool]:
     return is_a_time, fineness, headings.time_unit_s(column.channel) is not None
 
 
-def _refuse_disordered_times(table: Table, options: ReadOptions) -> None:
+def _refuse_disordered_times(table: TextTable, options: ReadOptions) -> None:
     for column in table.columns:
         if headings.names_time(column.channel) and not options.rate_hz and len(table.lines) > 1:
             fault = "do not rise from row to row" if column.is_numeric else "cannot be read"
@@ -106,7 +106,7 @@ def _refuse_disordered_times(table: Table, options: ReadOptions) -> None:
             )
 
 
-def _noting_untimed(table: Table, time: Column) -> Table:
+def _noting_untimed(table: TextTable, time: Column) -> TextTable:
     filled = np.any([np.isfinite(one.values) | one.has_text for one in table.columns], axis=0)
     lost = table.lines[filled & np.isnan(time.values)]
     note = f"Rows without a time were left out: {len(lost):,}, from line {{}}."

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from ....dsp.records import Floats
 from ...errors import TiltwatchError
-from ..assembly import JOIN_GAP_S, Block, Signal
+from ..assembly import JOIN_GAP_S, FileSignal, SignalBlock
 from ..options import ReadOptions
 from . import headings
 from .markers import markers_of
 from .sampling import Sampling, fit_sampling
-from .table import Column, Table
+from .table import Column, TextTable
 from .times import Times, is_time, stated_rate_hz, timed_rows
 
 _UNITS_S = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
@@ -24,8 +24,8 @@ _MOST_RESTARTS = 100
 
 
 def read_waveforms(
-    table: Table, options: ReadOptions, notes: list[str], rate_hz: float | None = None
-) -> Block:
+    table: TextTable, options: ReadOptions, notes: list[str], rate_hz: float | None = None
+) -> SignalBlock:
     """`rate_hz` is what the file's format states. The block starts at its first time, or at 0."""
     table, times = timed_rows(table, options)
     notes += table.notes
@@ -41,10 +41,10 @@ def read_waveforms(
     if not columns:
         raise TiltwatchError(f"{table.what} holds no usable signal: it has no column of samples.")
     signals = [_signal(column, sampling, notes) for column in columns]
-    return Block(signals, markers_of(table, sampling.stamps_s), start_s)
+    return SignalBlock(signals, markers_of(table, sampling.stamps_s), start_s)
 
 
-def _is_channel(column: Column, table: Table) -> bool:
+def _is_channel(column: Column, table: TextTable) -> bool:
     if headings.names_time(column.channel) or is_time(column, table):
         return False
     # An empty column with a heading keeps its number, unless it is there for text.
@@ -52,7 +52,7 @@ def _is_channel(column: Column, table: Table) -> bool:
     return column.is_numeric or bool(kept and not column.has_text.any())
 
 
-def _no_rate(table: Table, times: Times | None) -> str:
+def _no_rate(table: TextTable, times: Times | None) -> str:
     remedy = "Give the sampling rate with --rate HZ"
     if times is not None:
         remedy += ", or the unit of the times with --time-unit"
@@ -122,9 +122,9 @@ def _unit_s(times: Times, per_unit: float, rate_hz: float | None, notes: list[st
     return None
 
 
-def _signal(column: Column, sampling: Sampling, notes: list[str]) -> Signal:
+def _signal(column: Column, sampling: Sampling, notes: list[str]) -> FileSignal:
     """A slower signal among faster ones fills only every so many rows."""
-    signal = Signal(column.channel, sampling.rate_hz, column.values, sampling.stamps_s)
+    signal = FileSignal(column.channel, sampling.rate_hz, column.values, sampling.stamps_s)
     rows = np.flatnonzero(np.isfinite(column.values))
     if not 2 < len(rows) < 0.9 * len(column.values) or headings.names_markers(column.channel):
         return signal

@@ -7,11 +7,16 @@ import pytest
 
 from support.coupled_signals import bidmc_history, graded_history, msna_history
 from support.histories import as_known_at, sine_history
-from tiltwatch.dsp.coupling import baroreflex, model, nerve, ramps
+from tiltwatch.dsp import baroreflex
+from tiltwatch.dsp.coupling import two_component as model
 from tiltwatch.dsp.coupling.phases import phase_coupling
-from tiltwatch.dsp.coupling.settings import CouplingSettings, NerveSettings, RampSettings
+from tiltwatch.dsp.coupling.settings import CouplingSettings
 from tiltwatch.dsp.coupling.tracker import CouplingTracker
 from tiltwatch.dsp.history import History, Wave
+from tiltwatch.dsp.msna import detector as nerve
+from tiltwatch.dsp.msna.settings import NerveSettings
+from tiltwatch.dsp.ramps import detection as ramps
+from tiltwatch.dsp.ramps.settings import RampSettings
 from tiltwatch.dsp.records import ROLES, Phase, Span
 
 DEFAULTS = CouplingSettings()

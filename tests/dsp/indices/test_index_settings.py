@@ -3,8 +3,9 @@ import math
 import pytest
 
 from support.histories import sine_history
-from tiltwatch.dsp.indices.settings import PRESETS, EntropySettings, SpectrumSettings
+from tiltwatch.dsp.entropy.settings import EntropySettings
 from tiltwatch.dsp.indices.tracker import IndexTracker
+from tiltwatch.dsp.spectral.settings import PRESETS, SpectrumSettings
 
 
 @pytest.mark.parametrize(

@@ -6,13 +6,13 @@ import pytest
 from scipy import interpolate, signal
 
 from support.histories import as_known_at, beats_at, breathing, pulses_at, sine_history
+from tiltwatch.dsp.entropy.sample_entropy import approximate_entropy, sample_entropy
+from tiltwatch.dsp.entropy.surrogates import entropy_surrogates
 from tiltwatch.dsp.history import History, Job, Wave
-from tiltwatch.dsp.indices.entropy import approximate_entropy, sample_entropy
-from tiltwatch.dsp.indices.settings import SpectrumSettings
-from tiltwatch.dsp.indices.spectrum import ar_spectrum
-from tiltwatch.dsp.indices.surrogates import entropy_surrogates
 from tiltwatch.dsp.indices.tracker import IndexTracker, SurrogateTracker
 from tiltwatch.dsp.records import Phase, Span
+from tiltwatch.dsp.spectral.ar_spectrum import ar_spectrum
+from tiltwatch.dsp.spectral.settings import SpectrumSettings
 
 CLEAN = sine_history(700)
 

@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 
 from support.histories import beats_at, pulses_at, sine_history
+from tiltwatch.dsp.entropy.settings import EntropySettings
+from tiltwatch.dsp.entropy.surrogates import entropy_surrogates
 from tiltwatch.dsp.history import History
 from tiltwatch.dsp.indices.phases import phase_indices, pressure_group
-from tiltwatch.dsp.indices.settings import EntropySettings, SpectrumSettings
-from tiltwatch.dsp.indices.surrogates import entropy_surrogates
 from tiltwatch.dsp.records import Phase, Span
+from tiltwatch.dsp.spectral.settings import SpectrumSettings
 
 CLEAN = sine_history(1000)
 REST, TILT = Phase("rest", "rest", 0, 500, 0), Phase("tilt", "tilt", 500, math.inf, 75)

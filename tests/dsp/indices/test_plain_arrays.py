@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 from support.index_references import linear_series
-from tiltwatch.dsp.indices import entropy, spectrum, surrogates
+from tiltwatch.dsp.entropy import sample_entropy as entropy
+from tiltwatch.dsp.entropy import surrogates
+from tiltwatch.dsp.spectral import ar_spectrum as spectrum
 
 WHOLE_MS = np.round(800 + 20 * linear_series(200))
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from support.files import ECG_MV, RR_MS, TIMES_S, all_text, marks, read, refusal, table
+from tiltwatch.stream.channels.mapping import wire_recording
 from tiltwatch.stream.recording import BEAT_TABLE
-from tiltwatch.stream.roles import wire_recording
 
 BEATS_S = np.round(np.append(0, np.cumsum(RR_MS)) / 1000, 3)
 ENDING_MS = np.append(np.nan, RR_MS)

@@ -16,10 +16,10 @@ from support.files import (
     refusal,
     signal,
 )
+from tiltwatch.stream.channels.mapping import wire_recording
+from tiltwatch.stream.channels.wiring import SignalSettings
 from tiltwatch.stream.errors import TiltwatchError
 from tiltwatch.stream.formats.reader import read_recording
-from tiltwatch.stream.roles import wire_recording
-from tiltwatch.stream.wiring import SignalSettings
 
 
 @pytest.mark.parametrize(

@@ -20,8 +20,8 @@ from support.files import (
     signal,
     table,
 )
-from tiltwatch.stream.roles import wire_recording
-from tiltwatch.stream.wiring import SignalSettings
+from tiltwatch.stream.channels.mapping import wire_recording
+from tiltwatch.stream.channels.wiring import SignalSettings
 
 CLEAN = clean_csv()
 HEADER, BODY = CLEAN.split("\n", 1)

@@ -23,10 +23,10 @@ from support.files import (
     table,
 )
 from tiltwatch.stream import limits
+from tiltwatch.stream.channels.mapping import wire_recording
 from tiltwatch.stream.errors import TiltwatchError
 from tiltwatch.stream.formats.options import ReadOptions
 from tiltwatch.stream.formats.reader import read_recording
-from tiltwatch.stream.roles import wire_recording
 
 thorough = settings(max_examples=int(os.environ.get("TILTWATCH_EXAMPLES", "40")))
 

@@ -6,10 +6,10 @@ import pytest
 from support.data import recording as real
 from support.files import Xdf, assert_clean, clean_csv, edf_bytes, read, refusal, saved, table
 from tiltwatch.stream import limits
+from tiltwatch.stream.channels.mapping import wire_recording
 from tiltwatch.stream.errors import TiltwatchError
 from tiltwatch.stream.formats.options import ReadOptions
 from tiltwatch.stream.formats.reader import read_recording
-from tiltwatch.stream.roles import wire_recording
 
 
 @pytest.mark.parametrize("name", ["a.edf", "a.xdf", "a.acq", "a.mat", "a.hea"])

@@ -21,10 +21,10 @@ from support.files import (
     signal,
     table,
 )
+from tiltwatch.stream.channels.mapping import wire_recording
 from tiltwatch.stream.errors import TiltwatchError
 from tiltwatch.stream.formats.options import ReadOptions
 from tiltwatch.stream.formats.reader import read_recording
-from tiltwatch.stream.roles import wire_recording
 
 
 @pytest.mark.parametrize(

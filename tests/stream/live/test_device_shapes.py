@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from support.live import Device, monitoring, play, raw_samples, settings_with
-from tiltwatch.dsp.indices.settings import EntropySettings, SpectrumSettings
-from tiltwatch.stream.outputs import Notice, Timeline
-from tiltwatch.stream.wiring import SignalSettings
+from tiltwatch.dsp.entropy.settings import EntropySettings
+from tiltwatch.dsp.spectral.settings import SpectrumSettings
+from tiltwatch.stream.channels.wiring import SignalSettings
+from tiltwatch.stream.engine.outputs import Notice, Timeline
 from tiltwatch.tools.simulator.patient import Devices, simulate
 
 pytestmark = pytest.mark.lsl

@@ -3,17 +3,17 @@
 import numpy as np
 import pytest
 
+from tiltwatch.dsp.alerts.rows import Alert
 from tiltwatch.dsp.records import Beat
-from tiltwatch.dsp.tilt.rows import Alert
+from tiltwatch.stream.channels.wiring import SignalInput, Wiring
+from tiltwatch.stream.engine.messages import Chunk, Flow
 from tiltwatch.stream.live.outbox import Outbox
-from tiltwatch.stream.live.succession import Succession
 from tiltwatch.stream.live.traces import KEPT_S, TraceBuffer
 from tiltwatch.stream.live.watchdog import Watchdog
+from tiltwatch.stream.lsl.connection import RestartDetector
 from tiltwatch.stream.lsl.discovery import Scan
-from tiltwatch.stream.lsl.inlet import Sighting
-from tiltwatch.stream.messages import Chunk, Flow
+from tiltwatch.stream.lsl.inlet import StreamSighting
 from tiltwatch.stream.recording import Channel, StreamHeader
-from tiltwatch.stream.wiring import SignalInput, Wiring
 
 WIRING = Wiring(
     (SignalInput("ecg", "heart", (0,), ("ECG",), "mV"), SignalInput("bp", "cuff", (0,), ("",), ""))
@@ -58,7 +58,7 @@ def test_the_outbox_of_a_frozen_window_stays_small_and_keeps_every_alert():
 
 def seen(uid, source_id, host="here"):
     header = StreamHeader("ECG", "ECG", 250, (Channel("ECG"),), source_id)
-    return Sighting(header, uid, host, False, None)
+    return StreamSighting(header, uid, host, False, None)
 
 
 OURS, OTHER, TWIN = seen("1", "ours"), seen("2", "other"), seen("3", "ours")
@@ -82,7 +82,7 @@ OURS, OTHER, TWIN = seen("1", "ours"), seen("2", "other"), seen("3", "ours")
     ],
 )
 def test_only_a_stream_that_must_be_our_source_takes_its_place(beside, now, successor):
-    found = Succession(OURS, Scan((OURS, *beside))).successor(OURS, Scan(tuple(now)))
+    found = RestartDetector(OURS, Scan((OURS, *beside))).successor(OURS, Scan(tuple(now)))
     assert (found and found.uid) == successor
 
 
@@ -91,7 +91,7 @@ def test_only_a_stream_that_must_be_our_source_takes_its_place(beside, now, succ
     [([(OURS, OTHER)], OTHER), ([(OURS, OTHER), (OTHER,)], OTHER), ([(OURS, OTHER)] * 2, None)],
 )
 def test_a_namesake_is_a_rival_once_two_looks_saw_it_beside_ours(looks, successor):
-    succession = Succession(OURS, Scan((OURS,)))
+    succession = RestartDetector(OURS, Scan((OURS,)))
     for look in looks:
         succession.note(OURS, Scan(look))
     assert succession.successor(OURS, Scan((OTHER,))) == successor

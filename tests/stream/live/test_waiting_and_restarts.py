@@ -7,8 +7,8 @@ import pytest
 
 from support.live import DEVICE, Device, Program, monitoring, play, raw_samples, settings_with
 from tiltwatch.dsp.records import Beat, Pulse
-from tiltwatch.stream.messages import Opened
-from tiltwatch.stream.outputs import Notice
+from tiltwatch.stream.engine.messages import Opened
+from tiltwatch.stream.engine.outputs import Notice
 
 pytestmark = pytest.mark.lsl
 

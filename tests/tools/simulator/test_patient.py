@@ -5,8 +5,8 @@ import pytest
 from scipy import signal
 
 from support.tilt import truth_of
+from tiltwatch.stream.channels.mapping import wire_recording
 from tiltwatch.stream.errors import TiltwatchError
-from tiltwatch.stream.roles import wire_recording
 from tiltwatch.tools.simulator.patient import Devices, simulate
 from tiltwatch.tools.simulator.scenarios import person
 

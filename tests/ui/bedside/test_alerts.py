@@ -1,7 +1,7 @@
-from tiltwatch.dsp.tilt.rows import Alert
-from tiltwatch.stream.outputs import Notice
-from tiltwatch.ui import colours
+from tiltwatch.dsp.alerts.rows import Alert
+from tiltwatch.stream.engine.outputs import Notice
 from tiltwatch.ui.bedside.panels.header import BannerSign, DiskSign, FaultSign
+from tiltwatch.ui.format import colours
 
 
 def alert(rig, name, priority, raised=True):

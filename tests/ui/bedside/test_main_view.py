@@ -10,6 +10,8 @@ from support.bedside import Rig, simulated_monitor, simulation
 from support.data import recording
 from support.monitors import RecordedMonitor
 from tiltwatch.dsp.records import Marker
+from tiltwatch.stream.api.open_recording import open_recording
+from tiltwatch.stream.channels.wiring import SignalSettings
 from tiltwatch.stream.recording import (
     BEAT_TABLE,
     BEAT_TABLE_CHANNELS,
@@ -17,8 +19,6 @@ from tiltwatch.stream.recording import (
     StreamHeader,
     Track,
 )
-from tiltwatch.stream.sources import open_recording
-from tiltwatch.stream.wiring import SignalSettings
 from tiltwatch.ui.bedside.commands import COMMANDS
 from tiltwatch.ui.bedside.model import trends
 from tiltwatch.ui.bedside.panels.figures import FigurePanel
@@ -27,9 +27,9 @@ from tiltwatch.ui.bedside.panels.journal import EventsPanel
 from tiltwatch.ui.bedside.panels.lanes import Lane
 from tiltwatch.ui.bedside.panels.reading import ReadingSign
 from tiltwatch.ui.bedside.panels.trends import TrendStack
-from tiltwatch.ui.buttons import KeyButton
-from tiltwatch.ui.painting import Painted
-from tiltwatch.ui.theme import SMALLEST_WINDOW_PX
+from tiltwatch.ui.widgets.buttons import KeyButton
+from tiltwatch.ui.widgets.painting import Painted
+from tiltwatch.ui.widgets.theme import SMALLEST_WINDOW_PX
 
 NONE = SignalSettings("none")
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tiltwatch.ui.bedside.model.labels import place
-from tiltwatch.ui.bedside.model.table import Table
+from tiltwatch.ui.bedside.model.table import TrendTable
 from tiltwatch.ui.bedside.model.time_frequency import FREQUENCIES_HZ, TimeFrequencyMap
 from tiltwatch.ui.bedside.model.trace_scale import TraceScale
 from tiltwatch.ui.bedside.model.trends import Flag
@@ -30,7 +30,7 @@ def test_a_label_with_room_is_centred_and_alerts_give_way_to_markers():
 
 
 def test_a_table_with_a_limit_keeps_its_newest_rows():
-    table = Table("double", keep=100)
+    table = TrendTable("double", keep=100)
     for time_s in range(1000):
         table.append(time_s, 2 * time_s)
     times_s, doubles = table.between(900, 950, "double")

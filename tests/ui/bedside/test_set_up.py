@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QFileDialog, QLineEdit
 
 from support.bedside import simulation
 from support.monitors import RecordedLauncher
+from tiltwatch.stream.channels.wiring import SignalSettings
+from tiltwatch.stream.config.settings import Settings, SubjectSettings
 from tiltwatch.stream.errors import TiltwatchError
 from tiltwatch.stream.formats.xdf_writer import write_recording
 from tiltwatch.stream.live.monitor import Plan
 from tiltwatch.stream.recording import Channel, Recording
-from tiltwatch.stream.settings import Settings, SubjectSettings
-from tiltwatch.stream.wiring import SignalSettings
 
 ENTER = Qt.Key.Key_Return
 OWN_PROTOCOL = """

@@ -8,7 +8,7 @@ import pytest
 
 from tiltwatch.ui.bedside.sound import NO_SOUND, Speaker
 from tiltwatch.ui.bedside.tones import write_tone
-from tiltwatch.ui.reduction import runs
+from tiltwatch.ui.plots.reduction import runs
 
 uses_players = pytest.mark.skipif(sys.platform == "win32", reason="Windows needs no player")
 

@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 from support.bedside import pixels
 from tiltwatch.ui.bedside.panels.figures import FigurePanel
 from tiltwatch.ui.bedside.panels.lanes import Lane, Ruler
-from tiltwatch.ui.bedside.panels.trace import Trace
+from tiltwatch.ui.bedside.panels.trace import SweepTrace
 
 LEFT_BUTTON = Qt.MouseButton.LeftButton
 
@@ -35,7 +35,7 @@ def frozen(rig):
 
 
 def test_a_frame_repaints_only_a_narrow_strip(rig):
-    trace = rig.shown(Trace)[0]
+    trace = rig.shown(SweepTrace)[0]
     painted = PaintedWidths(trace)
     sweep(rig, 1, 0.02)
     assert len(painted.widths) >= 50
@@ -52,7 +52,7 @@ def test_the_strips_add_up_to_the_picture_painted_whole(rig):
     sweep(rig, 3)
     on_screen = pixels(rig.window.screen().grabWindow(rig.window.winId()))
     afresh = pixels(rig.window.grab())
-    for trace in rig.shown(Trace):
+    for trace in rig.shown(SweepTrace):
         corner = trace.mapTo(rig.window, QPoint())
         area = np.s_[corner.y() :, corner.x() :]
         size = np.s_[: trace.height(), : trace.width()]
@@ -62,7 +62,7 @@ def test_the_strips_add_up_to_the_picture_painted_whole(rig):
 
 def test_the_pressure_curve_is_drawn_at_the_time_and_level_of_its_samples(rig):
     rig.press(" ")
-    trace = rig.shown(Trace)[1]
+    trace = rig.shown(SweepTrace)[1]
     image = pixels(trace.grab())
     is_red = image[..., 0] - image[..., 1] > 100
     times_s, values = rig.monitor.trace("bp", 15, 25)
@@ -75,13 +75,13 @@ def test_the_pressure_curve_is_drawn_at_the_time_and_level_of_its_samples(rig):
 def test_frozen_traces_stand_still_while_the_test_goes_on(rig):
     rig.press(" ")
     rig.play(2)
-    before = pixels(rig.shown(Trace)[0].grab())
+    before = pixels(rig.shown(SweepTrace)[0].grab())
     rig.play(7)
-    assert np.array_equal(pixels(rig.shown(Trace)[0].grab()), before)
+    assert np.array_equal(pixels(rig.shown(SweepTrace)[0].grab()), before)
     assert rig.bedside.course.vitals.time_s >= 33
     rig.press(" ")
     assert frozen(rig) is None
-    assert not np.array_equal(pixels(rig.shown(Trace)[0].grab()), before)
+    assert not np.array_equal(pixels(rig.shown(SweepTrace)[0].grab()), before)
 
 
 def test_keys_scroll_and_zoom_within_the_test_and_one_key_returns(rig):
@@ -100,7 +100,7 @@ def test_keys_scroll_and_zoom_within_the_test_and_one_key_returns(rig):
 
 
 def test_a_drag_scrolls_and_a_click_on_a_trend_shows_that_moment(rig):
-    trace = rig.shown(Trace)[0]
+    trace = rig.shown(SweepTrace)[0]
     QTest.mousePress(trace, LEFT_BUTTON, pos=QPoint(0, 20))
     QTest.mouseMove(trace, QPoint(trace.width() // 2, 20))
     QTest.mouseRelease(trace, LEFT_BUTTON)

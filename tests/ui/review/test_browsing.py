@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QLabel
 from support.reviewing import LEFT, PLAIN
 from support.studies import recording_of, with_track
 from tiltwatch.stream.disclaimer import DISCLAIMER
-from tiltwatch.stream.revision.doubts import find_doubts
-from tiltwatch.stream.revision.edits import BeatEdit, save_edits
-from tiltwatch.stream.revision.marks import Mark
-from tiltwatch.stream.revision.revised import RevisedStudy
+from tiltwatch.stream.edits.doubts import find_doubts
+from tiltwatch.stream.edits.kinds import BeatEdit, save_edits
+from tiltwatch.stream.edits.marks import BeatMark
+from tiltwatch.stream.edits.revised import RevisedStudy
 from tiltwatch.ui.review.model.commands import COMMANDS
 from tiltwatch.ui.review.model.levels import MOST_POINTS, Levels
 
@@ -70,12 +70,12 @@ def test_n_and_p_go_round_the_doubtful_beats_and_a_label_settles_one(open_review
     assert bars.doubts.text() == f"{known + 2} doubtful"
     operator.look_at(beats_s[50])
     operator.press("N")
-    assert review.selection == Mark("ecg", beats_s[61])
+    assert review.selection == BeatMark("ecg", beats_s[61])
     assert bars.selection.text().endswith("long interval")
     operator.press("N", "P")
-    assert review.selection == Mark("ecg", beats_s[61])
+    assert review.selection == BeatMark("ecg", beats_s[61])
     operator.press(*(known + 2) * ["N"])
-    assert review.selection == Mark("ecg", beats_s[61])
+    assert review.selection == BeatMark("ecg", beats_s[61])
     assert review.view.middle_s == pytest.approx(beats_s[61])
     operator.press("G")
     assert bars.doubts.text() == f"{known + 1} doubtful"

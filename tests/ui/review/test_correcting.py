@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 
 from tiltwatch.dsp.records import Marker
 from tiltwatch.stream import load_study
-from tiltwatch.stream.revision.edits import load_edits
+from tiltwatch.stream.edits.kinds import load_edits
 
 RIGHT_BUTTON = Qt.MouseButton.RightButton
 

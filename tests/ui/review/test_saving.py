@@ -11,8 +11,8 @@ from typer.testing import CliRunner
 from support.reviewing import PATIENCE_MS
 from support.studies import recording_of
 from tiltwatch.stream import TiltwatchError
+from tiltwatch.stream.edits.kinds import StretchEdit, load_edits, save_edits
 from tiltwatch.stream.formats.xdf_writer import write_recording
-from tiltwatch.stream.revision.edits import StretchEdit, load_edits, save_edits
 from tiltwatch.tools.cli.app import app
 from tiltwatch.ui.review.window import ReviewWindow
 

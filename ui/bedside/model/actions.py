@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from ....stream.live.monitor import Monitor
-from ...wording import clock, one_line
+from ...format.wording import clock, one_line
 
 REJECT_S = 10.0
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from ....dsp.tilt.rows import Alert, AlertName
-from ... import names
+from ....dsp.alerts.rows import Alert, AlertName
+from ...format import names
 
 Tone: TypeAlias = Literal["high", "medium", "technical"]
 

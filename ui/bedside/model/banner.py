@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ... import names
-from ...wording import clock
+from ...format import names
+from ...format.wording import clock
 from .alarms import Alarm
 from .bedside import Bedside
 

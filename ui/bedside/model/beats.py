@@ -5,10 +5,10 @@ import numpy as np
 from ....dsp.pressure.inspection import pulse_shapes
 from ....dsp.pressure.template import SHAPE_TIMES_S
 from ....dsp.records import Floats, Role
-from ... import colours
-from ...axes import Axis, fitted_axis
-from ...picture import Curve, Picture
-from ...wording import sentence
+from ...format import colours
+from ...format.wording import sentence
+from ...plots.axes import Axis, fitted_axis
+from ...plots.picture import Curve, Picture
 from .bedside import Bedside
 from .course import QUALITIES
 from .figures import Fact, Facts, Figure, Key

@@ -6,16 +6,16 @@ from collections import deque
 from collections.abc import Callable
 from functools import partial
 
+from ....dsp.alerts.rows import Alert
 from ....dsp.indices.rows import SeriesName
 from ....dsp.records import ROLES, Role, SignalState
-from ....dsp.tilt.rows import Alert
+from ....stream.engine.outputs import Notice
 from ....stream.live.monitor import Monitor
-from ....stream.outputs import Notice
-from ... import names
-from ...wording import one_line
+from ...format import names
+from ...format.wording import one_line
 from .actions import Actions
 from .alarms import Alarms, Fault
-from .course import Course
+from .course import LiveState
 from .viewport import TREND_SPANS_S, Viewport
 
 _NOTICE_SHOWN_S = 20.0
@@ -35,7 +35,7 @@ class Bedside:
         self.inputs = {item.role: item for item in monitor.wiring.inputs} if monitor.wiring else {}
         """The signals that have a waveform."""
         self.status = monitor.status
-        self.course = Course(self.settings.spectrum.hop_s)
+        self.course = LiveState(self.settings.spectrum.hop_s)
         self.alarms = Alarms()
         self.viewport = Viewport()
         self.actions = Actions(monitor, self._confirm)

@@ -7,8 +7,10 @@ from dataclasses import replace
 from operator import attrgetter
 from typing import get_args
 
-from ....dsp.coupling.rows import CouplingRow, ProvisionalRamps, Ramp
+from ....dsp.alerts.rows import Alert
+from ....dsp.coupling.rows import CouplingRow
 from ....dsp.indices.rows import IndexRow, SeriesName, Status, SurrogateRow
+from ....dsp.ramps.rows import ProvisionalRamps, Ramp
 from ....dsp.records import (
     ROLES,
     Beat,
@@ -27,10 +29,11 @@ from ....dsp.records import (
     Span,
     WaveSample,
 )
-from ....dsp.tilt.rows import Alert, Finding, Findings, Vitals
-from ....stream.messages import Reject, Unreject
-from ....stream.outputs import Notice, Output, Timeline
-from .table import Table
+from ....dsp.tilt.rows import Finding, Findings
+from ....dsp.vitals.rows import Vitals
+from ....stream.engine.messages import Reject, Unreject
+from ....stream.engine.outputs import Notice, Output, Timeline
+from .table import TrendTable
 from .time_frequency import FREQUENCIES_HZ, TimeFrequencyMap
 
 QUALITIES: tuple[Quality, ...] = get_args(Quality)
@@ -45,8 +48,8 @@ class SeriesCourse:
     """The indices of one series."""
 
     def __init__(self, hop_s: float) -> None:
-        self.indices = Table("lf_power", "hf_power", "lf_hf", "sampen", "apen", "status")
-        self.surrogates = Table("sampen_low", "sampen_high", "apen_low", "apen_high")
+        self.indices = TrendTable("lf_power", "hf_power", "lf_hf", "sampen", "apen", "status")
+        self.surrogates = TrendTable("sampen_low", "sampen_high", "apen_low", "apen_high")
         self.map = TimeFrequencyMap(column_s=max(hop_s, 2.0))
         self.latest: IndexRow | None = None
         self.latest_surrogates: SurrogateRow | None = None
@@ -70,20 +73,20 @@ class SeriesCourse:
         )
 
 
-class Course:
+class LiveState:
     def __init__(self, hop_s: float) -> None:
         self.vitals = Vitals(0.0)
-        self.vital_trends = Table("heart_rate_bpm", "sbp_mmhg", "dbp_mmhg")
-        self.marks = {role: Table("quality", "value", keep=_MARKS_KEPT) for role in ROLES}
+        self.vital_trends = TrendTable("heart_rate_bpm", "sbp_mmhg", "dbp_mmhg")
+        self.marks = {role: TrendTable("quality", "value", keep=_MARKS_KEPT) for role in ROLES}
         """Beats with their interval, pulses with their systolic pressure, and breaths."""
         self.template: PulseTemplate | None = None
         self.template_at_rest: PulseTemplate | None = None
-        self.nerve = Table("value", keep=_MARKS_KEPT)
+        self.nerve = TrendTable("value", keep=_MARKS_KEPT)
         self.series: dict[SeriesName, SeriesCourse] = {
             name: SeriesCourse(hop_s) for name in get_args(SeriesName)
         }
         self.coupling: CouplingRow | None = None
-        self.baroreflex = Table("sequence", "alpha_lf", "alpha_hf")
+        self.baroreflex = TrendTable("sequence", "alpha_lf", "alpha_hf")
         self.ramps: deque[Ramp] = deque(maxlen=_LOG_LENGTH)
         self.provisional_ramps: tuple[Ramp, ...] = ()
         self.states: dict[Role, SignalState] = dict.fromkeys(ROLES, "ok")

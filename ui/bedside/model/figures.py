@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from ...picture import Picture
+from ...plots.picture import Picture
 from .bedside import Bedside
 
 

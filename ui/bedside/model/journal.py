@@ -4,43 +4,45 @@ from dataclasses import dataclass
 
 from ....dsp.records import RhythmChange
 from ....dsp.tilt.rows import Finding
-from ... import colours, names
-from ...wording import clock, one_line, sentence
+from ...format import colours, names
+from ...format.wording import clock, one_line, sentence
 from .bedside import Bedside
 
 
 @dataclass(frozen=True)
-class Entry:
+class JournalEntry:
     time_s: float
     kind: str
     text: str
     colour: str = colours.TEXT
 
 
-def events(bedside: Bedside) -> list[Entry]:
+def events(bedside: Bedside) -> list[JournalEntry]:
     """The newest first."""
     course = bedside.course
     entries = [
-        Entry(marker.time_s, "Marker", one_line(marker.label))
+        JournalEntry(marker.time_s, "Marker", one_line(marker.label))
         for marker in course.markers_between(0, bedside.now_s)
     ]
     for alert in course.alerts:
         text = f"{names.ALERTS[alert.name]}: {alert.detail}"
-        entries.append(Entry(alert.time_s, "Alert", text, colours.ALERT_TEXT[alert.priority]))
+        entries.append(
+            JournalEntry(alert.time_s, "Alert", text, colours.ALERT_TEXT[alert.priority])
+        )
     for event in course.events:
         if isinstance(event, RhythmChange):
-            entries.append(Entry(event.time_s, "Rhythm", names.RHYTHMS[event.rhythm]))
+            entries.append(JournalEntry(event.time_s, "Rhythm", names.RHYTHMS[event.rhythm]))
         else:
             entries.append(
-                Entry(event.time_s, "Technical", one_line(event.text), colours.TECHNICAL)
+                JournalEntry(event.time_s, "Technical", one_line(event.text), colours.TECHNICAL)
             )
     for role, faults in course.faults.items():
         # A cuff calibrates itself every minute or so, which would drown the rest.
         for fault in (fault for fault in faults if fault.label != "calibration"):
             text = f"{names.SIGNALS[role]}: {names.STATES[fault.label]}"
-            entries.append(Entry(fault.start_s, "Technical", text, colours.TECHNICAL))
+            entries.append(JournalEntry(fault.start_s, "Technical", text, colours.TECHNICAL))
     entries += [
-        Entry(span.start_s, "Rejected", f"Beats until {clock(span.end_s)}", colours.MUTED)
+        JournalEntry(span.start_s, "Rejected", f"Beats until {clock(span.end_s)}", colours.MUTED)
         for span in course.rejected
     ]
     return sorted(entries, key=lambda entry: -entry.time_s)

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ....dsp.records import Phase
 from ....dsp.tilt.protocol import NextStep, Protocol, Step, next_step
-from ...wording import clock, one_line, sentence
+from ...format.wording import clock, one_line, sentence
 from .bedside import Bedside
 
 

@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass
 
+from ....dsp.alerts.rows import AlertName
 from ....dsp.records import Role
-from ....dsp.tilt.rows import AlertName, Vitals
-from ... import names
-from ...wording import DASH, fixed, sentence, signed
+from ....dsp.vitals.rows import Vitals
+from ...format import names
+from ...format.wording import DASH, fixed, sentence, signed
 from .alarms import Tone
 from .bedside import Bedside
 

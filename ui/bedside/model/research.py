@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....dsp.coupling.rows import CouplingRow, Ramp
+from ....dsp.coupling.rows import CouplingRow
 from ....dsp.indices.rows import SeriesName
-from ... import colours, names
-from ...axes import Axis, fitted_axis
-from ...picture import Band, Curve, Picture
-from ...wording import DASH, clock, fixed, sentence, signed, significant
+from ....dsp.ramps.rows import Ramp
+from ...format import colours, names
+from ...format.wording import DASH, clock, fixed, sentence, signed, significant
+from ...plots.axes import Axis, fitted_axis
+from ...plots.picture import Band, Curve, Picture
 from .beats import RECENT_S
 from .bedside import Bedside
 from .course import QUALITIES

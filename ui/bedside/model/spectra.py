@@ -6,10 +6,10 @@ import numpy as np
 
 from ....dsp.indices.rows import IndexRow, SeriesName
 from ....dsp.records import Floats
-from ... import colours, names
-from ...axes import Axis, round_step
-from ...picture import Band, Curve, Heat, Picture, Rule, Shade
-from ...wording import DASH, fixed, significant
+from ...format import colours, names
+from ...format.wording import DASH, fixed, significant
+from ...plots.axes import Axis, round_step
+from ...plots.picture import Band, Curve, Heat, Picture, Rule, Shade
 from .bedside import Bedside
 from .figures import Fact, Facts, Figure, Key
 from .time_frequency import TOP_HZ

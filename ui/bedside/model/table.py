@@ -7,7 +7,7 @@ import numpy as np
 from ....dsp.records import Floats
 
 
-class Table:
+class TrendTable:
     """Rows in order of time. With `keep`, old rows go once there are twice that many."""
 
     def __init__(self, *columns: str, keep: int | None = None) -> None:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ....dsp.records import Floats, Role
-from ...axes import Axis
+from ...plots.axes import Axis
 
 _USUAL_PRESSURE_MMHG = (40.0, 160.0)
 _PRESSURE_STEP_MMHG = 20.0

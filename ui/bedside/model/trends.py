@@ -8,11 +8,11 @@ import numpy as np
 from ....dsp.indices.rows import IndexRow, SeriesName
 from ....dsp.records import Floats
 from ....dsp.tilt.markers import meaning
-from ... import colours, names
-from ...axes import Axis, fitted_axis, logarithm
-from ...picture import Band, Curve, Picture, Rule, Shade
-from ...reduction import runs
-from ...wording import fixed, one_line, sentence, significant
+from ...format import colours, names
+from ...format.wording import fixed, one_line, sentence, significant
+from ...plots.axes import Axis, fitted_axis, logarithm
+from ...plots.picture import Band, Curve, Picture, Rule, Shade
+from ...plots.reduction import runs
 from .bedside import Bedside
 from .course import STATUSES
 from .figures import Figure, Key

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ....dsp.records import ROLES, Role
-from ...axes import Axis
+from ...plots.axes import Axis
 
 SWEEPS_S = (2.0, 5.0, 10.0, 20.0, 40.0, 80.0)
 GAINS = (0.5, 1.0, 2.0, 4.0)

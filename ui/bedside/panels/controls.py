@@ -6,11 +6,11 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QSizePolicy, QStackedLayout
 
 from ....stream.limits import MAX_MARKER_CHARACTERS
-from ...buttons import KeyButton
-from ...layouts import column, holding, row
-from ...painting import Painted
-from ...text import ShortenedText, Text
-from ...wording import clock
+from ...format.wording import clock
+from ...widgets.buttons import KeyButton
+from ...widgets.layouts import column, holding, row
+from ...widgets.painting import Painted
+from ...widgets.text import ShortenedText, Text
 from ..commands import Commands
 from ..model.bedside import Bedside
 from ..model.progress import has_supine_steps, progress, upcoming

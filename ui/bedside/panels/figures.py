@@ -6,12 +6,12 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor
 
-from ... import colours
-from ...chart import AXIS_HEIGHT_EM, AXIS_WIDTH_EM, LINE_WIDTH_EM, SMALL_TEXT_EM, Chart
-from ...layouts import column, row
-from ...painting import RIGHT, Canvas
-from ...strokes import dashes, stroke
-from ...wording import sentence
+from ...format import colours
+from ...format.wording import sentence
+from ...plots.chart import AXIS_HEIGHT_EM, AXIS_WIDTH_EM, LINE_WIDTH_EM, SMALL_TEXT_EM, Chart
+from ...plots.strokes import dashes, stroke
+from ...widgets.layouts import column, row
+from ...widgets.painting import RIGHT, Canvas
 from ..model.bedside import Bedside
 from ..model.figures import Facts, Figure, FigureSource, Key
 from .panel import LEGEND_WIDTH_EM, Panel, Sign

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from ....stream.disclaimer import DISCLAIMER
-from ... import colours
-from ...painting import RIGHT, Canvas
-from ...wording import clock, one_line
+from ...format import colours
+from ...format.wording import clock, one_line
+from ...widgets.painting import RIGHT, Canvas
 from ..model.bedside import Bedside
 from .panel import Sign
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor
 
-from ... import colours
-from ...painting import RIGHT, Canvas
+from ...format import colours
+from ...widgets.painting import RIGHT, Canvas
 from ..model.alarms import Fault
 from ..model.banner import Banner
 from ..model.progress import Progress

@@ -5,11 +5,11 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QFrame, QHeaderView, QScrollArea, QTreeWidget, QTreeWidgetItem
 
 from ....dsp.tilt.rows import Finding
-from ...layouts import column, holding
-from ...text import Text
-from ...wording import clock
+from ...format.wording import clock
+from ...widgets.layouts import column, holding
+from ...widgets.text import Text
 from ..model.bedside import Bedside
-from ..model.journal import Entry, circumstances, events
+from ..model.journal import JournalEntry, circumstances, events
 from .panel import Panel
 
 _LISTED = 200
@@ -51,7 +51,7 @@ class EventsPanel(Panel):
 
     def __init__(self, bedside: Bedside) -> None:
         super().__init__("the events", bedside)
-        self._shown: list[Entry] = []
+        self._shown: list[JournalEntry] = []
         self.list = QTreeWidget(columnCount=3)
         self.list.setHeaderHidden(True)
         self.list.setRootIsDecorated(False)
@@ -74,7 +74,7 @@ class EventsPanel(Panel):
             self.bedside.viewport.look_at(self._shown[self.list.indexOfTopLevelItem(item)].time_s)
 
 
-def _item(entry: Entry) -> QTreeWidgetItem:
+def _item(entry: JournalEntry) -> QTreeWidgetItem:
     item = QTreeWidgetItem([clock(entry.time_s), entry.kind, entry.text])
     for index in (1, 2):
         item.setForeground(index, QColor(entry.colour))

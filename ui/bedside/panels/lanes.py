@@ -8,18 +8,18 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QResizeEvent
 
 from ....dsp.records import Role
-from ... import colours, names
-from ...axes import Axis, round_step
-from ...buttons import KeyButton
-from ...chart import AXIS_WIDTH_EM, SMALL_TEXT_EM
-from ...layouts import column, row
-from ...painting import CENTRE, RIGHT, Canvas, Painted
-from ...theme import em
-from ...wording import one_line, sentence
+from ...format import colours, names
+from ...format.wording import one_line, sentence
+from ...plots.axes import Axis, round_step
+from ...plots.chart import AXIS_WIDTH_EM, SMALL_TEXT_EM
+from ...widgets.buttons import KeyButton
+from ...widgets.layouts import column, row
+from ...widgets.painting import CENTRE, RIGHT, Canvas, Painted
+from ...widgets.theme import em
 from ..model.bedside import Bedside
 from ..model.trace_scale import TraceScale
 from .panel import LEGEND_WIDTH_EM, Panel, Sign
-from .trace import Trace
+from .trace import SweepTrace
 
 RULER_HEIGHT_EM = 1.6
 
@@ -38,7 +38,7 @@ class _Heading:
 class Lane(Panel):
     def __init__(self, bedside: Bedside, role: Role) -> None:
         super().__init__(f"the {names.SIGNALS[role]} trace", bedside)
-        self.trace = Trace(bedside, role)
+        self.trace = SweepTrace(bedside, role)
         self._role = role
         self._input = bedside.inputs[role]
         self._range = TraceScale(role)

@@ -5,8 +5,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QLayout
 
-from ...layouts import column, holding, row
-from ...painting import Painted
+from ...widgets.layouts import column, holding, row
+from ...widgets.painting import Painted
 from ..model import beats, research, spectra, trends
 from ..model.bedside import Bedside
 from ..model.figures import Facts, FactsSource, FigureSource

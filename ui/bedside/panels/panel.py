@@ -5,8 +5,8 @@ from typing import Generic, TypeVar
 
 from PySide6.QtWidgets import QWidget
 
-from ...layouts import row
-from ...painting import Painted
+from ...widgets.layouts import row
+from ...widgets.painting import Painted
 from ..model.bedside import Bedside
 
 LEGEND_WIDTH_EM = 11.5

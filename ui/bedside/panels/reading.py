@@ -3,9 +3,9 @@
 from PySide6.QtCore import QRectF
 
 from ....dsp.records import Role
-from ... import colours
-from ...painting import RIGHT, Canvas
-from ...wording import DASH
+from ...format import colours
+from ...format.wording import DASH
+from ...widgets.painting import RIGHT, Canvas
 from ..model.readings import Reading
 from .panel import SIDE_WIDTH_EM, Sign
 

@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QTabBar, QWidget
 
-from ... import colours, names
-from ...layouts import column, row
-from ...painting import RIGHT, Canvas
+from ...format import colours, names
+from ...widgets.layouts import column, row
+from ...widgets.painting import RIGHT, Canvas
 from ..commands import Commands
 from ..model.bedside import Bedside
 from .pages import FINDINGS, WHOLE_TEST, pages

@@ -8,12 +8,12 @@ from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QW
 from PySide6.QtWidgets import QWidget
 
 from ....dsp.records import Floats, Role, Span
-from ... import colours, names
-from ...axes import Axis
-from ...painting import CENTRE
-from ...reduction import min_max
-from ...strokes import stroke
-from ...theme import em, sized_font, translucent
+from ...format import colours, names
+from ...plots.axes import Axis
+from ...plots.reduction import min_max
+from ...plots.strokes import stroke
+from ...widgets.painting import CENTRE
+from ...widgets.theme import em, sized_font, translucent
 from ..model.bedside import Bedside
 from ..model.course import QUALITIES
 from ..model.sweep import Pass, gap_s, passes, strips
@@ -29,7 +29,7 @@ _LATEST_SAMPLES_S = 3.0
 _SIGNS = {"ectopic": "E", "weak": "w", "noisy": "?", "clipped": "?", "rejected": "×"}
 
 
-class Trace(QWidget):
+class SweepTrace(QWidget):
     """It keeps no picture: any part can be painted afresh from the monitor's samples."""
 
     def __init__(self, bedside: Bedside, role: Role) -> None:

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter
 
-from ... import colours
-from ...axes import Axis
-from ...chart import AXIS_WIDTH_EM, SMALL_TEXT_EM
-from ...layouts import column, row
-from ...painting import CENTRE, Canvas
-from ...picture import Shade
-from ...theme import translucent
+from ...format import colours
+from ...plots.axes import Axis
+from ...plots.chart import AXIS_WIDTH_EM, SMALL_TEXT_EM
+from ...plots.picture import Shade
+from ...widgets.layouts import column, row
+from ...widgets.painting import CENTRE, Canvas
+from ...widgets.theme import translucent
 from ..model.bedside import Bedside
 from ..model.figures import FigureSource
 from ..model.labels import place

@@ -9,18 +9,18 @@ from PySide6.QtGui import QColor, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QScrollArea, QSizePolicy, QWidget
 
 from ....dsp.records import ROLES, Floats
+from ....stream.channels.mapping import wire
+from ....stream.channels.wiring import SignalSettings
 from ....stream.errors import TiltwatchError
 from ....stream.recording import StreamHeader
-from ....stream.roles import wire
-from ....stream.wiring import SignalSettings
-from ... import colours, names
-from ...layouts import Item, column, holding, row
-from ...painting import CENTRE, RIGHT, Canvas, Painted
-from ...reduction import min_max
-from ...strokes import stroke
-from ...text import ShortenedText, Text
-from ...wording import one_line, significant
-from .casting import Casting
+from ...format import colours, names
+from ...format.wording import one_line, significant
+from ...plots.reduction import min_max
+from ...plots.strokes import stroke
+from ...widgets.layouts import Item, column, holding, row
+from ...widgets.painting import CENTRE, RIGHT, Canvas, Painted
+from ...widgets.text import ShortenedText, Text
+from .role_assignment import RoleAssignment
 
 _NAME, _PREVIEW, _ROLE, _FIELD = 9, 22, 10, 5
 _HEIGHT_EM = 4.2
@@ -44,7 +44,7 @@ class ChannelList(QScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
-    def rebuild(self, casting: Casting, when_empty: str) -> None:
+    def rebuild(self, casting: RoleAssignment, when_empty: str) -> None:
         self.rows = []
         parts: list[Item] = []
         for header in casting.streams:
@@ -70,7 +70,7 @@ class ChannelList(QScrollArea):
 class ChannelRow(QWidget):
     changed = Signal()
 
-    def __init__(self, casting: Casting, header: StreamHeader, index: int) -> None:
+    def __init__(self, casting: RoleAssignment, header: StreamHeader, index: int) -> None:
         super().__init__()
         self.header, self.column, self._casting = header, index, casting
         channel = header.channels[index]

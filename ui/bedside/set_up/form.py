@@ -7,18 +7,18 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
 from ....dsp.tilt.protocol import PROTOCOLS, Protocol
+from ....stream.config.settings import Settings, SubjectSettings
+from ....stream.config.settings_file import load_protocol
 from ....stream.errors import TiltwatchError
 from ....stream.live.monitor import Plan
-from ....stream.settings import Settings, SubjectSettings
-from ....stream.settings_file import load_protocol
-from ...layouts import column, row
-from ...text import Text
-from ...wording import one_line
+from ...format.wording import one_line
+from ...widgets.layouts import column, row
+from ...widgets.text import Text
 from ..model.progress import outline
-from .casting import number, typed
 from .channels import Chooser
 from .files import ask_for_file, ask_for_folder
 from .memory import Memory
+from .role_assignment import number, typed
 
 
 class Form(QWidget):

@@ -8,8 +8,8 @@ from pathlib import Path
 import platformdirs
 
 from ....dsp.records import ROLES, Role
+from ....stream.channels.wiring import SignalSettings
 from ....stream.study.folder import replace_file
-from ....stream.wiring import SignalSettings
 
 
 @dataclass(frozen=True)

@@ -17,15 +17,15 @@ from ....stream.errors import TiltwatchError
 from ....stream.live.monitor import Launcher, Monitor, Plan
 from ....stream.recording import StreamHeader
 from ....stream.study.folder import new_study_folder
-from ...buttons import KeyButton
-from ...layouts import column, holding, row
-from ...text import ShortenedText, Text
+from ...widgets.buttons import KeyButton
+from ...widgets.layouts import column, holding, row
+from ...widgets.text import ShortenedText, Text
 from ..sound import Speaker
-from .casting import Casting
 from .channels import ChannelList
 from .files import ask_for_file, ask_for_folder
 from .form import Form
 from .memory import Memory, recall, remember
+from .role_assignment import RoleAssignment
 
 _REFRESH_S = 0.1
 _LOOKING = (
@@ -41,7 +41,7 @@ class SetUpView(QWidget):
         super().__init__()
         self._launcher, self._plan, self._speaker, self._begin = launcher, plan, speaker, begin
         self._memory = recall()
-        self._casting = Casting(plan.settings.signals, self._memory.signals)
+        self._casting = RoleAssignment(plan.settings.signals, self._memory.signals)
         self._headers: Sequence[StreamHeader] | None = None
         self._replay: Path | None = None
         self._reading: Future[Path | None] | None = None
@@ -168,7 +168,7 @@ class SetUpView(QWidget):
         if error is None:
             self._replay = reading.result()
             remembered = {} if self._replay else self._memory.signals
-            self._casting = Casting(self._plan.settings.signals, remembered)
+            self._casting = RoleAssignment(self._plan.settings.signals, remembered)
         self._follow_streams()
         self.report(str(error or ""))
 

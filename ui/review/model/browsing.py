@@ -3,8 +3,8 @@
 from bisect import bisect_left
 
 from ....dsp.records import Marker, Role, Span
+from ....stream.edits.marks import BeatMark, MarkRole
 from ....stream.errors import TiltwatchError
-from ....stream.revision.marks import Mark, MarkRole
 from .review import Cursor, Review
 from .viewport import USUAL_S
 
@@ -19,7 +19,7 @@ def jump_to_doubt(review: Review, later: bool) -> None:
     from_s, selection = review.selected_s, review.selection
     if from_s is None or not view.shows(from_s):
         from_s, selection = view.axis.low if later else view.axis.high, None
-    if isinstance(selection, Mark) and selection in review.found.doubt_numbers:
+    if isinstance(selection, BeatMark) and selection in review.found.doubt_numbers:
         # By number, since the beat and the pulse of a beat table can share their time.
         number = review.found.doubt_numbers[selection] + (1 if later else -1)
     else:
@@ -37,7 +37,7 @@ def go_to(review: Review, time_s: float, marker: Marker | None = None) -> None:
 
 def step_to_mark(review: Review, later: bool) -> None:
     selection, marks = review.selection, review.found.marks
-    role = selection.role if isinstance(selection, Mark | Cursor) else None
+    role = selection.role if isinstance(selection, BeatMark | Cursor) else None
     among = marks[role] if role else next(iter(marks.values()), None)
     if among and (mark := among.beside(review.focus_s, later)):
         review.selection = mark

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TypeAlias
 
 from ....dsp.records import Marker, Quality, Span
-from ....stream.revision.marks import Mark
+from ....stream.edits.marks import BeatMark
 from . import browsing, editing
 from .review import Cursor, Review
 
@@ -17,7 +17,7 @@ _PAGE_SHARE = 0.9
 
 
 @dataclass(frozen=True)
-class Command:
+class ReviewCommand:
     label: str
     cap: str
     """What is written on its key."""
@@ -34,59 +34,65 @@ _MARK = "Click a beat or a pulse first."
 _THING = "Click a beat, a pulse or a marker first."
 _STRETCH = "Select a stretch first: drag with Shift or with the right button."
 
-GROUPS: dict[str, dict[str, Command]] = {
+GROUPS: dict[str, dict[str, ReviewCommand]] = {
     "Look": {
-        "next": Command("Next", "N", ("N", "Space"), "Next doubtful beat", repeats=True),
-        "previous": Command("Previous", "P", ("P",), "Previous doubtful beat", repeats=True),
-        "later": Command("", ".", (".",), "Select the next beat", repeats=True),
-        "earlier": Command("", ",", (",",), "Select the beat before", repeats=True),
-        "back": Command("", "←", ("Left",), "Scroll back", repeats=True),
-        "forward": Command("", "→", ("Right",), "Scroll forward", repeats=True),
-        "page-back": Command("", "PgUp", ("PgUp",), "A page back", repeats=True),
-        "page-forward": Command("", "PgDn", ("PgDown",), "A page forward", repeats=True),
-        "start": Command("", "Home", ("Home",), "Start of the test"),
-        "end": Command("", "End", ("End",), "End of the test"),
-        "closer": Command("In", "+", ("+", "=", "Up"), "Zoom in", repeats=True),
-        "wider": Command("Out", "−", ("-", "Down"), "Zoom out", repeats=True),
-        "whole": Command("All", "V", ("V",), "View the whole test, or 10 s"),
+        "next": ReviewCommand("Next", "N", ("N", "Space"), "Next doubtful beat", repeats=True),
+        "previous": ReviewCommand("Previous", "P", ("P",), "Previous doubtful beat", repeats=True),
+        "later": ReviewCommand("", ".", (".",), "Select the next beat", repeats=True),
+        "earlier": ReviewCommand("", ",", (",",), "Select the beat before", repeats=True),
+        "back": ReviewCommand("", "←", ("Left",), "Scroll back", repeats=True),
+        "forward": ReviewCommand("", "→", ("Right",), "Scroll forward", repeats=True),
+        "page-back": ReviewCommand("", "PgUp", ("PgUp",), "A page back", repeats=True),
+        "page-forward": ReviewCommand("", "PgDn", ("PgDown",), "A page forward", repeats=True),
+        "start": ReviewCommand("", "Home", ("Home",), "Start of the test"),
+        "end": ReviewCommand("", "End", ("End",), "End of the test"),
+        "closer": ReviewCommand("In", "+", ("+", "=", "Up"), "Zoom in", repeats=True),
+        "wider": ReviewCommand("Out", "−", ("-", "Down"), "Zoom out", repeats=True),
+        "whole": ReviewCommand("All", "V", ("V",), "View the whole test, or 10 s"),
     },
     "Correct": {
-        "add": Command(
+        "add": ReviewCommand(
             "Add", "A", ("A", "Ins"), "Add a beat or pulse", "Click where a peak is unmarked first."
         ),
-        "delete": Command("Delete", "Del", ("Del", "Backspace"), "Delete the selection", _THING),
-        "nudge-back": Command("", "Shift ←", ("Shift+Left",), "Nudge it back", _THING, True),
-        "nudge-on": Command("", "Shift →", ("Shift+Right",), "Nudge it on", _THING, True),
-        "good": Command("Good", "G", ("G",), "Label it good", _MARK),
-        "ectopic": Command("Ectopic", "E", ("E",), "Label it ectopic", _MARK),
-        "weak": Command("Weak", "W", ("W",), "Label a pulse weak", "Click a pulse first."),
-        "rejected": Command("Reject", "R", ("R",), "Label it an artefact", _MARK),
-        "template": Command(
+        "delete": ReviewCommand(
+            "Delete", "Del", ("Del", "Backspace"), "Delete the selection", _THING
+        ),
+        "nudge-back": ReviewCommand("", "Shift ←", ("Shift+Left",), "Nudge it back", _THING, True),
+        "nudge-on": ReviewCommand("", "Shift →", ("Shift+Right",), "Nudge it on", _THING, True),
+        "good": ReviewCommand("Good", "G", ("G",), "Label it good", _MARK),
+        "ectopic": ReviewCommand("Ectopic", "E", ("E",), "Label it ectopic", _MARK),
+        "weak": ReviewCommand("Weak", "W", ("W",), "Label a pulse weak", "Click a pulse first."),
+        "rejected": ReviewCommand("Reject", "R", ("R",), "Label it an artefact", _MARK),
+        "template": ReviewCommand(
             "Template",
             "T",
             ("T",),
             "Make it its phase’s template",
             "Click a pulse on the pressure waveform first.",
         ),
-        "exclude": Command("Exclude", "X", ("X",), "Exclude the stretch", _STRETCH),
-        "let-in": Command("Let in", "I", ("I",), "Let the stretch in again", _STRETCH),
-        "marker": Command("Marker", "M", ("M",), "Add a marker or a phase"),
-        "rename": Command("Rename", "F2", ("F2",), "Rename a marker", "Click a marker first."),
+        "exclude": ReviewCommand("Exclude", "X", ("X",), "Exclude the stretch", _STRETCH),
+        "let-in": ReviewCommand("Let in", "I", ("I",), "Let the stretch in again", _STRETCH),
+        "marker": ReviewCommand("Marker", "M", ("M",), "Add a marker or a phase"),
+        "rename": ReviewCommand(
+            "Rename", "F2", ("F2",), "Rename a marker", "Click a marker first."
+        ),
     },
     "Study": {
-        "undo": Command("Undo", "Z", ("Z", "Ctrl+Z"), "Undo", "There is nothing to undo."),
-        "redo": Command(
+        "undo": ReviewCommand("Undo", "Z", ("Z", "Ctrl+Z"), "Undo", "There is nothing to undo."),
+        "redo": ReviewCommand(
             "Redo", "Y", ("Y", "Ctrl+Y", "Ctrl+Shift+Z"), "Redo", "There is nothing to redo."
         ),
-        "series": Command("Series", "S", ("S",), "Indices of another series", "There is no other."),
-        "lead": Command("Lead", "L", ("L",), "Another ECG lead", "There is no other lead."),
-        "tab": Command("", "B", ("B",), "Next tab at the side"),
-        "report": Command(
+        "series": ReviewCommand(
+            "Series", "S", ("S",), "Indices of another series", "There is no other."
+        ),
+        "lead": ReviewCommand("Lead", "L", ("L",), "Another ECG lead", "There is no other lead."),
+        "tab": ReviewCommand("", "B", ("B",), "Next tab at the side"),
+        "report": ReviewCommand(
             "Write report", "Ctrl S", ("Ctrl+S",), "Write summary and report", "It is under way."
         ),
-        "dismiss": Command("", "Esc", ("Esc",), "Select nothing"),
-        "help": Command("Keys", "H", ("H", "F1", "?"), "These keys"),
-        "close": Command("Close", "Ctrl Q", ("Ctrl+Q", "Ctrl+W"), "Close the review"),
+        "dismiss": ReviewCommand("", "Esc", ("Esc",), "Select nothing"),
+        "help": ReviewCommand("Keys", "H", ("H", "F1", "?"), "These keys"),
+        "close": ReviewCommand("Close", "Ctrl Q", ("Ctrl+Q", "Ctrl+W"), "Close the review"),
     },
 }
 COMMANDS = {name: command for group in GROUPS.values() for name, command in group.items()}
@@ -129,11 +135,11 @@ def _on_selection(review: Review) -> dict[str, Action]:
     if isinstance(selection, Span):
         actions["exclude"] = partial(editing.exclude, review, selection)
         actions["let-in"] = partial(editing.let_in, review, selection)
-    if isinstance(selection, Mark | Marker):
+    if isinstance(selection, BeatMark | Marker):
         actions["delete"] = partial(editing.delete, review, selection)
         actions["nudge-back"] = partial(editing.nudge, review, selection, -1)
         actions["nudge-on"] = partial(editing.nudge, review, selection, 1)
-    if isinstance(selection, Mark):
+    if isinstance(selection, BeatMark):
         qualities: list[Quality] = ["good", "ectopic", "rejected"]
         if selection.role == "bp":
             qualities.append("weak")

@@ -2,11 +2,9 @@
 
 from dataclasses import replace
 
-from ....dsp.indices.screening import overlapping
 from ....dsp.records import Marker, Quality, Span
-from ....stream.errors import TiltwatchError
-from ....stream.limits import check_marker
-from ....stream.revision.edits import (
+from ....dsp.series.screening import overlapping
+from ....stream.edits.kinds import (
     BeatEdit,
     Edit,
     MarkerEdit,
@@ -16,9 +14,11 @@ from ....stream.revision.edits import (
     describe_edit,
     extent_s,
 )
-from ....stream.revision.marks import Mark, MarkRole
-from ....stream.revision.placing import Placer, deletion, readmission, relabelling
-from ...axes import round_step
+from ....stream.edits.marks import BeatMark, MarkRole
+from ....stream.edits.placing import Placer, deletion, readmission, relabelling
+from ....stream.errors import TiltwatchError
+from ....stream.limits import check_marker
+from ...plots.axes import round_step
 from .review import Cursor, Review, Selection
 from .viewport import BEAT_BY_BEAT_S
 
@@ -33,26 +33,26 @@ def add_mark(review: Review, role: MarkRole, near_s: float) -> None:
     _apply(review, _placer(review, role).add(near_s))
 
 
-def delete(review: Review, thing: Mark | Marker) -> None:
-    _apply(review, deletion(thing) if isinstance(thing, Mark) else MarkerEdit(thing, None))
+def delete(review: Review, thing: BeatMark | Marker) -> None:
+    _apply(review, deletion(thing) if isinstance(thing, BeatMark) else MarkerEdit(thing, None))
 
 
-def relabel(review: Review, mark: Mark, quality: Quality) -> None:
+def relabel(review: Review, mark: BeatMark, quality: Quality) -> None:
     _apply(review, relabelling(mark, quality))
 
 
-def move(review: Review, thing: Mark | Marker, near_s: float) -> None:
-    if isinstance(thing, Mark):
+def move(review: Review, thing: BeatMark | Marker, near_s: float) -> None:
+    if isinstance(thing, BeatMark):
         _apply(review, _placer(review, thing.role).move(thing.time_s, near_s))
     else:
         _apply(review, _marker_move(review, thing, near_s))
 
 
-def nudge(review: Review, thing: Mark | Marker, direction: int) -> None:
+def nudge(review: Review, thing: BeatMark | Marker, direction: int) -> None:
     """The step is finer in a closer view."""
     step_s = round_step(review.view.axis.span * _NUDGE_SHARE)
     edit: Edit
-    if isinstance(thing, Mark):
+    if isinstance(thing, BeatMark):
         step_s = min(max(step_s, _MARK_NUDGE_S[0]), _MARK_NUDGE_S[1])
         edit = _placer(review, thing.role).shift(thing.time_s, thing.time_s + direction * step_s)
     else:
@@ -76,7 +76,7 @@ def let_in(review: Review, stretch: Span) -> None:
     _apply(review, readmission(review.study, stretch))
 
 
-def choose_template(review: Review, pulse: Mark) -> None:
+def choose_template(review: Review, pulse: BeatMark) -> None:
     assert review.templates is not None
     _apply(review, review.templates.choice(review.study, pulse.time_s))
 
@@ -121,7 +121,11 @@ def _outcome(review: Review, edit: Edit) -> Selection:
     match edit:
         case BeatEdit() | PulseEdit():
             role: MarkRole = "ecg" if isinstance(edit, BeatEdit) else "bp"
-            return Cursor(role, extent_s(edit)[0]) if edit.new_s is None else Mark(role, edit.new_s)
+            return (
+                Cursor(role, extent_s(edit)[0])
+                if edit.new_s is None
+                else BeatMark(role, edit.new_s)
+            )
         case MarkerEdit():
             return edit.new or Cursor(None, extent_s(edit)[0])
         case StretchEdit():

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from ....dsp.indices.phases import SeriesIndices
 from ....dsp.indices.rows import SeriesName
-from ....stream.summary import PhaseSummary
-from ... import names
-from ...wording import fixed, one_line, sentence, significant
+from ....stream.study.summary import PhaseSummary
+from ...format import names
+from ...format.wording import fixed, one_line, sentence, significant
 from .review import Review
 
 _MOST_COLUMNS = 3
@@ -19,7 +19,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Column:
+class PhaseColumn:
     name: str
     start_s: float
     is_in_view: bool
@@ -29,7 +29,7 @@ class Column:
 @dataclass(frozen=True)
 class PhaseTable:
     headings: tuple[str, ...] = ()
-    columns: tuple[Column, ...] = ()
+    columns: tuple[PhaseColumn, ...] = ()
     corner: str = ""
     """Which phases these are, where there are more."""
     is_current: bool = False
@@ -45,7 +45,9 @@ def phase_table(review: Review) -> PhaseTable:
     shown = phases[first : first + _MOST_COLUMNS]
     cells = [_cells(review, phase) for phase in shown]
     columns = tuple(
-        Column(sentence(one_line(p.name)), p.start_s, p is phases[in_view], tuple(own.values()))
+        PhaseColumn(
+            sentence(one_line(p.name)), p.start_s, p is phases[in_view], tuple(own.values())
+        )
         for p, own in zip(shown, cells, strict=True)
     )
     corner = (

@@ -6,12 +6,12 @@ from functools import partial
 from pathlib import Path
 
 from ....dsp.records import Role
+from ....stream.edits.kinds import Edit
+from ....stream.edits.revised import RevisedStudy
 from ....stream.errors import TiltwatchError
-from ....stream.revision.edits import Edit
-from ....stream.revision.revised import RevisedStudy
 from ....stream.study.folder import EDITS, REPORT, SUMMARY
+from ....stream.study.summary import Summary, summarise, write_summary
 from ....stream.study.tables import Columns
-from ....stream.summary import Summary, summarise, write_summary
 
 _Edits = tuple[Edit, ...]
 

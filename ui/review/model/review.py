@@ -10,16 +10,16 @@ import numpy as np
 
 from ....dsp.history import History, covered_share
 from ....dsp.indices.rows import SeriesName
-from ....dsp.indices.series import SIGNAL_OF, series_names
 from ....dsp.records import ROLES, Floats, Marker, Role, Span
-from ....stream.revision.doubts import Doubt, find_doubts
-from ....stream.revision.draft import Draft
-from ....stream.revision.marks import MARK_ROLES, Mark, MarkRole, Marks, marks_of
-from ....stream.revision.revised import RevisedStudy
-from ....stream.revision.templates import Templates
+from ....dsp.series.clean import SIGNAL_OF, series_names
+from ....stream.edits.doubts import Doubt, find_doubts
+from ....stream.edits.draft import Draft
+from ....stream.edits.marks import MARK_ROLES, BeatMark, BeatMarks, MarkRole, marks_of
+from ....stream.edits.revised import RevisedStudy
+from ....stream.edits.templates import Templates
 from .levels import Levels
 from .results import Reports, Results
-from .viewport import BEAT_BY_BEAT_S, Viewport
+from .viewport import BEAT_BY_BEAT_S, ReviewViewport
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Cursor:
     time_s: float
 
 
-Selection: TypeAlias = Mark | Marker | Span | Cursor | None
+Selection: TypeAlias = BeatMark | Marker | Span | Cursor | None
 
 
 class Findable:
@@ -38,7 +38,7 @@ class Findable:
 
     def __init__(self, study: RevisedStudy) -> None:
         self.study = study
-        self.marks: dict[MarkRole, Marks] = {
+        self.marks: dict[MarkRole, BeatMarks] = {
             role: marks_of(study, role) for role in MARK_ROLES if role in study.history.roles
         }
 
@@ -47,7 +47,7 @@ class Findable:
         return find_doubts(self.study)
 
     @cached_property
-    def doubt_numbers(self) -> dict[Mark, int]:
+    def doubt_numbers(self) -> dict[BeatMark, int]:
         return {doubt.mark: number for number, doubt in enumerate(self.doubts)}
 
     @cached_property
@@ -68,7 +68,7 @@ class Review:
             role: [Levels(signal.times_s, column) for column in signal.values.T]
             for role, signal in self.signals.items()
         }
-        self.view = Viewport(stored.duration_s)
+        self.view = ReviewViewport(stored.duration_s)
         if not self.signals:
             self.view.place(0.0, BEAT_BY_BEAT_S)
         self.selection: Selection = None

@@ -8,13 +8,13 @@ from typing import TypedDict
 import numpy as np
 
 from ....dsp.records import Flags, Floats, Role
-from ....stream.engine.chronicle import EXCLUDED
-from ....stream.revision.marks import MarkRole, Marks
-from ... import colours, names
-from ...axes import Axis, fitted_axis, logarithm
-from ...picture import Curve, Picture, Rule, Shade
-from ...reduction import runs
-from ...wording import one_line
+from ....stream.edits.marks import BeatMarks, MarkRole
+from ....stream.engine.history_builder import EXCLUDED
+from ...format import colours, names
+from ...format.wording import one_line
+from ...plots.axes import Axis, fitted_axis, logarithm
+from ...plots.picture import Curve, Picture, Rule, Shade
+from ...plots.reduction import runs
 from .review import Review
 from .viewport import BEAT_BY_BEAT_S
 
@@ -181,7 +181,7 @@ def _backdrop(review: Review, role: Role | None, axis: Axis, labelled: bool) -> 
     }
 
 
-def _dots(review: Review, marks: Marks, heights: Floats, axis: Axis) -> list[Dots]:
+def _dots(review: Review, marks: BeatMarks, heights: Floats, axis: Axis) -> list[Dots]:
     """Good marks are left out where they would hide the curve."""
     is_seen = (marks.time_s >= axis.low) & (marks.time_s <= axis.high)
     is_seen &= ~np.isnan(heights)

@@ -6,13 +6,13 @@ import numpy as np
 
 from ....dsp.pressure.template import SHAPE_TIMES_S
 from ....dsp.records import Marker
-from ....stream.revision.edits import TemplateEdit, describe_edit, extent_s
-from ....stream.revision.marks import Mark
-from ....stream.revision.templates import Templates
-from ... import colours, names
-from ...axes import Axis
-from ...picture import Curve, Picture
-from ...wording import clock, fixed, one_line
+from ....stream.edits.kinds import TemplateEdit, describe_edit, extent_s
+from ....stream.edits.marks import BeatMark
+from ....stream.edits.templates import Templates
+from ...format import colours, names
+from ...format.wording import clock, fixed, one_line
+from ...plots.axes import Axis
+from ...plots.picture import Curve, Picture
 from .review import Review
 from .sheets import LOOKS, THIN
 
@@ -21,7 +21,7 @@ _LONGEST_ENTRY = 200
 
 
 @dataclass(frozen=True)
-class Entry:
+class ListEntry:
     time_s: float
     text: str
     colour: str = colours.TEXT
@@ -50,7 +50,7 @@ def template_view(review: Review, templates: Templates) -> tuple[Picture, str]:
         caption = "White: the template, learned from the pulses before."
     else:
         caption = f"White: the template, your pulse at {clock(template.chosen_s)}."
-    if review.selection == Mark("bp", peak_s[0]):
+    if review.selection == BeatMark("bp", peak_s[0]):
         curves.append(Curve(times_ms, templates.shapes(peak_s)[0], colours.MEDIUM_PRIORITY, 1.3))
         match = fixed(templates.matches(study, peak_s, template.shape)[0], 3)
         least = study.settings.pulses.template_correlation
@@ -70,13 +70,13 @@ def alert_name(name: str) -> str:
     return next((title for key, title in names.ALERTS.items() if key == name), name)
 
 
-def events(review: Review) -> list[Entry]:
+def events(review: Review) -> list[ListEntry]:
     entries = [
-        Entry(marker.time_s, one_line(marker.label)[:_LONGEST_ENTRY], marker=marker)
+        ListEntry(marker.time_s, one_line(marker.label)[:_LONGEST_ENTRY], marker=marker)
         for marker in review.history.markers
     ]
     entries += [
-        Entry(
+        ListEntry(
             event.time_s, f"{alert_name(event.label)}: {event.detail}", colours.ALERT_TEXT["high"]
         )
         for event in review.study.stored.events
@@ -85,15 +85,15 @@ def events(review: Review) -> list[Entry]:
     return sorted(entries, key=lambda entry: entry.time_s)
 
 
-def findings(review: Review) -> list[Entry]:
+def findings(review: Review) -> list[ListEntry]:
     found = review.results.summary.findings if review.results.summary else ()
-    return [Entry(finding.time_s, f"{finding.title}. {finding.detail}") for finding in found]
+    return [ListEntry(finding.time_s, f"{finding.title}. {finding.detail}") for finding in found]
 
 
-def edits(review: Review) -> list[Entry]:
+def edits(review: Review) -> list[ListEntry]:
     """The newest first."""
     return [
-        Entry(
+        ListEntry(
             edit.chosen_s if isinstance(edit, TemplateEdit) else extent_s(edit)[0],
             one_line(describe_edit(edit))[:_LONGEST_ENTRY],
         )

@@ -1,6 +1,6 @@
 """The stretch of the test that the waveforms show."""
 
-from ...axes import Axis
+from ...plots.axes import Axis
 
 SHORTEST_S = 0.4
 USUAL_S = 10.0
@@ -8,7 +8,7 @@ BEAT_BY_BEAT_S = 60.0
 """In a longer view, beats are too close to be told apart with the pointer."""
 
 
-class Viewport:
+class ReviewViewport:
     """It never leaves the test."""
 
     def __init__(self, duration_s: float) -> None:

@@ -2,9 +2,9 @@
 
 from ....dsp.records import Marker, Span
 from ....dsp.tilt.protocol import phases_from
-from ....stream.revision.marks import NOUNS, Mark
-from ... import names
-from ...wording import clock, fixed, one_line, sentence
+from ....stream.edits.marks import NOUNS, BeatMark
+from ...format import names
+from ...format.wording import clock, fixed, one_line, sentence
 from .review import Cursor, Review
 
 _HOW_TO_SELECT = "Click a beat, a pulse or a marker. Drag with Shift to select a stretch."
@@ -53,14 +53,14 @@ def trouble(review: Review) -> str:
 
 def doubts(review: Review) -> str:
     numbers = review.found.doubt_numbers
-    if isinstance(review.selection, Mark) and review.selection in numbers:
+    if isinstance(review.selection, BeatMark) and review.selection in numbers:
         return f"Doubtful {numbers[review.selection] + 1} of {len(numbers)}"
     return f"{len(numbers) or 'None'} doubtful"
 
 
 def selection(review: Review) -> str:
     match review.selection:
-        case Mark() as mark:
+        case BeatMark() as mark:
             return _mark(review, mark)
         case Marker(time_s, label):
             return f"Marker at {fine_clock(time_s, 1)} · {one_line(label)}"
@@ -80,7 +80,7 @@ def marker_effect(review: Review, old: Marker | None, new: Marker) -> str:
     return f"It starts the phase “{started[0]}”." if started else "It starts no phase."
 
 
-def _mark(review: Review, mark: Mark) -> str:
+def _mark(review: Review, mark: BeatMark) -> str:
     found = review.found
     marks = found.marks[mark.role]
     index = marks.index_of(mark)

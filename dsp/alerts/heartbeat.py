@@ -1,0 +1,139 @@
+"""Whether and how fast the heart beats, from the ECG and the pulses together."""
+
+import math
+from collections.abc import Callable
+
+from ..vitals.intervals import OWN_PULSE_S, OWN_PULSE_SHARE
+from .beat_log import BeatLog
+from .latch import CLEAR, NEAR, UNKNOWN, Verdict
+from .settings import AlertSettings
+
+_QRS_DELAY_S, _PULSE_DELAY_S = 0.35, 0.45
+_PULSE_DUE_S = 0.8  # from a QRS until its pulse has been reported
+_ORPHAN_PULSES = 3
+_DEFICIT_GRACE_S = 1.0
+_SLOW_INTERVALS = 3
+_AVERAGE_S = 5.0
+_RATE_MARGIN = 0.1
+_EVEN_RATIO = 1.25
+
+
+class Heartbeat:
+    def __init__(self, has_ecg: bool, has_pressure: bool, settings: AlertSettings) -> None:
+        self.ecg = BeatLog(has_ecg, _QRS_DELAY_S)
+        self.pressure = BeatLog(has_pressure, _PULSE_DELAY_S)
+        self.rate_bpm = math.nan
+        """Over the last few seconds; NaN where they hold a fault."""
+        self._settings = settings
+        self._qrs_s: list[float] = []
+        self._intervals_s: list[float] = []
+
+    @property
+    def ecg_works(self) -> bool:
+        """Pulses that go on without any QRS show a fault which the ECG's detector did not see."""
+        return self.ecg.watching and self.pressure.count(self.ecg.last_s) < _ORPHAN_PULSES
+
+    def take_stock(self) -> None:
+        """To be called after either witness has news."""
+        self._qrs_s = _latest_s(self.ecg, self._has_pulse) if self.ecg_works else []
+        self._intervals_s = self._qrs_s
+        if len(self._qrs_s) < _SLOW_INTERVALS:
+            self._intervals_s = _latest_s(self.pressure, self._has_empty_beat)
+        total_s = sum(self._intervals_s)
+        self.rate_bpm = 60 * len(self._intervals_s) / total_s if total_s >= _AVERAGE_S else math.nan
+
+    def pause(self, now_s: float) -> Verdict:
+        limit_s = self._settings.pause_s
+        if now_s - self.ecg.last_s < limit_s:
+            # One that ends before its length could be confirmed is a pause all the same.
+            if self._qrs_s and self._qrs_s[0] >= limit_s:
+                return Verdict("met", f"no heartbeat for {self._qrs_s[0]:.1f} s")
+            return CLEAR
+        if self._standstill_s(now_s) >= limit_s:
+            return Verdict("met", f"no heartbeat for {limit_s:g} s")
+        return CLEAR if now_s - self.pressure.last_s < limit_s else UNKNOWN
+
+    def no_pulse(self, now_s: float, paused: bool) -> Verdict:
+        limit_s, last_s = self._settings.no_pulse_s, self.pressure.last_s
+        if now_s - last_s < limit_s:
+            return CLEAR
+        silence_s = self.pressure.silence_s(now_s)
+        # A circulation stops after a clean pulse; a line that fails mostly gives artefacts first.
+        if silence_s < (limit_s if self.pressure.ended_cleanly else 2 * limit_s):
+            return UNKNOWN
+        # One QRS without a pulse is a pulse deficit, unless the wait for the next goes on.
+        empty = self.ecg.count(last_s, now_s - _PULSE_DUE_S) > 1 or (
+            silence_s >= limit_s + _DEFICIT_GRACE_S
+            and self.ecg.count(last_s, now_s - _PULSE_DUE_S - _DEFICIT_GRACE_S) > 0
+        )
+        if empty and self.ecg_works:
+            return Verdict("met", f"no pulse for {limit_s:g} s while the ECG goes on")
+        if paused or self.ecg_works:
+            return NEAR
+        return Verdict("met", f"no pulse for {limit_s:g} s, and no usable ECG")
+
+    def bradycardia(self) -> Verdict:
+        latest_s = self._intervals_s[:_SLOW_INTERVALS]
+        if len(latest_s) < _SLOW_INTERVALS:
+            return UNKNOWN
+        # By the mean alone, a single pause would be a bradycardia.
+        mean_bpm, middle_bpm = 60 * len(latest_s) / sum(latest_s), 60 / sorted(latest_s)[1]
+        limit_bpm = self._settings.bradycardia_bpm
+        if max(mean_bpm, middle_bpm) < limit_bpm:
+            return Verdict("met", f"{math.floor(mean_bpm)} a minute, under {limit_bpm:g}")
+        return CLEAR if mean_bpm > limit_bpm * (1 + _RATE_MARGIN) else NEAR
+
+    def tachycardia(self) -> Verdict:
+        limit_bpm = self._settings.tachycardia_bpm
+        if math.isnan(self.rate_bpm):
+            return UNKNOWN
+        if self.rate_bpm > limit_bpm:
+            if self._has_calm_pulse(limit_bpm):
+                return UNKNOWN
+            return Verdict("met", f"{math.ceil(self.rate_bpm)} a minute, over {limit_bpm:g}")
+        return CLEAR if self.rate_bpm < limit_bpm * (1 - _RATE_MARGIN) else NEAR
+
+    def _has_calm_pulse(self, limit_bpm: float) -> bool:
+        """Even pulses well under the limit show that the ECG counts noise or T waves."""
+        lengths_s = _latest_s(self.pressure, lambda *_: False)
+        if sum(lengths_s) < _AVERAGE_S or self.ecg.last_s - self.pressure.last_s > 2 * max(
+            lengths_s
+        ):
+            return False
+        even = max(lengths_s) < _EVEN_RATIO * min(lengths_s)
+        return even and 60 / min(lengths_s) < limit_bpm * (1 - _RATE_MARGIN)
+
+    def _standstill_s(self, now_s: float) -> float:
+        """For how long neither a QRS nor a pulse has come, as far as the ECG can show that."""
+        if self.ecg_works:
+            silence_s = self.ecg.silence_s(now_s)
+            start_s = max(now_s - _QRS_DELAY_S - silence_s, now_s - 2 * self._settings.pause_s)
+            return 0.0 if self._has_pulse(start_s, now_s) else silence_s
+        if self.ecg.state == "flat" and self.ecg.last_s > self.pressure.last_s - _AVERAGE_S:
+            # A very quiet asystole looks like a loose lead, but a loose lead stops no pulses.
+            return self.pressure.silence_s(now_s)
+        return 0.0
+
+    def _has_pulse(self, start_s: float, end_s: float) -> bool:
+        """Whether a pulse shows a heartbeat between two times that have no QRS between them."""
+        length_s = end_s - start_s
+        own_s = max(OWN_PULSE_S, OWN_PULSE_SHARE * length_s)
+        return length_s > 2 * OWN_PULSE_S and self.pressure.count(start_s + own_s, end_s) > 0
+
+    def _has_empty_beat(self, start_s: float, end_s: float) -> bool:
+        """Whether a QRS without a pulse lies between two pulses."""
+        return self.ecg.state == "ok" and self.ecg.count(start_s, end_s, only_trusted=True) > 1
+
+
+def _latest_s(witness: BeatLog, hides_a_beat: Callable[[float, float], bool]) -> list[float]:
+    """The lengths of as many unbroken intervals as a rate needs, newest first."""
+    lengths_s: list[float] = []
+    total_s = 0.0
+    for start_s, end_s in witness.intervals():
+        if hides_a_beat(start_s, end_s):
+            break
+        lengths_s.append(end_s - start_s)
+        total_s += end_s - start_s
+        if total_s >= _AVERAGE_S and len(lengths_s) >= _SLOW_INTERVALS:
+            break
+    return lengths_s

@@ -1,1 +1,0 @@
-"""Breaths and the slow respiration wave."""

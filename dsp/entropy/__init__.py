@@ -1,0 +1,1 @@
+"""Sample and approximate entropy, and their linear surrogates."""

@@ -1,0 +1,1 @@
+"""Muscle sympathetic nerve activity (MSNA)."""

@@ -1,0 +1,1 @@
+"""Pressure ramps: the rises and falls of smoothed systolic pressure."""

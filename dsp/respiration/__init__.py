@@ -1,0 +1,1 @@
+"""Breaths and the slow wave of a respiration signal."""

@@ -1,0 +1,1 @@
+"""Beat series made fit for analysis: screening, resampling and detrending."""

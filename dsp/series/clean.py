@@ -1,0 +1,135 @@
+"""The series that the indices are computed on: the values to trust, and the gaps between them."""
+
+import math
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+
+from ..checks import as_series
+from ..history import History, Series
+from ..indices.rows import SeriesName
+from ..records import WAVE_RATE_HZ, Flags, Floats, Role, Span
+from .resampling import gather
+from .screening import LEAST_TRANSIT_S, PAUSE_S, overlapping, screen_beats, screen_pulses, touched
+
+SIGNAL_OF: dict[SeriesName, Role] = {"rr": "ecg", "sbp": "bp", "dbp": "bp", "resp": "resp"}
+_CONTEXT_S = 10.0
+"""How far beyond a stretch to look, for the neighbours that its own values are judged by."""
+
+
+@dataclass(frozen=True)
+class CleanSeries(Series):
+    """Trusted values at strictly rising times."""
+
+    values: Floats = field(default_factory=lambda: np.empty(0))
+    after_gap: Flags = field(default_factory=lambda: np.empty(0, dtype=bool))
+    """Whether values are left out or lacking between this one and the one before."""
+
+    def last(self, count: int) -> "CleanSeries":
+        return CleanSeries(self.time_s[-count:], self.values[-count:], self.after_gap[-count:])
+
+
+def series_names(history: History) -> list[SeriesName]:
+    """The series that a test has."""
+    return [name for name, role in SIGNAL_OF.items() if role in history.roles]
+
+
+def clean_series(
+    history: History, name: SeriesName, start_s: float, end_s: float, rate_hz: float = 1.0
+) -> CleanSeries:
+    """A series from `start_s` up to, but without, `end_s`. Respiration is taken to `rate_hz`."""
+    if name == "rr":
+        return clean_intervals(history, start_s, end_s)[0]
+    if name == "resp":
+        return clean_respiration(history, start_s, end_s, rate_hz)
+    return clean_pressures(history, start_s, end_s)[name == "dbp"]
+
+
+def clean_intervals(
+    history: History, start_s: float, end_s: float
+) -> tuple[CleanSeries, list[Span]]:
+    """RR in ms, at the R wave that ends each interval; and the real pauses, which it leaves out."""
+    wide = start_s - _CONTEXT_S, end_s + _CONTEXT_S
+    beats = history.beats.between(*wide)
+    faults = overlapping(history.faults.get("ecg", ()), *wide)
+    keep, is_pause = screen_beats(beats, faults, overlapping(history.af, *wide))
+    pauses = [
+        Span(time_s - rr_ms / 1000, time_s, "pause")
+        for time_s, rr_ms in zip(
+            beats.time_s[is_pause].tolist(), beats.rr_ms[is_pause].tolist(), strict=True
+        )
+        if start_s <= time_s < end_s
+    ]
+    return _select(beats.time_s, beats.rr_ms, keep, ~keep, start_s, end_s), pauses
+
+
+def clean_pressures(
+    history: History, start_s: float, end_s: float
+) -> tuple[CleanSeries, CleanSeries]:
+    """Systolic and diastolic pressure in mmHg, both at the systolic peak."""
+    wide = start_s - _CONTEXT_S, end_s + _CONTEXT_S
+    pulses, beats = history.pulses.between(*wide), history.beats.between(*wide)
+    faults = overlapping(history.faults.get("bp", ()), *wide)
+    keep, lacking = screen_pulses(pulses, beats, faults, overlapping(history.af, *wide))
+    if len(beats) and history.now_s - beats.time_s[-1] < PAUSE_S:
+        # A pulse can be known before its beat is, and that beat may yet turn out ectopic.
+        keep[pulses.time_s.searchsorted(beats.time_s[-1] + LEAST_TRANSIT_S) + 1 :] = False
+    systolic, diastolic = (
+        _select(pulses.time_s, values, keep, lacking, start_s, end_s)
+        for values in (pulses.sbp_mmhg, pulses.dbp_mmhg)
+    )
+    return systolic, diastolic
+
+
+def clean_respiration(
+    history: History, start_s: float, end_s: float, rate_hz: float
+) -> CleanSeries:
+    """Respiration, low-passed without delay, at the multiples of 1 / `rate_hz`."""
+    wide = max(start_s - _CONTEXT_S, 0.0), min(end_s + _CONTEXT_S, history.resp.end_s)
+    values = history.resp.between(*wide)
+    times_s = (np.arange(len(values)) + math.ceil(wide[0] * WAVE_RATE_HZ - 1e-6)) / WAVE_RATE_HZ
+    faults = overlapping(history.faults.get("resp", ()), *wide)
+    known = np.isfinite(values) & ~touched(times_s, times_s, faults)
+    known_s = times_s[known]
+    if len(known_s) < 2:
+        return CleanSeries()
+    grid_s = even_times(max(known_s[0], start_s), known_s[-1], rate_hz)
+    keep = np.ones(len(grid_s), dtype=bool)
+    if len(known_s) < len(values):
+        keep = np.interp(grid_s, times_s, known) > 0.999
+        times_s = times_s[(known_s[0] <= times_s) & (times_s <= known_s[-1])]
+        values = np.interp(times_s, known_s, values[known])
+    resampled = np.interp(grid_s, times_s, _low_pass(values, rate_hz))
+    return _select(grid_s, resampled, keep, ~keep, start_s, end_s)
+
+
+def even_times(first_s: float, last_s: float, rate_hz: float) -> Floats:
+    """The multiples of 1 / `rate_hz` from the first time to the last."""
+    first, last = math.ceil(first_s * rate_hz - 1e-6), math.floor(last_s * rate_hz + 1e-6)
+    return np.arange(first, last + 1) / rate_hz
+
+
+def _select(
+    times_s: Floats, values: Floats, keep: Flags, lacking: Flags, start_s: float, end_s: float
+) -> CleanSeries:
+    return CleanSeries(
+        *gather(as_series(times_s), as_series(values), keep, lacking, float(start_s), float(end_s))
+    )
+
+
+def _low_pass(values: Floats, rate_hz: float) -> Floats:
+    """The ends are turned about their last point, which keeps their value and slope."""
+    taps = _anti_alias_taps(rate_hz)
+    steps = np.minimum(np.arange(1, len(taps) // 2 + 1), len(values) - 1)
+    before, after = 2 * values[0] - values[steps[::-1]], 2 * values[-1] - values[-1 - steps]
+    return np.convolve(np.concatenate((before, values, after)), taps, "valid")
+
+
+@lru_cache(maxsize=4)
+def _anti_alias_taps(rate_hz: float) -> Floats:
+    """Flat up to 0.4 of the rate; 50 dB down from 0.6 of it, where aliases of that band lie."""
+    cutoff = min(rate_hz / WAVE_RATE_HZ, 1.0)
+    half = math.ceil(7.5 / cutoff)
+    taps = np.sinc(cutoff * np.arange(-half, half + 1)) * np.kaiser(2 * half + 1, 4.6)
+    return np.asarray(taps / taps.sum())

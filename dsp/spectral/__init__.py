@@ -1,0 +1,1 @@
+"""Autoregressive spectra: Levinson-Durbin, pole residues and band powers."""

@@ -1,0 +1,1 @@
+"""Vital signs, each second and by phase."""

@@ -1,0 +1,1 @@
+"""What users' scripts call."""

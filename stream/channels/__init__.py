@@ -1,0 +1,1 @@
+"""Which channel plays which role, by its label and unit."""

@@ -1,0 +1,1 @@
+"""The operator's corrections of a stored study."""

@@ -1,0 +1,141 @@
+"""The corrections that an operator can make, and edits.json, which lists them in order."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+from ...dsp.records import Marker, Quality
+from ..config.serialization import from_plain, to_plain
+from ..errors import TiltwatchError
+from ..formats.decoding import read_text
+from ..study.folder import EDITS, replace_file
+
+
+@dataclass(frozen=True)
+class BeatEdit:
+    """Takes the beat at `old_s` away and puts one at `new_s`. With equal times, it relabels."""
+
+    old_s: float | None
+    new_s: float | None
+    quality: Quality = "good"
+
+
+@dataclass(frozen=True)
+class PulseEdit:
+    """As `BeatEdit`, with the pressures of the new pulse."""
+
+    old_s: float | None
+    new_s: float | None
+    quality: Quality = "good"
+    sbp_mmhg: float | None = None
+    dbp_mmhg: float | None = None
+    map_mmhg: float | None = None
+
+
+@dataclass(frozen=True)
+class MarkerEdit:
+    """Phases follow from the markers, so this also adds and moves phases."""
+
+    old: Marker | None
+    new: Marker | None
+
+
+@dataclass(frozen=True)
+class StretchEdit:
+    """Keeps a stretch out of the indices, or lets it in though it was excluded or found faulty."""
+
+    start_s: float
+    end_s: float
+    excluded: bool = True
+    only: str = ""
+    """The one kind of fault to let in, such as `excluded` or `noisy`; empty for all."""
+
+
+@dataclass(frozen=True)
+class TemplateEdit:
+    """The pulse at `chosen_s` is the template for a stretch.
+
+    Its `good` and `weak` pulses become `weak` where listed, and `good` otherwise.
+    """
+
+    start_s: float
+    end_s: float
+    chosen_s: float
+    weak_s: tuple[float, ...]
+
+
+Edit: TypeAlias = BeatEdit | PulseEdit | MarkerEdit | StretchEdit | TemplateEdit
+
+_KINDS: dict[str, type[Edit]] = {
+    "beat": BeatEdit,
+    "pulse": PulseEdit,
+    "marker": MarkerEdit,
+    "stretch": StretchEdit,
+    "template": TemplateEdit,
+}
+_NAMES = {kind: name for name, kind in _KINDS.items()}
+
+
+def extent_s(edit: Edit) -> tuple[float, float]:
+    """The first and the last moment that an edit touches."""
+    match edit:
+        case BeatEdit() | PulseEdit():
+            times_s = [time_s for time_s in (edit.old_s, edit.new_s) if time_s is not None]
+        case MarkerEdit():
+            times_s = [marker.time_s for marker in (edit.old, edit.new) if marker]
+        case _:
+            times_s = [edit.start_s, edit.end_s]
+    return min(times_s, default=0.0), max(times_s, default=0.0)
+
+
+def describe_edit(edit: Edit) -> str:
+    match edit:
+        case BeatEdit(old_s, new_s, quality) | PulseEdit(old_s, new_s, quality):
+            if old_s == new_s:
+                return f"Labelled the {_NAMES[type(edit)]} at {old_s:.3f} s as {quality}"
+            return _change(_NAMES[type(edit)], old_s, new_s, decimals=3)
+        case MarkerEdit(Marker(_, old_label), Marker(new_s, new_label)) if old_label != new_label:
+            return f"Changed the marker “{old_label}” to “{new_label}” at {new_s:.1f} s"
+        case MarkerEdit(old, new):
+            label = next((marker.label for marker in (old, new) if marker), "")
+            old_s, new_s = (marker.time_s if marker else None for marker in (old, new))
+            return _change(f"marker “{label}”", old_s, new_s, decimals=1)
+        case StretchEdit(start_s, end_s, excluded):
+            return f"{'Excluded' if excluded else 'Included'} {start_s:.1f} to {end_s:.1f} s"
+        case TemplateEdit(start_s, end_s, chosen_s, weak_s):
+            return (
+                f"Made the pulse at {chosen_s:.2f} s the template from {start_s:.0f} to "
+                f"{end_s:.0f} s, where {len(weak_s)} pulses do not match it"
+            )
+
+
+def load_edits(folder: Path) -> tuple[Edit, ...]:
+    path = folder / EDITS
+    if not path.exists():
+        return ()
+    try:
+        entries = json.loads(read_text(path))
+        return tuple(from_plain(_KINDS[entry.pop("kind")], entry, "edit") for entry in entries)
+    except (ValueError, LookupError, TypeError, AttributeError, TiltwatchError) as error:
+        raise TiltwatchError(
+            f"{path} is damaged ({error}). Move it away to open the study without its edits."
+        ) from error
+
+
+def save_edits(folder: Path, edits: Sequence[Edit]) -> None:
+    entries = ({"kind": _NAMES[type(edit)], **to_plain(edit)} for edit in edits)
+    content = "[\n" + ",\n".join(map(json.dumps, entries)) + "\n]\n"
+    try:
+        replace_file(folder / EDITS, content.encode())
+    except OSError as error:
+        raise TiltwatchError(f"Cannot save the edits in {folder}: {error.strerror}.") from error
+
+
+def _change(what: str, old_s: float | None, new_s: float | None, decimals: int) -> str:
+    if old_s is None:
+        return f"Added a {what} at {new_s:.{decimals}f} s"
+    if new_s is None:
+        return f"Deleted the {what} at {old_s:.{decimals}f} s"
+    return f"Moved the {what} at {old_s:.{decimals}f} s to {new_s:.{decimals}f} s"

@@ -1,0 +1,104 @@
+"""The urgent stage: ectopic labels, rhythm, alerts and phases, five times a second."""
+
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import TypeAlias
+
+from ...dsp.alerts.monitor import AlertMonitor
+from ...dsp.alerts.silent_lead import SilentLead
+from ...dsp.records import Beat, Detection, Marker, Pulse, RhythmChange, Role, SignalChange
+from ...dsp.rhythm.tracker import RhythmTracker
+from ...dsp.tilt.protocol import phases_from
+from ..config.settings import Settings
+from .guard import Guard
+from .messages import Action, Mark, Unmark
+from .outputs import Output, Timeline
+
+TICKS_PER_S = 5
+
+Watched: TypeAlias = Detection | Action
+
+
+class AlertStage:
+    def __init__(self, roles: frozenset[Role], settings: Settings, guard: Guard) -> None:
+        self._guard = guard
+        self._protocol = settings.protocol
+        self._alerts = AlertMonitor(roles, settings.alerts)
+        self._rhythm = RhythmTracker(settings.rhythm)
+        self._silent_lead = SilentLead()
+        self._rhythm_from_pulses = "ecg" not in roles
+        self._unlabelled_pulses: deque[Pulse] = deque()
+        self._last_pulse_s = math.nan
+        self._markers: list[Marker] = []
+
+    def timeline(self, now_s: float) -> Timeline:
+        markers = tuple(sorted(self._markers, key=lambda marker: marker.time_s))
+        return Timeline(now_s, markers, phases_from(markers, self._protocol))
+
+    def take(self, record: Watched, now_s: float) -> Iterator[Output]:
+        if isinstance(record, Beat | Pulse | SignalChange):
+            # Alerts see every beat as detected, before anything is held back or labelled.
+            self._guard.run("the alerts", now_s, self._alerts.observe, record)
+            checked = self._guard.run("the ECG's check", now_s, self._silent_lead.process, record)
+            for each in checked or [record]:
+                yield from self._take_checked(each, now_s)
+        else:
+            yield from self._take_checked(record, now_s)
+
+    def _take_checked(self, record: Watched, now_s: float) -> Iterator[Output]:
+        match record:
+            case Beat():
+                yield from self._label(record, now_s)
+            case Pulse() if self._rhythm_from_pulses:
+                self._unlabelled_pulses.append(record)
+                yield from self._label(self._as_beat(record), now_s)
+            case SignalChange(signal="bp"):
+                self._last_pulse_s = math.nan
+                yield record
+            case Mark(time_s, label):
+                self._markers.append(Marker(time_s, label))
+                yield self.timeline(now_s)
+            case Unmark(time_s, label):
+                if Marker(time_s, label) in self._markers:
+                    self._markers.remove(Marker(time_s, label))
+                    yield self.timeline(now_s)
+            case _:
+                yield record
+
+    def tick(self, now_s: float) -> Iterator[Output]:
+        released = self._guard.run("the rhythm", now_s, self._rhythm.advance, now_s)
+        yield from self._pass_on(released, now_s)
+        yield from self._guard.run("the alerts", now_s, self._alerts.advance, now_s)
+
+    def finish(self, now_s: float) -> Iterator[Output]:
+        return self._pass_on(self._guard.run("the rhythm", now_s, self._rhythm.finish), now_s)
+
+    def _label(self, beat: Beat, now_s: float) -> Iterator[Output]:
+        released: list[Beat | RhythmChange] = [beat]
+
+        def label() -> None:
+            released[:] = self._rhythm.process(beat)
+
+        # Should the labelling fail, the beat goes on unlabelled.
+        self._guard.run("the rhythm", now_s, label)
+        return self._pass_on(released, now_s)
+
+    def _pass_on(self, released: Iterable[Beat | RhythmChange], now_s: float) -> Iterator[Output]:
+        for record in released:
+            if isinstance(record, RhythmChange):
+                self._guard.run("the alerts", now_s, self._alerts.observe, record)
+                yield replace(record, known_s=now_s)
+            elif self._rhythm_from_pulses:
+                pulse = self._unlabelled_pulses.popleft()
+                quality = "ectopic" if record.quality == "ectopic" else pulse.quality
+                yield replace(pulse, quality=quality, known_s=now_s)
+            else:
+                yield record if record.known_s == now_s else replace(record, known_s=now_s)
+
+    def _as_beat(self, pulse: Pulse) -> Beat:
+        interval_ms = 1000 * (pulse.time_s - self._last_pulse_s)
+        self._last_pulse_s = pulse.time_s
+        quality = "good" if pulse.quality == "weak" else pulse.quality
+        return Beat(pulse.time_s, interval_ms, quality, pulse.known_s)

@@ -1,0 +1,238 @@
+"""A live test from start to close. Its intake thread hands each message to the study first."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from queue import SimpleQueue
+
+import numpy as np
+
+from ...dsp.records import Floats, Marker, Role
+from ..channels.mapping import describe
+from ..channels.wiring import Wiring
+from ..config.settings import Settings
+from ..engine.messages import Action, Chunk, Mark, Message, Reject, Unmark, Unreject
+from ..engine.outputs import Notice, Output
+from ..errors import TiltwatchError
+from ..limits import MAX_MARKER_CHARACTERS
+from ..lsl.results import ResultOutlets
+from ..study.folder import new_study_folder
+from ..study.writer import StudyWriter
+from .monitor import Plan, Status
+from .outbox import Outbox
+from .processing import Processing, Sink
+from .source import NotYet, Source, Tell
+
+_WINDOW_POLL_S = 0.007
+_HEADLESS_POLL_S = 0.2
+_CONNECT_POLL_S = 0.02
+_WORRYING_LAG_S = 3.0
+_REPEAT_LAG_AFTER_S = 15.0
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    window: bool = False
+    """Keep the waveforms and take samples promptly, where otherwise batches save work."""
+    marks: tuple[Marker, ...] = ()
+    wait_s: float = math.inf
+    """How long to wait for the source at the start."""
+    announce: Tell = lambda text: None
+    """Is told which channels were chosen."""
+
+
+class LiveMonitor:
+    """A `Monitor`, which begins at once."""
+
+    def __init__(self, plan: Plan, source: Source, options: RunOptions) -> None:
+        self.settings: Settings = plan.settings
+        self._made_folder = plan.out is None or not plan.out.exists()
+        self.folder: Path = new_study_folder(plan.out)
+        self.wiring: Wiring | None = None
+        self.has_study = False
+        self._source, self._options = source, options
+        self._status = Status("starting")
+        self._outbox = Outbox()
+        self._processing: Processing | None = None
+        self._actions: SimpleQueue[Action] = SimpleQueue()
+        self._warnings: list[str] = []
+        self._heard_s = self._lag_reported_s = -math.inf
+        self._stop_asked = False
+        for marker in options.marks:
+            self.mark(marker.label, marker.time_s)
+        self._thread = threading.Thread(target=self._run, name="intake")
+        self._thread.start()
+
+    @property
+    def status(self) -> Status:
+        status = self._status
+        if self._stop_asked and status.state in ("starting", "waiting", "running"):
+            status = replace(status, state="closing", detail="")
+        return replace(status, now_s=self._processing.now_s) if self._processing else status
+
+    @property
+    def roles(self) -> frozenset[Role]:
+        return self._processing.roles if self._processing else frozenset()
+
+    def drain(self) -> list[Output]:
+        return self._outbox.drain()
+
+    def trace(self, role: Role, start_s: float, end_s: float) -> tuple[Floats, Floats]:
+        if self._processing is None:
+            return np.empty(0), np.empty(0)
+        return self._processing.traces[role].between(start_s, end_s)
+
+    def mark(self, label: str, time_s: float | None = None) -> float:
+        if time_s is None:
+            time_s = round(self.status.now_s, 6)
+            if self._status.lost and self._status.lost == self.roles:
+                # The study's time stands still, and may never reach a later marker.
+                late_s = time.monotonic() - self._heard_s
+                self._warnings.append(
+                    f'"{label[:60]}" came {late_s:.0f} s after the last sample, and is marked there'
+                )
+        self._actions.put(Mark(time_s, label[:MAX_MARKER_CHARACTERS]))
+        return time_s
+
+    def unmark(self, time_s: float, label: str) -> None:
+        self._actions.put(Unmark(time_s, label[:MAX_MARKER_CHARACTERS]))
+
+    def reject(self, start_s: float, end_s: float) -> None:
+        self._actions.put(Reject(start_s, end_s))
+
+    def unreject(self, start_s: float, end_s: float) -> None:
+        self._actions.put(Unreject(start_s, end_s))
+
+    def stop(self) -> None:
+        """Takes no lock, so a signal handler may call it."""
+        self._stop_asked = True
+
+    def join(self) -> None:
+        self._thread.join()
+
+    def _run(self) -> None:
+        ending = Status("closed")
+        try:
+            with ExitStack() as closing:
+                closing.callback(self._source.close)
+                self._record(self._begin(), closing)
+        except _StoppedEarly:
+            pass
+        except TiltwatchError as error:
+            ending = Status("failed", str(error))
+        except Exception as error:
+            _log.debug("the monitor failed", exc_info=True)
+            ending = Status("failed", f"The monitor failed: {type(error).__name__}: {error}")
+        if self._made_folder and not self.has_study:
+            with suppress(OSError):
+                self.folder.rmdir()
+        self._status = ending
+
+    def _show_progress(self, text: str) -> None:
+        if self._stop_asked:
+            raise _StoppedEarly
+        self._status = Status("starting", text)
+
+    def _begin(self) -> Wiring:
+        self._source.prepare(self._warnings.append)
+        # Numba takes a second to import, which the window need not wait for.
+        from ..warm_up import warm_up
+
+        warm_up(self._show_progress)
+        give_up_s = time.monotonic() + self._options.wait_s
+        while not self._stop_asked:
+            try:
+                return self._source.connect()
+            except NotYet as awaited:
+                self._status = Status("waiting", str(awaited))
+                if time.monotonic() > give_up_s:
+                    raise TiltwatchError(
+                        f"Gave up after {self._options.wait_s:g} s (--wait sets this). {awaited}"
+                    ) from None
+            time.sleep(_CONNECT_POLL_S)
+        raise _StoppedEarly
+
+    def _record(self, wiring: Wiring, closing: ExitStack) -> None:
+        writer = StudyWriter(self.folder, self.settings, wiring)
+        self.has_study = True
+        closing.callback(lambda: writer.close(self.status.now_s))
+        sinks: dict[str, Sink] = {"the screen": self._outbox.add, "the log": writer.log_outputs}
+        if results := self._open_results():
+            closing.callback(results.close)
+            sinks["the publishing of results"] = results.publish
+        processing = Processing(wiring, self.settings, sinks, traces=self._options.window)
+        closing.callback(processing.finish)
+        closing.callback(self._show_closing)
+        self.wiring, self._processing = wiring, processing
+        with suppress(OSError):
+            self._options.announce("\n".join(describe(wiring)))
+        self._take_in(wiring, writer, processing)
+
+    def _open_results(self) -> ResultOutlets | None:
+        try:
+            return ResultOutlets() if self.settings.output.publish else None
+        except TiltwatchError as error:
+            self._warnings.append(str(error))
+            return None
+
+    def _take_in(self, wiring: Wiring, writer: StudyWriter, processing: Processing) -> None:
+        poll_s = _WINDOW_POLL_S if self._options.window else _HEADLESS_POLL_S
+        while True:
+            is_last = self._stop_asked
+            actions = [self._actions.get() for _ in range(self._actions.qsize())]
+            if messages := [*actions, *self._source.poll(processing.is_keeping_up)]:
+                _hand_on(messages, writer, processing)
+                if any(isinstance(message, Chunk) for message in messages):
+                    self._heard_s = time.monotonic()
+            self._pass_on_notices(writer, processing.now_s)
+            self._report_lag(processing)
+            if is_last or self._source.has_ended:
+                return
+            if processing.roles:
+                self._status = self._running_status(wiring, processing.roles, writer.problem)
+            time.sleep(min(poll_s, self._source.longest_poll_s))
+
+    def _pass_on_notices(self, writer: StudyWriter, now_s: float) -> None:
+        while self._warnings:
+            notices = [Notice(now_s, "warning", self._warnings.pop(0))]
+            writer.log_outputs(notices)
+            self._outbox.add(notices)
+        while writer.notices:
+            self._outbox.add([writer.notices.popleft()])
+
+    def _report_lag(self, processing: Processing) -> None:
+        """The screen must not pass the past off as the present. The study is not affected."""
+        lag_s, wall_s = processing.lag_s, time.monotonic()
+        if lag_s > _WORRYING_LAG_S and wall_s > self._lag_reported_s + _REPEAT_LAG_AFTER_S:
+            self._lag_reported_s = wall_s
+            text = f"this computer is not keeping up: results and alerts are {lag_s:.0f} s late"
+            self._outbox.add([Notice(processing.now_s, "warning", text)])
+
+    def _running_status(self, wiring: Wiring, roles: frozenset[Role], disk_problem: str) -> Status:
+        silent = self._source.silent_streams
+        lost = frozenset(item.role for item in wiring.inputs if item.stream in silent)
+        return Status(
+            "running",
+            f"Waiting for {', '.join(sorted(silent))} to send again." if silent else "",
+            lost=roles if wiring.beat_table in silent else lost,
+            disk_problem=disk_problem,
+        )
+
+    def _show_closing(self) -> None:
+        self._status = Status("closing", disk_problem=self._status.disk_problem)
+
+
+class _StoppedEarly(Exception):
+    """The operator stopped before there was anything to save."""
+
+
+def _hand_on(messages: Sequence[Message], writer: StudyWriter, processing: Processing) -> None:
+    for message in messages:
+        writer.log_message(message)
+    processing.submit(messages)

@@ -1,0 +1,1 @@
+"""The names, number formats and colours that every view shares."""
