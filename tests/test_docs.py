@@ -15,7 +15,7 @@ from support.data import ROOT
 from tiltwatch import dsp, stream
 from tiltwatch.stream.config.settings_file import settings_to_dict
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 PUBLIC = [(package, name) for package in (dsp, stream) for name in package.__all__]
 
 
