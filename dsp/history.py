@@ -3,9 +3,10 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Generic, Protocol, Self, TypeAlias, TypeVar
+from typing import Any, Generic, Protocol, Self, TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .records import WAVE_RATE_HZ, Flags, Floats, Marker, Phase, Role, Span
 
@@ -23,12 +24,22 @@ class Series:
     """Columns of equal length, in order of time."""
 
     time_s: Floats = field(default_factory=_no_floats)
+    measures: Mapping[str, Floats] = field(default_factory=dict, kw_only=True)
+    """The declared measures of its records that have no attribute here."""
+
+    @classmethod
+    def from_columns(cls, columns: Mapping[str, NDArray[Any]]) -> Self:
+        """Build it from columns by name."""
+        own = {name: columns[name] for name in cls.__match_args__}
+        return cls(**own, measures={n: column for n, column in columns.items() if n not in own})
 
     def __len__(self) -> int:
         return len(self.time_s)
 
     def __getitem__(self, rows: slice | Flags) -> Self:
-        return type(self)(*[column[rows] for column in vars(self).values()])
+        measures = {name: column[rows] for name, column in self.measures.items()}
+        own = [getattr(self, name)[rows] for name in self.__match_args__]
+        return type(self)(*own, measures=measures)
 
     def between(self, start_s: float, end_s: float) -> Self:
         """The rows from `start_s` up to, but without, `end_s`."""
@@ -43,6 +54,11 @@ class BeatSeries(Series):
     good: Flags = field(default_factory=_no_flags)
     ectopic: Flags = field(default_factory=_no_flags)
 
+    @property
+    def trusted(self) -> Flags:
+        """Which beats a heart made."""
+        return self.good | self.ectopic
+
 
 @dataclass(frozen=True)
 class PulseSeries(Series):
@@ -55,6 +71,11 @@ class PulseSeries(Series):
     ectopic: Flags = field(default_factory=_no_flags)
     weak: Flags = field(default_factory=_no_flags)
 
+    @property
+    def trusted(self) -> Flags:
+        """Which pulses a heart made."""
+        return self.good | self.ectopic | self.weak
+
 
 @dataclass(frozen=True)
 class Wave:
@@ -64,6 +85,7 @@ class Wave:
 
     @property
     def end_s(self) -> float:
+        """The time just after its last sample."""
         return len(self.values) / WAVE_RATE_HZ
 
     def between(self, start_s: float, end_s: float) -> Floats:
@@ -125,3 +147,10 @@ class Analysis(Protocol[Result]):
 
     def finish(self, history: History) -> Sequence[Result]:
         """Called once, at the end of the test."""
+
+
+class Rows(Protocol):
+    """An analysis whose rows can be computed again after an edit."""
+
+    def rows(self, history: History) -> Sequence[object]:
+        """Give the rows for `history.now_s`, whatever was asked before."""

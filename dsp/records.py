@@ -5,11 +5,13 @@ not depend on how the samples were cut into chunks.
 """
 
 import math
-from dataclasses import dataclass
-from typing import Literal, Protocol, TypeAlias
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .measures import measure
 
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
@@ -18,8 +20,13 @@ Role: TypeAlias = Literal["ecg", "bp", "resp", "msna"]
 ROLES: tuple[Role, ...] = ("ecg", "bp", "resp", "msna")
 
 Quality: TypeAlias = Literal["good", "ectopic", "noisy", "weak", "clipped", "rejected"]
-SignalState: TypeAlias = Literal["ok", "lost", "flat", "noisy", "clipped", "calibration", "flush"]
+SignalState: TypeAlias = Literal[
+    "ok", "lost", "flat", "noisy", "clipped", "calibration", "flush", "unusable"
+]
 Rhythm: TypeAlias = Literal["regular", "af"]
+
+TRUSTED: tuple[Quality, ...] = ("good", "ectopic", "weak")
+"""The beats and pulses that a heart made. Any other is doubtful, or an artefact."""
 
 OVERFLOWING = 1e100
 """Samples of this size count as missing, as NaN and infinity do."""
@@ -27,12 +34,16 @@ OVERFLOWING = 1e100
 WAVE_RATE_HZ = 5.0
 
 
+def _pressure(which: str) -> Any:
+    return measure(f"{which} pressure", "mmHg", digits=0, kind="Pressure").metadata
+
+
 @dataclass(frozen=True, slots=True)
 class Beat:
     """An R wave. `rr_ms` ends at it, and is NaN where a fault lies since the beat before."""
 
     time_s: float
-    rr_ms: float
+    rr_ms: float = field(metadata=measure("RR interval", "ms", digits=0, kind="RR").metadata)
     quality: Quality
     known_s: float
     shape_match: float = math.nan
@@ -44,9 +55,9 @@ class Pulse:
     """A systolic peak, with the minimum before it."""
 
     time_s: float
-    sbp_mmhg: float
-    dbp_mmhg: float
-    map_mmhg: float
+    sbp_mmhg: float = field(metadata=_pressure("Systolic"))
+    dbp_mmhg: float = field(metadata=_pressure("Diastolic"))
+    map_mmhg: float = field(metadata=_pressure("Mean"))
     quality: Quality
     known_s: float
 
@@ -135,7 +146,16 @@ class Phase:
 
     @property
     def upright(self) -> bool:
+        """Whether the table is up."""
         return self.kind in ("tilt", "drug")
+
+
+class Row(Protocol):
+    """A row of any analysis's table."""
+
+    @property
+    def time_s(self) -> float:
+        """The moment that it is about."""
 
 
 Detection: TypeAlias = (

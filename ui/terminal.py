@@ -12,7 +12,8 @@ from rich.table import Table
 from rich.text import Text
 
 from ..dsp.alerts.rows import Alert
-from ..dsp.indices.rows import IndexRow, SeriesName
+from ..dsp.indices.rows import IndexRow
+from ..dsp.measures import SeriesName
 from ..dsp.records import ROLES, Marker, RhythmChange, Role, SignalChange, SignalState
 from ..dsp.tilt.rows import Findings
 from ..dsp.vitals.rows import Vitals

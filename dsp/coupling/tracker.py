@@ -35,6 +35,10 @@ class CouplingTracker:
     def finish(self, history: History) -> list[CouplingRow]:
         return []
 
+    def rows(self, history: History) -> list[CouplingRow]:
+        """Give the one row for `history.now_s`."""
+        return [self.row(history)]
+
     def row(self, history: History) -> CouplingRow:
         """The row for `history.now_s`, whatever was asked before."""
         end_s = history.now_s - _LATENCY_S

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import as_series, positive_number, whole_number
-from ..indices.rows import SeriesName
+from ..measures import SeriesName
 from ..records import Floats
 from ..series.clean import CleanSeries
 from ..series.resampling import lacking_share

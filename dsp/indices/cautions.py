@@ -6,11 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from ..history import History
+from ..measures import SeriesName
 from ..records import Span
 from ..series.clean import SIGNAL_OF, CleanSeries
 from ..series.screening import overlapping
 from ..spectral.settings import SpectrumSettings
-from .rows import SeriesName, Status
+from .rows import Status
 
 LONG_GAP_S = 8.0
 """Longer than a cuff calibration, and about a cycle of the LF rhythm."""

@@ -10,13 +10,14 @@ import numpy as np
 from ..entropy.settings import EntropySettings
 from ..entropy.surrogates import EntropySurrogates, segment_flaw, segment_surrogates
 from ..history import History
+from ..measures import SeriesName
 from ..records import Floats, Phase, Span
 from ..series.clean import CleanSeries, clean_intervals, clean_series, even_times, series_names
 from ..spectral.ar_spectrum import ArSpectrum
 from ..spectral.band_powers import BandFigures, band_figures, window_spectrum
 from ..spectral.settings import SpectrumSettings
 from .cautions import gap_cautions, rhythm_cautions
-from .rows import SeriesName, Status
+from .rows import Status
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from math import nan
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
+from ..measures import SERIES_POWER, SeriesName, measure
+
 if TYPE_CHECKING:
     from ..spectral.ar_spectrum import ArSpectrum
 
-SeriesName: TypeAlias = Literal["rr", "sbp", "dbp", "resp"]
 Status: TypeAlias = Literal["ok", "filling", "transition", "gap", "irregular"]
 
 
@@ -20,18 +21,18 @@ class IndexRow:
     time_s: float
     series: SeriesName
     status: Status
-    lf_power: float = nan
-    hf_power: float = nan
-    lf_hf: float = nan
-    total_power: float = nan
-    lf_pole_power: float = nan
-    lf_pole_hz: float = nan
-    hf_pole_power: float = nan
-    hf_pole_hz: float = nan
+    lf_power: float = measure("LF power", SERIES_POWER)
+    hf_power: float = measure("HF power", SERIES_POWER)
+    lf_hf: float = measure("LF/HF")
+    total_power: float = measure("Total power", SERIES_POWER)
+    lf_pole_power: float = measure("LF component", SERIES_POWER)
+    lf_pole_hz: float = measure("LF centre frequency", "Hz", digits=3)
+    hf_pole_power: float = measure("HF component", SERIES_POWER)
+    hf_pole_hz: float = measure("HF centre frequency", "Hz", digits=3)
     ar_order: int | None = None
     white: bool | None = None
-    sampen: float = nan
-    apen: float = nan
+    sampen: float = measure("SampEn", "nat", digits=2)
+    apen: float = measure("ApEn", "nat", digits=2)
     lf_nu: float = nan
     hf_nu: float = nan
     bridged_share: float = nan

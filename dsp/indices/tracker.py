@@ -11,6 +11,7 @@ from ..entropy.sample_entropy import entropies
 from ..entropy.settings import EntropySettings
 from ..entropy.surrogates import entropy_surrogates, segment_flaw, segment_surrogates
 from ..history import BeatSeries, History, Job, Series, Update, Wave
+from ..measures import SeriesName
 from ..records import WAVE_RATE_HZ, Span
 from ..series.clean import CleanSeries, clean_intervals, clean_pressures, clean_respiration
 from ..spectral.band_powers import band_figures, last_window, window_spectrum
@@ -23,7 +24,7 @@ from .cautions import (
     present_fault,
     rhythm_cautions,
 )
-from .rows import IndexRow, SeriesName, SurrogateRow
+from .rows import IndexRow, SurrogateRow
 
 STALE_S = LONG_GAP_S
 """A series whose newest value is older than this has no indices."""
@@ -199,6 +200,24 @@ class SurrogateTracker(_Tracker):
         result = segment_surrogates(segment, self._spectrum, self._entropy)
         figures = {name: getattr(result, name) for name in _SURROGATE_FIELDS}
         return SurrogateRow(now_s, recent.name, **figures)
+
+
+def index_reach_s(
+    history: History,
+    spectrum: SpectrumSettings,
+    entropy: EntropySettings,
+    last_s: float,
+    of_marker: bool,
+) -> float:
+    """Give the time of the last row that depends on the beats, or on a marker, at `last_s`."""
+    ends_s = [last_s + spectrum.window_s]
+    if not of_marker:
+        values = math.ceil(entropy.beats / (1 - spectrum.max_bridged_share))
+        ends_s += [last_s + values / spectrum.rate_hz] if "resp" in history.roles else []
+        for times_s in (history.beats.time_s, history.pulses.time_s):
+            later_s = times_s[times_s.searchsorted(last_s) + values :]
+            ends_s += [later_s[0] if len(later_s) else math.inf] if len(times_s) else []
+    return max(ends_s)
 
 
 def _first_s(rows: Series) -> float:

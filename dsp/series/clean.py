@@ -8,7 +8,7 @@ import numpy as np
 
 from ..checks import as_series
 from ..history import History, Series
-from ..indices.rows import SeriesName
+from ..measures import SeriesName
 from ..records import WAVE_RATE_HZ, Flags, Floats, Role, Span
 from .resampling import gather
 from .screening import LEAST_TRANSIT_S, PAUSE_S, overlapping, screen_beats, screen_pulses, touched

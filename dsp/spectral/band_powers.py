@@ -7,7 +7,7 @@ from math import nan
 import numpy as np
 
 from ..checks import ROUNDING
-from ..indices.rows import SeriesName
+from ..measures import SeriesName
 from ..records import Floats
 from ..series.clean import CleanSeries, even_times
 from ..series.resampling import cubic_spline, detrend, mark_gaps

@@ -58,6 +58,10 @@ class VitalsTracker:
         )
         return [vitals]
 
+    def rows(self, history: History) -> Sequence[Vitals]:
+        """Give the row for `history.now_s`, whatever was asked before."""
+        return self.update(history)
+
     def finish(self, history: History) -> Sequence[Vitals]:
         return []
 

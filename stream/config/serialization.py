@@ -6,7 +6,7 @@ import math
 import re
 import types
 import typing
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, TypeVar
 
 from ..errors import TiltwatchError
@@ -20,7 +20,7 @@ _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "
 def to_plain(value: object) -> Any:
     """Dicts, lists and scalars. NaN and infinity become None, and unlogged fields are left out."""
     if dataclasses.is_dataclass(value):
-        return {name: to_plain(getattr(value, name)) for name in logged_fields(type(value))}
+        return dict(_plain_items(value))
     if isinstance(value, Mapping):
         return {key: to_plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -30,7 +30,37 @@ def to_plain(value: object) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _plain_items(record: Any) -> Iterator[tuple[str, Any]]:
+    for item in dataclasses.fields(record):
+        if item.metadata.get("inline"):
+            yield from to_plain(getattr(record, item.name)).items()
+        elif item.metadata.get("logged", True):
+            yield item.name, to_plain(getattr(record, item.name))
+
+
+def with_former_fields(kind: type, table: object, *, stored: bool) -> object:
+    """Give renamed keys their present names, at any depth of a table for that dataclass.
+
+    A `stored` table also gets the former value of each setting that it lacks.
+    """
+    if not isinstance(table, Mapping):
+        return table
+    updated, hints = dict(table), _hints(kind)
+    for item in dataclasses.fields(kind):
+        former_value = item.metadata.get("former_value", dataclasses.MISSING)
+        if (former_name := item.metadata.get("former_name")) and former_name in updated:
+            updated.setdefault(item.name, updated.pop(former_name))
+        if stored and former_value is not dataclasses.MISSING:
+            updated.setdefault(item.name, to_plain(former_value))
+        section = hints.get(item.name)
+        if isinstance(section, type) and dataclasses.is_dataclass(section):
+            inner = with_former_fields(section, updated.get(item.name, {}), stored=stored)
+            updated |= {item.name: inner} if inner else {}
+    return updated
+
+
 def logged_fields(kind: type) -> list[str]:
+    """Name the fields of a record that a study holds."""
     return [item.name for item in dataclasses.fields(kind) if item.metadata.get("logged", True)]
 
 
@@ -56,12 +86,14 @@ def from_plain(kind: type[T], table: object, where: str, base: T | None = None) 
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
+    """Name the choice nearest to a wrong word, and list them all."""
     known = list(choices)
     close = difflib.get_close_matches(word, known, n=1)
     return (f"Did you mean {close[0]}? " if close else "") + f"Choose from: {', '.join(known)}."
 
 
 def spelled_key(key: str) -> str:
+    """Give a key in lower case with underscores, however it was typed."""
     return re.sub(r"[\s-]+", "_", key.strip().casefold())
 
 

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ...dsp.spectral.settings import PRESETS
 from ...dsp.tilt.protocol import PROTOCOLS, Protocol
 from ..errors import TiltwatchError
 from ..formats.decoding import read_text
-from .serialization import from_plain, spelled_key, suggest, to_plain
+from .serialization import from_plain, spelled_key, suggest, to_plain, with_former_fields
 from .settings import Settings
 
 _LARGEST_FILE_BYTES = 2**20
@@ -71,11 +71,14 @@ def load_protocol(name_or_path: str, folder: Path = Path()) -> Protocol:
 
 
 def settings_to_dict(settings: Settings) -> dict[str, Any]:
+    """Give the settings as study.json holds them."""
     return dict(to_plain(settings))
 
 
 def settings_from_dict(table: Mapping[str, Any]) -> Settings:
-    return _changed(Settings(), table, Path())
+    """Read a study's settings. One that it lacks gets the value of the study's own release."""
+    stored = with_former_fields(Settings, table, stored=True)
+    return _changed(Settings(), cast("Mapping[str, Any]", stored), Path())
 
 
 def _changed(settings: Settings, changes: Mapping[str, Any], folder: Path) -> Settings:
@@ -87,7 +90,7 @@ def _changed(settings: Settings, changes: Mapping[str, Any], folder: Path) -> Se
         is_name = isinstance(given, str)
         protocol = load_protocol(given, folder) if is_name else _protocol_from(given, "custom")
         settings = replace(settings, protocol=protocol)
-    return from_plain(Settings, table, "", settings)
+    return from_plain(Settings, with_former_fields(Settings, table, stored=False), "", settings)
 
 
 def _protocol_from(table: object, default_name: str) -> Protocol:

@@ -4,32 +4,26 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, Future
 
-from ...dsp.coupling.tracker import CouplingTracker
 from ...dsp.history import Analysis, History, Job
-from ...dsp.indices.tracker import IndexTracker, SurrogateTracker
-from ...dsp.ramps.detection import RampTracker
-from ...dsp.tilt.findings import FindingsTracker
-from ...dsp.vitals.tracker import VitalsTracker
 from ..config.settings import Settings
+from .analyses import ANALYSES
 from .guard import Guard
 from .outputs import Output
 
 
 class AnalysisStage:
+    """Runs every analysis, and hands its slow jobs to the executor where there is one."""
+
     def __init__(self, settings: Settings, guard: Guard, executor: Executor | None) -> None:
         self._guard = guard
         self._executor = executor
         self._jobs: deque[tuple[str, float, Future[Sequence[Output]]]] = deque()
         self._analyses: dict[str, Analysis[Output]] = {
-            "the vital signs": VitalsTracker(settings.findings),
-            "the indices": IndexTracker(settings.spectrum, settings.entropy),
-            "the surrogates": SurrogateTracker(settings.spectrum, settings.entropy),
-            "the ramps": RampTracker(settings.ramps),
-            "the coupling": CouplingTracker(settings.coupling),
-            "the findings": FindingsTracker(settings.findings, settings.subject.age_years),
+            f"the {spec.name}": spec.make(settings) for spec in ANALYSES
         }
 
     def update(self, history: History) -> Iterator[Output]:
+        """Give the results of one second."""
         for name, analysis in self._analyses.items():
             for result in self._guard.run(name, history.now_s, analysis.update, history):
                 if not isinstance(result, Job):
@@ -46,6 +40,7 @@ class AnalysisStage:
             yield from self._guard.run(name, started_s, job.result)
 
     def finish(self, history: History) -> Iterator[Output]:
+        """Give all that is left at the end of the test."""
         yield from self.collect(wait=True)
         for name, analysis in self._analyses.items():
             yield from self._guard.run(name, history.now_s, analysis.finish, history)

@@ -53,7 +53,8 @@ class Engine:
         return self._timebase.now_s
 
     def process(self, message: Message) -> list[Output]:
-        outputs = list(self._take(self._timebase.process(message)))
+        """Take one message, and give all that has become known with it."""
+        outputs = self._take_each(self._timebase.process(message))
         outputs += self._advance()
         return outputs + self.collect()
 
@@ -63,47 +64,50 @@ class Engine:
 
     def finish(self) -> list[Output]:
         """The test is over: give out all that is still held."""
-        outputs = list(self._take(self._timebase.finish()))
+        outputs = self._take_each(self._timebase.finish())
         end_s = self.now_s
         for item in self._inputs:
             if item.latest_s < end_s - EARLY_END_S:
                 outputs += self._schedule(item.source.role, item.notice_silence(end_s))
             outputs += self._schedule(item.source.role, item.interrupt(end_s))
-        outputs += self._watch_over(self._urgent.until(end_s))
-        outputs += self._watch_over(self._urgent.records_until(end_s + EARLY_END_S))
-        for record in self._watch.finish(end_s):
+        outputs += self._run_alert_stage(self._urgent.until(end_s))
+        outputs += self._run_alert_stage(self._urgent.records_until(end_s + EARLY_END_S))
+        for record in self._alert_stage.finish(end_s):
             self._each_second.add(end_s, 0, record)
             outputs.append(record)
         outputs += self._analyse(self._each_second.until(end_s))
         outputs += self._analyse(self._each_second.records_until(math.inf))
-        outputs += self._analyses.finish(self._chronicle.history(end_s))
+        outputs += self._analyses.finish(self._history_builder.history(end_s))
         return outputs + self.collect()
 
     def _set_roles(self, roles: frozenset[Role]) -> None:
         self.roles = roles
-        self._watch = AlertStage(roles, self._settings, self._guard)
-        self._chronicle = HistoryBuilder(roles)
+        self._alert_stage = AlertStage(roles, self._settings, self._guard)
+        self._history_builder = HistoryBuilder(roles)
 
-    def _take(self, items: Iterable[Timed]) -> Iterator[Output]:
-        for item in items:
-            match item:
-                case Stretch():
-                    yield from self._detect(item)
-                case Origin():
-                    timeline = self._watch.timeline(0.0)
-                    self._each_second.add(-math.inf, 0, timeline)
-                    yield from (item, timeline)
-                case Opened(header) if header.name == self._wiring.beat_table and not self._table:
-                    self._table = BeatTableInput(header)
-                    self._set_roles(self._table.roles)
-                case Flow(stream, flowing):
-                    for each in self._inputs:
-                        if each.source.stream == stream:
-                            each.flowing = flowing
-                case Mark(time_s) | Unmark(time_s) | Reject(time_s) | Unreject(time_s):
-                    self._urgent.add(time_s, _OPERATOR_RANK, item)
-                case Notice():
-                    yield item
+    def _take_each(self, items: Iterable[Timed]) -> list[Output]:
+        gather = self._guard.gather
+        return [out for item in items for out in gather("the input", self.now_s, self._take(item))]
+
+    def _take(self, item: Timed) -> Iterator[Output]:
+        match item:
+            case Stretch():
+                yield from self._detect(item)
+            case Origin():
+                timeline = self._alert_stage.timeline(0.0)
+                self._each_second.add(-math.inf, 0, timeline)
+                yield from (item, timeline)
+            case Opened(header) if header.name == self._wiring.beat_table and not self._table:
+                self._table = BeatTableInput(header)
+                self._set_roles(self._table.roles)
+            case Flow(stream, flowing):
+                for each in self._inputs:
+                    if each.source.stream == stream:
+                        each.flowing = flowing
+            case Mark(time_s) | Unmark(time_s) | Reject(time_s) | Unreject(time_s):
+                self._urgent.add(time_s, _OPERATOR_RANK, item)
+            case Notice():
+                yield item
 
     def _detect(self, stretch: Stretch) -> Iterator[Output]:
         if self._table:
@@ -133,7 +137,7 @@ class Engine:
             if not item.flowing:
                 now_s = urgent_s if item.source.role in _URGENT else all_s
                 yield from self._schedule(item.source.role, item.notice_silence(now_s))
-        yield from self._watch_over(self._urgent.until(urgent_s))
+        yield from self._run_alert_stage(self._urgent.until(urgent_s))
         yield from self._analyse(self._each_second.until(all_s))
 
     def _reached_s(self, inputs: Sequence[WaveformInput]) -> float:
@@ -147,16 +151,20 @@ class Engine:
         started = (item for item in self._inputs if math.isfinite(item.latest_s))
         return max((item.overdue_s for item in started), default=-math.inf)
 
-    def _watch_over(self, due: Iterable[tuple[float, Watched | None]]) -> Iterator[Output]:
+    def _run_alert_stage(self, due: Iterable[tuple[float, Watched | None]]) -> Iterator[Output]:
         for now_s, record in due:
-            results = self._watch.tick(now_s) if record is None else self._watch.take(record, now_s)
-            for result in results:
+            results = (
+                self._alert_stage.tick(now_s)
+                if record is None
+                else self._alert_stage.take(record, now_s)
+            )
+            for result in self._guard.gather("the alert stage", now_s, results):
                 self._each_second.add(now_s, 0, result)
                 yield result
 
     def _analyse(self, due: Iterable[tuple[float, Output | None]]) -> Iterator[Output]:
         for now_s, record in due:
             if record is None:
-                yield from self._analyses.update(self._chronicle.history(now_s))
+                yield from self._analyses.update(self._history_builder.history(now_s))
             else:
-                self._chronicle.add(record)
+                self._guard.run("the history", now_s, self._history_builder.add, record)

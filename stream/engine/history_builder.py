@@ -3,13 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
+from ...dsp.columns import GrowingColumns
 from ...dsp.history import BeatSeries, History, PulseSeries, Series, Wave
+from ...dsp.measures import measures_of
 from ...dsp.records import (
+    TRUSTED,
     WAVE_RATE_HZ,
     Beat,
     Breath,
@@ -26,31 +25,39 @@ from .outputs import Output, Timeline
 EXCLUDED = "excluded"
 
 
-class _Columns:
-    """Arrays that only grow, so that a view of them stays true."""
+def series_columns(record_type: type, series_type: type[Series]) -> dict[str, type]:
+    """Name the History's columns for beats or pulses: the time, each measure, and a flag for
+    each quality that the series tells apart.
+    """
+    numbers = ["time_s", *(measure.name for measure in measures_of(record_type))]
+    flags = [quality for quality in TRUSTED if quality in series_type.__annotations__]
+    return {**dict.fromkeys(numbers, float), **dict.fromkeys(flags, bool)}
 
-    def __init__(self, *types: type) -> None:
-        self._arrays: list[NDArray[Any]] = [np.empty(1024, dtype=kind) for kind in types]
-        self.length = 0
 
-    def append(self, *values: float | bool) -> None:
-        if self.length == len(self._arrays[0]):
-            self._arrays = [np.resize(array, 2 * self.length) for array in self._arrays]
-        for array, value in zip(self._arrays, values, strict=True):
-            array[self.length] = value
-        self.length += 1
+class _Marks:
+    """The beats or the pulses so far."""
 
-    def views(self) -> list[NDArray[Any]]:
-        return [array[: self.length] for array in self._arrays]
+    def __init__(self, record_type: type, series_type: type[Series]) -> None:
+        self._types = series_columns(record_type, series_type)
+        self.columns = GrowingColumns(self._types)
+
+    def add(self, record: Beat | Pulse) -> None:
+        row = {
+            name: record.quality == name if kind is bool else getattr(record, name)
+            for name, kind in self._types.items()
+        }
+        self.columns.append(**row)
 
 
 class HistoryBuilder:
+    """Takes the records of a test in order, and gives a History at any moment."""
+
     def __init__(self, roles: frozenset[Role]) -> None:
         self._roles = roles
-        self._beats = _Columns(float, float, bool, bool)
-        self._pulses = _Columns(float, float, float, float, bool, bool, bool)
-        self._breaths = _Columns(float)
-        self._waves = {"resp": _Columns(float), "msna": _Columns(float)}
+        self._beats = _Marks(Beat, BeatSeries)
+        self._pulses = _Marks(Pulse, PulseSeries)
+        self._breaths = GrowingColumns({"time_s": float})
+        self._waves = {role: GrowingColumns({"value": float}) for role in ("resp", "msna")}
         self._states: dict[Role, Sequence[Span]] = dict.fromkeys(roles, ())
         self._excluded: list[Span] = []
         self._faults = dict(self._states)
@@ -58,18 +65,16 @@ class HistoryBuilder:
         self._timeline = Timeline(0.0, (), ())
 
     def add(self, record: Output) -> None:
+        """Take a record. One that no analysis reads is passed over."""
         match record:
             case WaveSample():
                 self._add_wave_sample(record)
-            case Beat(quality=quality):
-                flags = quality == "good", quality == "ectopic"
-                self._beats.append(record.time_s, record.rr_ms, *flags)
-            case Pulse(quality=quality):
-                pressures = record.sbp_mmhg, record.dbp_mmhg, record.map_mmhg
-                kinds = quality == "good", quality == "ectopic", quality == "weak"
-                self._pulses.append(record.time_s, *pressures, *kinds)
+            case Beat():
+                self._beats.add(record)
+            case Pulse():
+                self._pulses.add(record)
             case Breath():
-                self._breaths.append(record.time_s)
+                self._breaths.append(time_s=record.time_s)
             case SignalChange(signal=signal, state=state):
                 fault = None if state == "ok" else state
                 self._states[signal] = _switch(self._states.get(signal, ()), record.time_s, fault)
@@ -86,14 +91,15 @@ class HistoryBuilder:
                 self._timeline = record
 
     def history(self, now_s: float) -> History:
+        """Give the test so far, as a snapshot that later records do not change."""
         return History(
             now_s,
             self._roles,
-            BeatSeries(*self._beats.views()),
-            PulseSeries(*self._pulses.views()),
-            Series(*self._breaths.views()),
-            Wave(*self._waves["resp"].views()),
-            Wave(*self._waves["msna"].views()),
+            BeatSeries.from_columns(self._beats.columns.views()),
+            PulseSeries.from_columns(self._pulses.columns.views()),
+            Series(self._breaths["time_s"]),
+            Wave(self._waves["resp"]["value"]),
+            Wave(self._waves["msna"]["value"]),
             self._faults,
             self._af,
             self._timeline.phases,
@@ -102,10 +108,10 @@ class HistoryBuilder:
 
     def _add_wave_sample(self, sample: WaveSample) -> None:
         wave, index = self._waves[sample.signal], round(sample.time_s * WAVE_RATE_HZ)
-        while wave.length < index:
-            wave.append(math.nan)
-        if wave.length == index:
-            wave.append(sample.value)
+        while len(wave) < index:
+            wave.append(value=math.nan)
+        if len(wave) == index:
+            wave.append(value=sample.value)
 
     def _merge_faults(self) -> None:
         self._faults = {

@@ -26,6 +26,7 @@ _LONGEST_UNTIMED_INTERVAL_S = 2.0
 
 
 def make_detector(role: Role, rate_hz: float, leads: int, settings: Settings) -> Detector:
+    """Build the detector of a role. Raises ValueError for a rate that it cannot work at."""
     match role:
         case "ecg":
             return EcgDetector(rate_hz, settings.qrs, leads=leads)
@@ -62,16 +63,16 @@ class WaveformInput:
         self._lost = False
 
     def process(self, trace: Trace, rate_hz: float, after_break: bool) -> list[Detection]:
+        """Take the next samples. A signal for which no detector can be built is `unusable`."""
         first_s = float(trace.times_s[0])
         found: list[Detection] = []
-        if after_break or (self._detector is None and first_s > self.overdue_s):
+        if after_break or (math.isnan(self._rate_hz) and first_s > self.overdue_s):
             found += self._lose(min(self.overdue_s, first_s))
             found += self.interrupt(first_s)
+        was_unusable = self._detected_state == "unusable"
         if rate_hz != self._rate_hz:
-            role, leads = self.source.role, len(self.source.columns)
-            self._detector = make_detector(role, rate_hz, leads, self._settings)
-            self._rate_hz, self._detected_state = rate_hz, "ok"
-        if self._lost:
+            self._start_detector(rate_hz, first_s)
+        if self._lost or was_unusable != (self._detected_state == "unusable"):
             self._lost = False
             found.append(SignalChange(first_s, self.source.role, self._detected_state, first_s))
         found += self._detect(trace)
@@ -80,13 +81,24 @@ class WaveformInput:
         return found
 
     def notice_silence(self, now_s: float) -> list[Detection]:
+        """Report the signal as lost once its next sample is overdue."""
         return self._lose(self.overdue_s) if now_s >= self.overdue_s else []
 
     def interrupt(self, known_s: float) -> list[Detection]:
+        """Give what the detector still holds."""
         if self._detector is None:
             return []
         held = self._guard.run(self._part, known_s, self._detector.interrupt)
         return [replace(item, known_s=known_s) for item in held if self._passes(item)]
+
+    def _start_detector(self, rate_hz: float, now_s: float) -> None:
+        role, leads = self.source.role, len(self.source.columns)
+        self._rate_hz, self._detected_state = rate_hz, "ok"
+        try:
+            self._detector = make_detector(role, rate_hz, leads, self._settings)
+        except Exception as error:
+            self._detector, self._detected_state = None, "unusable"
+            self._guard.warn(now_s, f"the {role} signal is unusable: {error}")
 
     def _detect(self, trace: Trace) -> list[Detection]:
         if self._detector is None:
@@ -123,6 +135,7 @@ class BeatTableInput:
         self._lost: set[Role] = set()
 
     def process(self, stretch: Stretch) -> list[Detection]:
+        """Give the beats, pulses and holes of the next rows."""
         found: list[Detection] = []
         for time_s, values in zip(stretch.times_s.tolist(), stretch.values.tolist(), strict=True):
             if time_s > self.latest_s:

@@ -18,6 +18,7 @@ from ...dsp.records import (
     PulseTemplate,
     RhythmChange,
     Role,
+    Row,
     SignalChange,
     WaveSample,
 )
@@ -76,4 +77,5 @@ Output: TypeAlias = (
     | Alert
     | Findings
     | Notice
+    | Row
 )

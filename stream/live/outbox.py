@@ -4,25 +4,30 @@ import threading
 from collections import deque
 from collections.abc import Iterable
 
-from ...dsp.coupling.rows import CouplingRow
-from ...dsp.indices.rows import IndexRow, SurrogateRow
-from ...dsp.ramps.rows import ProvisionalRamps
-from ...dsp.records import Beat, Breath, Pulse, PulseTemplate, WaveSample
-from ...dsp.vitals.rows import Vitals
-from ..engine.outputs import Output
+from ...dsp.alerts.rows import Alert
+from ...dsp.ramps.rows import Ramp
+from ...dsp.records import (
+    LeadChange,
+    RhythmChange,
+    SignalChange,
+)
+from ...dsp.tilt.rows import Findings
+from ..engine.messages import Origin, Reject, Unreject
+from ..engine.outputs import Notice, Output, Timeline
 
 _ABOUT_AN_HOUR = 50_000
-_ROUTINE = (
-    Beat
-    | Pulse
-    | PulseTemplate
-    | Breath
-    | WaveSample
-    | IndexRow
-    | SurrogateRow
-    | ProvisionalRamps
-    | CouplingRow
-    | Vitals
+_CHANGES_OF_STATE = (
+    Origin
+    | SignalChange
+    | LeadChange
+    | RhythmChange
+    | Timeline
+    | Reject
+    | Unreject
+    | Ramp
+    | Alert
+    | Findings
+    | Notice
 )
 
 
@@ -42,7 +47,7 @@ class Outbox:
         with self._lock:
             self._recent += outputs
             while len(self._recent) > self._capacity:
-                if not isinstance(oldest := self._recent.popleft(), _ROUTINE):
+                if isinstance(oldest := self._recent.popleft(), _CHANGES_OF_STATE):
                     self._kept.append(oldest)
 
     def drain(self) -> list[Output]:

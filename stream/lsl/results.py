@@ -1,91 +1,94 @@
-"""Publishes beats, pulses and indices, for LabRecorder or any other program."""
+"""Publishes every table that has measures, for LabRecorder or any other program."""
 
 import math
 import time
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ...dsp.indices.rows import IndexRow
-from ...dsp.records import Beat, Pulse
+from ...dsp.measures import SERIES_UNITS, SeriesName, measures_of
 from ..channels.labels import RESULTS_SOURCE
 from ..engine.messages import Origin
 from ..engine.outputs import Output
 from ..recording import Channel, StreamHeader
+from ..study.tables import CsvTable, study_tables
 from .outlet import Outlet
 from .sources import new_source
 
 _LINGER_S = 0.5
 _TIME = Channel("time_s", "s", "Time")
-_GOOD = Channel("good", "boolean", "Quality")
-_PRESSURES = ("sbp_mmhg", "dbp_mmhg", "map_mmhg")
-_POWER_UNITS = {"rr": "ms^2", "sbp": "mmHg^2", "dbp": "mmHg^2", "resp": "a.u.^2"}
-_INDEX_UNITS = {
-    "lf_power": None,
-    "hf_power": None,
-    "lf_hf": "ratio",
-    "total_power": None,
-    "lf_pole_power": None,
-    "lf_pole_hz": "Hz",
-    "hf_pole_power": None,
-    "hf_pole_hz": "Hz",
-    "sampen": "nat",
-    "apen": "nat",
-}
-_CHANNELS = {
-    "beats": (_TIME, Channel("rr_ms", "ms", "RR"), _GOOD),
-    "pulses": (_TIME, *(Channel(name, "mmHg", "Pressure") for name in _PRESSURES), _GOOD),
-    "indices": (
-        _TIME,
-        *(
-            Channel(f"{series}_{name}", unit or power_unit, "Index")
-            for series, power_unit in _POWER_UNITS.items()
-            for name, unit in (_INDEX_UNITS | {"ok": "boolean"}).items()
-        ),
-    ),
-}
+_FLAGS = {"quality": ("good", "Quality"), "status": ("ok", "Index")}
+"""A column of words is published as whether it holds this word."""
+_MEASURES_BEFORE_FLAG = {"beats": 1, "pulses": 3, "indices": 10}
+"""Programs count on the places of release 1.0's channels, so later measures go after them all."""
+
+
+@dataclass(frozen=True)
+class _Source:
+    """Where a channel takes its value from."""
+
+    channel: Channel
+    series: SeriesName | None
+    column: str
+
+    def value(self, records: dict[SeriesName | None, Any]) -> float:
+        record = records.get(self.series)
+        if self.column in _FLAGS:
+            return getattr(record, self.column, None) == _FLAGS[self.column][0]
+        return getattr(record, self.column, math.nan)
 
 
 class ResultOutlets:
     """Each sample is stamped with the moment that it is about, on this computer's LSL clock."""
 
     def __init__(self) -> None:
-        source = new_source(RESULTS_SOURCE)
+        source_id = new_source(RESULTS_SOURCE)
         self._origin_s = math.nan
-        self._outlets = {
-            name: Outlet(
-                StreamHeader(f"tiltwatch-{name}", name.title(), 0, channels, source + name)
-            )
-            for name, channels in _CHANNELS.items()
-        }
+        self._outlets: dict[type, tuple[Outlet, list[_Source]]] = {}
+        for name, table in study_tables().items():
+            if measures_of(table.kind):
+                sources = _sources(table)
+                channels = (_TIME, *(source.channel for source in sources))
+                header = StreamHeader(
+                    f"tiltwatch-{name}", name.title(), 0, channels, source_id + name
+                )
+                self._outlets[table.kind] = Outlet(header), sources
 
     def publish(self, outputs: Sequence[Output]) -> None:
-        indices: dict[float, dict[str, IndexRow]] = {}
+        """Push a sample for each moment of each table. The series of one second share one."""
+        moments: dict[tuple[type, float], dict[SeriesName | None, Output]] = {}
         for output in outputs:
-            match output:
-                case Origin(stamp_s):
-                    self._origin_s = stamp_s
-                case Beat(time_s, rr_ms, quality):
-                    self._push("beats", time_s, rr_ms, quality == "good")
-                case Pulse(time_s, sbp_mmhg, dbp_mmhg, map_mmhg, quality):
-                    self._push("pulses", time_s, sbp_mmhg, dbp_mmhg, map_mmhg, quality == "good")
-                case IndexRow(time_s, series):
-                    indices.setdefault(time_s, {})[series] = output
-        for time_s, rows in indices.items():
-            values = [value for series in _POWER_UNITS for value in _values(rows.get(series))]
-            self._push("indices", time_s, *values)
+            if isinstance(output, Origin):
+                self._origin_s = output.stamp_s
+            elif type(output) in self._outlets:
+                moment = type(output), getattr(output, "time_s", math.nan)
+                moments.setdefault(moment, {})[getattr(output, "series", None)] = output
+        for (kind, time_s), records in moments.items():
+            outlet, sources = self._outlets[kind]
+            values = [time_s, *(source.value(records) for source in sources)]
+            outlet.push(np.array([self._origin_s + time_s]), np.array([values]))
 
     def close(self) -> None:
-        if any(outlet.has_consumer for outlet in self._outlets.values()):
+        """Withdraw the outlets, once their last samples have gone."""
+        if any(outlet.has_consumer for outlet, _ in self._outlets.values()):
             time.sleep(_LINGER_S)  # Closing an outlet drops what it has not yet sent.
         self._outlets.clear()
 
-    def _push(self, name: str, time_s: float, *values: float) -> None:
-        stamps_s = np.array([self._origin_s + time_s])
-        self._outlets[name].push(stamps_s, np.array([[time_s, *values]]))
 
-
-def _values(row: IndexRow | None) -> list[float]:
-    if row is None:
-        return [*[math.nan] * len(_INDEX_UNITS), False]
-    return [*(getattr(row, name) for name in _INDEX_UNITS), row.status == "ok"]
+def _sources(table: CsvTable) -> list[_Source]:
+    measures = measures_of(table.kind)
+    early = _MEASURES_BEFORE_FLAG.get(table.name, len(measures))
+    first: list[_Source] = []
+    later: list[_Source] = []
+    for series in SERIES_UNITS if "series" in table.columns else [None]:
+        prefix = f"{series}_" if series else ""
+        for place, measure in enumerate(measures):
+            unit = measure.unit_of(series).replace("²", "^2") or "ratio"
+            channel = Channel(prefix + measure.name, unit, measure.kind)
+            (first if place < early else later).append(_Source(channel, series, measure.name))
+        for column, (word, kind) in _FLAGS.items():
+            if column in table.columns:
+                first.append(_Source(Channel(prefix + word, "boolean", kind), series, column))
+    return first + later

@@ -12,15 +12,17 @@ from ..config.settings import Settings
 from ..config.settings_file import settings_from_dict
 from ..errors import TiltwatchError
 from ..formats.decoding import read_text
-from .folder import MANIFEST
+from .folder import MANIFEST, SUMMARY
 
-FORMAT = 1
+FORMAT = 2
 
 _UNITS = {"time": "s", "rr": "ms", "sbp": "mmHg", "dbp": "mmHg", "map": "mmHg"}
 
 
 @dataclass(frozen=True)
 class Manifest:
+    """What study.json holds."""
+
     start_time: str
     """ISO 8601, with the offset from UTC."""
     sources: Wiring
@@ -30,6 +32,7 @@ class Manifest:
     software_version: str = ""
 
     def encode(self) -> bytes:
+        """Give the content of the file."""
         units: dict[str, str] = {item.role: item.unit for item in self.sources.inputs}
         content = {
             "format": FORMAT,
@@ -45,6 +48,7 @@ class Manifest:
 
 
 def read_manifest(folder: Path) -> Manifest:
+    """Read study.json, of this format or any older one."""
     path = folder / MANIFEST
     if not path.is_file():
         reason = f"it holds no {MANIFEST}" if folder.exists() else "there is no such folder"
@@ -67,9 +71,18 @@ def read_manifest(folder: Path) -> Manifest:
         ) from error
 
 
+def stored_summary(folder: Path) -> dict[str, Any]:
+    """Read summary.json as it stands; empty where it is missing or damaged."""
+    try:
+        content = json.loads((folder / SUMMARY).read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return {}
+    return content if isinstance(content, dict) and type(content.get("format")) is int else {}
+
+
 def _check_format(found: object, software_version: str, folder: Path) -> None:
-    if found != FORMAT:
+    if found not in range(1, FORMAT + 1):
         raise TiltwatchError(
             f"{folder} is a study of format {found}, written by tiltwatch {software_version}. "
-            f"This release reads format {FORMAT}. Upgrade tiltwatch to open it."
+            f"This release reads formats up to {FORMAT}. Upgrade tiltwatch to open it."
         )

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from ...dsp.history import BeatSeries, History, PulseSeries, Series, Wave
-from ...dsp.records import ROLES, WAVE_RATE_HZ, Marker, Role
+from ...dsp.records import ROLES, WAVE_RATE_HZ, Beat, Marker, Pulse, Role
 from ...dsp.tilt.protocol import phases_from
 from ..config.serialization import suggest
-from ..engine.history_builder import HistoryBuilder
+from ..engine.history_builder import HistoryBuilder, series_columns
 from ..engine.messages import Message
 from ..engine.outputs import Timeline
 from ..errors import TiltwatchError
@@ -22,7 +22,7 @@ from .folder import SIGNALS
 from .journal import read_messages
 from .manifest import read_manifest
 from .signals import Signal, signal_of, timed_tracks
-from .tables import TABLES, Columns
+from .tables import Columns, study_tables
 
 
 class StoredStudy:
@@ -31,13 +31,14 @@ class StoredStudy:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.manifest = read_manifest(folder)
+        self.tables = study_tables()
         self._columns: dict[str, Columns] = {}
 
     def columns(self, name: str) -> Columns:
-        if name not in TABLES:
-            raise TiltwatchError(f'A study has no table "{name}". {suggest(name, TABLES)}')
+        if name not in self.tables:
+            raise TiltwatchError(f'A study has no table "{name}". {suggest(name, self.tables)}')
         if name not in self._columns:
-            self._columns[name] = TABLES[name].read(self.folder)
+            self._columns[name] = self.tables[name].read(self.folder)
         return self._columns[name]
 
     def messages(self) -> Iterator[Message]:
@@ -96,13 +97,13 @@ class StoredStudy:
 
     @cached_property
     def history(self) -> History:
-        chronicle = HistoryBuilder(self.roles)
+        builder = HistoryBuilder(self.roles)
         for record in records_of(self.events):
-            chronicle.add(record)
+            builder.add(record)
         phases = phases_from(self.markers, self.manifest.settings.protocol)
-        chronicle.add(Timeline(self.duration_s, self.markers, phases))
+        builder.add(Timeline(self.duration_s, self.markers, phases))
         return replace(
-            chronicle.history(self.duration_s),
+            builder.history(self.duration_s),
             beats=beat_series(self.columns("beats")),
             pulses=pulse_series(self.columns("pulses")),
             breaths=Series(self.columns("breaths")["time_s"]),
@@ -112,14 +113,20 @@ class StoredStudy:
 
 
 def beat_series(beats: Columns) -> BeatSeries:
-    flags = (beats["quality"] == word for word in ("good", "ectopic"))
-    return BeatSeries(beats["time_s"], beats["rr_ms"], *flags)
+    """Give the table of beats as the History holds it."""
+    return BeatSeries.from_columns(_flagged(beats, series_columns(Beat, BeatSeries)))
 
 
 def pulse_series(pulses: Columns) -> PulseSeries:
-    values = (pulses[name] for name in ("time_s", "sbp_mmhg", "dbp_mmhg", "map_mmhg"))
-    flags = (pulses["quality"] == word for word in ("good", "ectopic", "weak"))
-    return PulseSeries(*values, *flags)
+    """Give the table of pulses as the History holds it."""
+    return PulseSeries.from_columns(_flagged(pulses, series_columns(Pulse, PulseSeries)))
+
+
+def _flagged(table: Columns, types: dict[str, type]) -> Columns:
+    return {
+        name: table["quality"] == name if kind is bool else table[name]
+        for name, kind in types.items()
+    }
 
 
 def _wave(samples: Columns) -> Wave:

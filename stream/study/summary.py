@@ -4,34 +4,40 @@ import json
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, fields, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ...dsp.coupling.phases import PhaseCoupling, phase_coupling
+import numpy as np
+
+from ...dsp.coupling.phases import PhaseCoupling
 from ...dsp.history import History, covered_share
-from ...dsp.indices.phases import PhaseIndices, PressureGroup, phase_indices, pressure_group
-from ...dsp.ramps.phases import PhaseRamps, phase_ramps
-from ...dsp.records import ROLES, Marker, Phase, Role
-from ...dsp.tilt.findings import find_findings
+from ...dsp.indices.phases import PhaseIndices, PressureGroup, pressure_group
+from ...dsp.ramps.phases import PhaseRamps
+from ...dsp.records import ROLES, Floats, Marker, Phase, Role
 from ...dsp.tilt.rows import Finding
-from ...dsp.vitals.phases import Extremes, PhaseVitals, overall_extremes, phase_vitals
+from ...dsp.vitals.averages import finite_mean
+from ...dsp.vitals.phases import Extremes, PhaseVitals, overall_extremes
 from ..config.serialization import to_plain
 from ..config.settings import Settings, SubjectSettings
 from ..disclaimer import DISCLAIMER
 from ..edits.kinds import describe_edit
 from ..edits.revised import RevisedStudy
+from ..engine.analyses import ANALYSES
 from ..errors import TiltwatchError
 from .events import Event
 from .folder import SUMMARY, replace_file
-from .manifest import FORMAT
+from .manifest import FORMAT, stored_summary
+from .trends import declared_trends
 
 _TABLE_OF_ROLE: dict[Role, str] = {"ecg": "beats", "bp": "pulses"}
 
 
 @dataclass(frozen=True)
 class PhaseSummary:
+    """The results of one phase."""
+
     name: str
     kind: str
     start_s: float
@@ -44,10 +50,16 @@ class PhaseSummary:
     """Of an upright phase, against the supine one before it."""
     ramps: PhaseRamps
     coupling: PhaseCoupling
+    measures: Mapping[str, float] = field(default_factory=dict)
+    """The mean of each declared trend that has a value in the test, by its key."""
+    others: Mapping[str, object] = field(default_factory=dict, metadata={"inline": True})
+    """The results of the analyses that have no attribute here."""
 
 
 @dataclass(frozen=True)
 class AlertEpisode:
+    """An alert from when it was raised to when it ended."""
+
     name: str
     start_s: float
     end_s: float
@@ -57,6 +69,8 @@ class AlertEpisode:
 
 @dataclass(frozen=True)
 class SignalQuality:
+    """How much of one signal could be used."""
+
     usable_share: float
     faults: Mapping[str, int]
     """The number of episodes of each kind."""
@@ -66,6 +80,8 @@ class SignalQuality:
 
 @dataclass(frozen=True)
 class Summary:
+    """The results of a whole study."""
+
     subject: SubjectSettings
     protocol: str
     start_time: str
@@ -79,10 +95,18 @@ class Summary:
     signal_quality: Mapping[Role, SignalQuality]
     edits: tuple[str, ...]
     phases: tuple[PhaseSummary, ...]
+    others: Mapping[str, object] = field(default_factory=dict, metadata={"inline": True})
+    """The results of the analyses that have no attribute here."""
 
 
 def summarise(study: RevisedStudy) -> Summary:
+    """Compute a study's results, with its edits."""
     history, settings, manifest = study.history, study.settings, study.stored.manifest
+    results = {
+        spec.summary_key or spec.name: spec.per_test(history, settings)
+        for spec in ANALYSES
+        if spec.per_test
+    }
     return Summary(
         subject=settings.subject,
         protocol=settings.protocol.name,
@@ -91,34 +115,55 @@ def summarise(study: RevisedStudy) -> Summary:
         interrupted=manifest.duration_s is None,
         af_share=covered_share(history.af, 0.0, history.now_s),
         extremes=overall_extremes(history, settings.findings),
-        findings=find_findings(history, settings.findings, settings.subject.age_years),
         alerts=_alert_episodes(study.events),
         markers=tuple(history.markers),
         signal_quality={role: _quality(study, role) for role in ROLES if role in history.roles},
         edits=tuple(map(describe_edit, study.edits)),
-        phases=_phases(history, settings),
+        phases=_phases(study),
+        **_arguments(Summary, results),
     )
 
 
 def summary_to_dict(summary: Summary) -> dict[str, Any]:
+    """Give the content of summary.json."""
     heading = {"format": FORMAT, "software_version": version("tiltwatch"), "notice": DISCLAIMER}
     return {**heading, **to_plain(summary)}
 
 
 def write_summary(summary: Summary, folder: Path) -> None:
+    """Write summary.json. That of an older release stays until the edits change, and is then kept
+    beside the new one.
+    """
+    stored = stored_summary(folder)
+    is_older = stored.get("format", FORMAT) != FORMAT
+    if is_older and stored.get("edits") == list(summary.edits):
+        return
     text = json.dumps(summary_to_dict(summary), indent=2, ensure_ascii=False, allow_nan=False)
     try:
+        if is_older:
+            kept = folder / f"summary-format-{stored['format']}.json"
+            replace_file(kept, (folder / SUMMARY).read_bytes())
         replace_file(folder / SUMMARY, f"{text}\n".encode(errors="replace"))
     except OSError as error:
         raise TiltwatchError(f"Cannot write {folder / SUMMARY}: {error.strerror}.") from error
 
 
-def _phases(history: History, settings: Settings) -> tuple[PhaseSummary, ...]:
+def _arguments(kind: type, results: dict[str, Any]) -> dict[str, Any]:
+    """Sort the analyses' results into the attributes of a summary, and its `others`."""
+    named = {item.name for item in fields(kind)}
+    others = {key: value for key, value in results.items() if key not in named}
+    return {**{key: results[key] for key in results.keys() & named}, "others": others}
+
+
+def _phases(study: RevisedStudy) -> tuple[PhaseSummary, ...]:
+    history, settings = study.history, study.settings
+    curves = {trend.key: trend.curve(study.columns(trend.table)) for trend in declared_trends()}
+    curves = {key: curve for key, curve in curves.items() if np.isfinite(curve[1]).any()}
     summaries: list[PhaseSummary] = []
     supine = PhaseIndices()
     for phase in history.phases:
         if phase.start_s < history.now_s or not summaries:
-            summary = _phase(history, phase, settings)
+            summary = _phase(history, phase, settings, curves)
             if phase.upright:
                 summary = replace(
                     summary, group=pressure_group(supine, summary.series, settings.entropy)
@@ -129,7 +174,14 @@ def _phases(history: History, settings: Settings) -> tuple[PhaseSummary, ...]:
     return tuple(summaries)
 
 
-def _phase(history: History, phase: Phase, settings: Settings) -> PhaseSummary:
+def _phase(
+    history: History, phase: Phase, settings: Settings, curves: dict[str, tuple[Floats, Floats]]
+) -> PhaseSummary:
+    results = {
+        spec.summary_key or spec.name: spec.per_phase(history, phase, settings)
+        for spec in ANALYSES
+        if spec.per_phase
+    }
     end_s = min(phase.end_s, history.now_s)
     return PhaseSummary(
         name=phase.name,
@@ -138,11 +190,12 @@ def _phase(history: History, phase: Phase, settings: Settings) -> PhaseSummary:
         end_s=end_s,
         angle_deg=phase.angle_deg,
         af_share=covered_share(history.af, phase.start_s, end_s),
-        vitals=phase_vitals(history, phase, settings.findings),
-        series=phase_indices(history, phase, settings.spectrum, settings.entropy),
         group=None,
-        ramps=phase_ramps(history, phase, settings.ramps),
-        coupling=phase_coupling(history, phase, settings.coupling),
+        measures={
+            key: finite_mean(values[(times_s >= phase.start_s) & (times_s < phase.end_s)])
+            for key, (times_s, values) in curves.items()
+        },
+        **_arguments(PhaseSummary, results),
     )
 
 

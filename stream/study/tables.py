@@ -5,7 +5,7 @@ import io
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import MISSING, fields
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -13,11 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...dsp.coupling.rows import CouplingRow
-from ...dsp.indices.rows import IndexRow, SurrogateRow
-from ...dsp.ramps.rows import Ramp
 from ...dsp.records import Beat, Breath, Pulse, WaveSample
-from ...dsp.vitals.rows import Vitals
 from ..config.serialization import logged_fields
 from ..errors import TiltwatchError
 from ..spreadsheet import csv_row, original_text
@@ -29,23 +25,30 @@ _TRUTHS = {"true": True, "false": False, "": None}
 
 
 class CsvTable:
-    def __init__(self, name: str, kind: type, columns: list[str] | None = None) -> None:
-        self.name, self.kind = name, kind
+    """The file of one kind of record."""
+
+    def __init__(
+        self, name: str, kind: type, columns: list[str] | None = None, former_name: str = ""
+    ) -> None:
+        self.name, self.kind, self._former_name = name, kind, former_name
+        self._fields = {item.name: item for item in fields(kind)}
         self.columns = columns or logged_fields(kind)
         self._values = attrgetter(*self.columns)
         self._types = {item.name: _column_type(item.type) for item in fields(kind)}
 
     @property
     def file_name(self) -> str:
+        """Its name in the study folder."""
         return f"{self.name}.csv"
 
     def encode(self, records: list[Any], header: bool = False) -> bytes:
+        """Give the records as lines of the file."""
         rows = [self.columns] if header else []
         text = "".join(map(csv_row, [*rows, *map(self._values, records)]))
         return text.encode(errors="replace")
 
     def columns_of(self, records: Sequence[object]) -> Columns:
-        """As `read` would give them."""
+        """Give the records as columns, as `read` would."""
         kinds = {name: float if self._types[name] is float else object for name in self.columns}
         return {
             name: np.array([getattr(record, name) for record in records], dtype=kind)
@@ -53,17 +56,34 @@ class CsvTable:
         }
 
     def read(self, folder: Path) -> Columns:
-        """Numbers as floats, text and truths as objects. A row that a crash cut is left out."""
+        """Read numbers as floats, and text and truths as objects.
+
+        What an older study lacks is undefined, and a row that a crash cut is left out.
+        """
         path = folder / self.file_name
+        if self._former_name and not path.exists():
+            path = folder / f"{self._former_name}.csv"
         header, *rows = _whole_rows(path) or [self.columns]
         try:
             cells = dict(zip(header, zip(*rows, strict=True), strict=bool(rows)))
-            return {name: self._column(name, cells[name] if rows else ()) for name in self.columns}
+            return {
+                name: self._column(name, self._cells(name, cells, len(rows)))
+                for name in self.columns
+            }
         except (ValueError, KeyError) as error:
             raise TiltwatchError(
                 f"{path} has been changed and cannot be read ({error}). To compute it again, "
                 f'run: tiltwatch analyze "{folder}"'
             ) from error
+
+    def _cells(self, name: str, cells: dict[str, tuple[str, ...]], count: int) -> tuple[str, ...]:
+        declared = self._fields[name]
+        for stored_name in (name, declared.metadata.get("former_name")):
+            if stored_name and stored_name in cells:
+                return cells[stored_name]
+        if count and declared.default is MISSING:  # No release has written the table without it.
+            raise KeyError(name)
+        return ("",) * count
 
     def _column(self, name: str, cells: tuple[str, ...]) -> NDArray[Any]:
         if self._types[name] is str:
@@ -93,19 +113,21 @@ def _whole_rows(path: Path) -> list[list[str]]:
     return rows
 
 
-TABLES = {
-    table.name: table
-    for table in (
-        CsvTable("beats", Beat),
-        CsvTable("pulses", Pulse),
-        CsvTable("breaths", Breath),
-        CsvTable("indices", IndexRow),
-        CsvTable("surrogates", SurrogateRow),
-        CsvTable("ramps", Ramp),
-        CsvTable("coupling", CouplingRow),
-        CsvTable("vitals", Vitals),
-        CsvTable("resp", WaveSample, ["time_s", "value"]),
-        CsvTable("msna", WaveSample, ["time_s", "value"]),
-        CsvTable("events", Event),
-    )
-}
+EVENT_TABLE = CsvTable("events", Event)
+_DETECTED = (
+    CsvTable("beats", Beat),
+    CsvTable("pulses", Pulse),
+    CsvTable("breaths", Breath),
+    CsvTable("resp", WaveSample, ["time_s", "value"]),
+    CsvTable("msna", WaveSample, ["time_s", "value"]),
+)
+
+
+def study_tables() -> dict[str, CsvTable]:
+    """Give every table of a study, by name."""
+    from ..engine.analyses import ANALYSES  # Loads Numba, so not before the window is up.
+
+    analysed = [
+        CsvTable(spec.name, spec.row, former_name=spec.former_name) for spec in ANALYSES if spec.row
+    ]
+    return {table.name: table for table in (*_DETECTED, *analysed, EVENT_TABLE)}

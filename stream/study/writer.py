@@ -24,14 +24,13 @@ from .events import EventLog
 from .folder import EVENTS, MANIFEST, SIGNALS, open_private
 from .journal import Journal
 from .manifest import Manifest
-from .tables import TABLES
+from .tables import EVENT_TABLE, study_tables
 
 T = TypeVar("T")
 
 _SAVE_EVERY_S = 0.25
 _SAVES_PER_SYNC = 4
 _SAVES_PER_BOUNDARY = 40
-_TABLE_OF_KIND = {table.kind: name for name, table in TABLES.items()}
 
 
 class StudyWriter:
@@ -51,7 +50,9 @@ class StudyWriter:
         self._event_log = EventLog(next(leads, ()))
         self._events_written = 0
         self._reached_s = 0.0
-        names = (MANIFEST, SIGNALS, *(table.file_name for table in TABLES.values()))
+        self._tables = study_tables()
+        self._table_of_kind = {table.kind: name for name, table in self._tables.items()}
+        names = (MANIFEST, SIGNALS, *(table.file_name for table in self._tables.values()))
         self._files = {name: DurableFile(folder.absolute() / name) for name in names}
         self._begin()
         self._closing = threading.Event()
@@ -97,7 +98,7 @@ class StudyWriter:
                 f"Cannot start a study in {self.folder}: {error.strerror}. Give another --out."
             ) from error
         self._files[MANIFEST].replace(self._manifest.encode())
-        for table in TABLES.values():
+        for table in self._tables.values():
             self._files[table.file_name].append(table.encode([], header=True))
         self._encode()
         self._save(sync=False)
@@ -130,7 +131,7 @@ class StudyWriter:
         for output in outputs:
             if isinstance(output, WaveSample):
                 rows[output.signal].append(output)
-            elif name := _TABLE_OF_KIND.get(type(output)):
+            elif name := self._table_of_kind.get(type(output)):
                 rows[name].append(output)
             elif isinstance(output, Origin):
                 self._journal.set_origin(output.stamp_s)
@@ -139,18 +140,18 @@ class StudyWriter:
             if isinstance(output, Vitals):
                 self._reached_s = output.time_s
         for name, records in rows.items():
-            self._files[TABLES[name].file_name].append(TABLES[name].encode(records))
+            self._files[self._tables[name].file_name].append(self._tables[name].encode(records))
 
     def _encode_events(self) -> None:
         events = self._event_log.events
         if self._event_log.was_revised:
             self._rewrite_events()
         else:
-            self._files[EVENTS].append(TABLES["events"].encode(events[self._events_written :]))
+            self._files[EVENTS].append(EVENT_TABLE.encode(events[self._events_written :]))
         self._events_written, self._event_log.was_revised = len(events), False
 
     def _rewrite_events(self) -> None:
-        self._files[EVENTS].replace(TABLES["events"].encode(self._event_log.events, header=True))
+        self._files[EVENTS].replace(EVENT_TABLE.encode(self._event_log.events, header=True))
 
     def _save(self, sync: bool) -> None:
         problem = ""

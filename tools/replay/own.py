@@ -71,7 +71,7 @@ class ReplaySource:
         self._first_messages: list[Message] = []
         self._allowed: list[int] = []
         self._heard_s = math.inf
-        self._job = child.Job(self._expect(recording), pace, self._source, config_in_use())
+        self._job = child.ReplayJob(self._expect(recording), pace, self._source, config_in_use())
 
     def prepare(self, warn: Tell) -> None:
         # -P keeps modules in the working folder from standing in for the real ones.
@@ -144,7 +144,7 @@ class ReplaySource:
         self._first_messages += [Mark(one.time_s, one.label) for one in recording.markers]
         return played
 
-    def _open(self, job: child.Job) -> list[Inlet]:
+    def _open(self, job: child.ReplayJob) -> list[Inlet]:
         self._send(job)
         ids = [f"{self._source}{number}" for number in range(len(job.recording.tracks))]
         count = len(ids) + bool(job.recording.markers)

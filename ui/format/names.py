@@ -1,7 +1,7 @@
 """What the windows and the report call things."""
 
 from ...dsp.alerts.rows import AlertName
-from ...dsp.indices.rows import SeriesName
+from ...dsp.measures import SERIES_TITLES, SERIES_UNITS, SeriesName
 from ...dsp.records import Rhythm, Role
 
 SIGNALS: dict[Role, str] = {
@@ -18,15 +18,11 @@ STATES: dict[str, str] = {
     "clipped": "clipped",
     "calibration": "cuff calibration",
     "flush": "line flush",
+    "unusable": "unusable",
 }
-SERIES: dict[SeriesName, str] = {
-    "rr": "RR",
-    "sbp": "Systolic",
-    "dbp": "Diastolic",
-    "resp": "Breathing",
-}
+SERIES = SERIES_TITLES
 SERIES_SOURCES: dict[SeriesName, Role] = {"rr": "ecg", "sbp": "bp", "dbp": "bp", "resp": "resp"}
-POWER_UNITS: dict[SeriesName, str] = {"rr": "ms²", "sbp": "mmHg²", "dbp": "mmHg²", "resp": "a.u.²"}
+POWER_UNITS = {name: f"{unit}²" for name, unit in SERIES_UNITS.items()}
 RHYTHMS: dict[Rhythm, str] = {"regular": "Regular rhythm", "af": "Atrial fibrillation"}
 ALERTS: dict[AlertName, str] = {
     "pause": "Pause",

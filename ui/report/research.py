@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from ...dsp.coupling.phases import PhaseCoupling
 from ...dsp.indices.phases import PhaseEntropy
-from ...dsp.indices.rows import SeriesName
+from ...dsp.measures import SeriesName
 from ...dsp.records import Floats
 from ...stream.edits.revised import RevisedStudy
 from ...stream.study.summary import Summary

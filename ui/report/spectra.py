@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...dsp.indices.phases import SeriesIndices
-from ...dsp.indices.rows import SeriesName
+from ...dsp.measures import SeriesName
 from ...dsp.spectral.ar_spectrum import ArSpectrum
 from ...dsp.spectral.settings import SpectrumSettings
 from ...stream.study.summary import Summary

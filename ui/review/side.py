@@ -102,12 +102,12 @@ class Listing(QListWidget):
         self,
         review: Review,
         perform: Perform,
-        entries: Callable[[Review], list[side.Entry]],
+        entries: Callable[[Review], list[side.ListEntry]],
         nothing: str,
     ) -> None:
         super().__init__()
         self._review, self._entries_of, self._nothing = review, entries, nothing
-        self._entries: list[side.Entry] | None = None
+        self._entries: list[side.ListEntry] | None = None
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
         self.setWordWrap(True)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from support.histories import TRANSIT_S, as_known_at, beats_at, pulses_at, sine_history
-from tiltwatch.dsp.history import BeatSeries, History, Wave
+from tiltwatch.dsp.history import History, Wave
 from tiltwatch.dsp.indices.tracker import IndexTracker
 from tiltwatch.dsp.records import Span
 from tiltwatch.dsp.series.clean import clean_series
@@ -172,6 +172,6 @@ def test_bigeminy_leaves_nothing_to_analyse():
 
 def test_two_beats_at_one_time_do_not_break_the_spline():
     twice = np.insert(np.arange(len(TIMES_S)), AT, AT)
-    beats = BeatSeries(*(column[twice] for column in vars(CLEAN.beats).values()))
+    beats = CLEAN.beats[twice]
     row = last_rows(replace(CLEAN, beats=beats, af=AF))["rr"]
     assert row.lf_power == pytest.approx(last_rows(CLEAN)["rr"].lf_power)

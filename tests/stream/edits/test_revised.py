@@ -16,7 +16,7 @@ from tiltwatch.stream.edits.kinds import (
     save_edits,
 )
 from tiltwatch.stream.edits.revised import RevisedStudy
-from tiltwatch.stream.study.tables import TABLES
+from tiltwatch.stream.study.tables import study_tables
 
 EVERY_KIND = (
     BeatEdit(None, 12.3456),
@@ -89,7 +89,10 @@ def test_no_row_beyond_an_edits_reach_would_have_changed(study):
     assert changed_s.min() >= 69
     assert 300 < changed_s.max() < 700
     for now_s in range(int(changed_s.max()) - 20, 760, 7):
-        rows = [TABLES["indices"].columns_of(rows_at(s.history_at(now_s))) for s in (edited, study)]
+        rows = [
+            study_tables()["indices"].columns_of(rows_at(s.history_at(now_s)))
+            for s in (edited, study)
+        ]
         if now_s > changed_s.max():
             assert_same(*rows)
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ....dsp.alerts.rows import Alert
-from ....dsp.indices.rows import SeriesName
+from ....dsp.measures import SeriesName
 from ....dsp.records import ROLES, Role, SignalState
 from ....stream.engine.outputs import Notice
 from ....stream.live.monitor import Monitor

@@ -9,7 +9,8 @@ from typing import get_args
 
 from ....dsp.alerts.rows import Alert
 from ....dsp.coupling.rows import CouplingRow
-from ....dsp.indices.rows import IndexRow, SeriesName, Status, SurrogateRow
+from ....dsp.indices.rows import IndexRow, Status, SurrogateRow
+from ....dsp.measures import SeriesName
 from ....dsp.ramps.rows import ProvisionalRamps, Ramp
 from ....dsp.records import (
     ROLES,

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....dsp.coupling.rows import CouplingRow
-from ....dsp.indices.rows import SeriesName
+from ....dsp.measures import SeriesName
 from ....dsp.ramps.rows import Ramp
 from ...format import colours, names
 from ...format.wording import DASH, clock, fixed, sentence, signed, significant

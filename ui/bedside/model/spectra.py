@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....dsp.indices.rows import IndexRow, SeriesName
+from ....dsp.indices.rows import IndexRow
+from ....dsp.measures import SeriesName
 from ....dsp.records import Floats
 from ...format import colours, names
 from ...format.wording import DASH, fixed, significant

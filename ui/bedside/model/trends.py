@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....dsp.indices.rows import IndexRow, SeriesName
+from ....dsp.indices.rows import IndexRow
+from ....dsp.measures import SeriesName
 from ....dsp.records import Floats
 from ....dsp.tilt.markers import meaning
 from ...format import colours, names

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ....dsp.indices.phases import SeriesIndices
-from ....dsp.indices.rows import SeriesName
+from ....dsp.measures import SeriesName
 from ....stream.study.summary import PhaseSummary
 from ...format import names
 from ...format.wording import fixed, one_line, sentence, significant

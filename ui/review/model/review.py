@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ....dsp.history import History, covered_share
-from ....dsp.indices.rows import SeriesName
+from ....dsp.measures import SeriesName
 from ....dsp.records import ROLES, Floats, Marker, Role, Span
 from ....dsp.series.clean import SIGNAL_OF, series_names
 from ....stream.edits.doubts import Doubt, find_doubts

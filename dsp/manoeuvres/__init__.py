@@ -1,0 +1,1 @@
+"""The Valsalva manoeuvre, deep breathing, the active stand and carotid sinus massage."""

@@ -1,0 +1,68 @@
+"""The measures that are declared with `trend`, for the windows, the summary and the cohort."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...dsp.measures import SERIES_TITLES, Measure, SeriesName, measures_of
+from ...dsp.records import TRUSTED, Floats
+from .tables import Columns, study_tables
+
+
+@dataclass(frozen=True)
+class DeclaredTrend:
+    """One curve: a measure of a table, for one series where the table has several."""
+
+    table: str
+    record_type: type
+    measure: Measure
+    series: SeriesName | None = None
+
+    @property
+    def key(self) -> str:
+        """Name it in a phase's `measures`, and as a column of the cohort."""
+        return f"{self.series}_{self.measure.name}" if self.series else self.measure.name
+
+    @property
+    def title(self) -> str:
+        """Name it for a reader."""
+        return (
+            f"{SERIES_TITLES[self.series]} {self.measure.title}"
+            if self.series
+            else self.measure.title
+        )
+
+    @property
+    def unit(self) -> str:
+        """Give its unit, which is empty for a plain number."""
+        return self.measure.unit_of(self.series)
+
+    def value_of(self, record: object) -> float | None:
+        """Give a live record's value: NaN where it is doubtful, None where it is not of this."""
+        if type(record) is not self.record_type or getattr(record, "series", None) != self.series:
+            return None
+        sound = getattr(record, "quality", "good") in TRUSTED
+        value: float = getattr(record, self.measure.name)
+        return value if sound and getattr(record, "status", "ok") == "ok" else math.nan
+
+    def curve(self, columns: Columns) -> tuple[Floats, Floats]:
+        """Give the times and values in a stored table, with NaN where a row is doubtful."""
+        sound = np.ones(len(columns["time_s"]), dtype=bool)
+        if "quality" in columns:
+            sound &= np.isin(columns["quality"], TRUSTED)
+        if "status" in columns:
+            sound &= columns["status"] == "ok"
+        own = columns["series"] == self.series if self.series else slice(None)
+        return columns["time_s"][own], np.where(sound, columns[self.measure.name], np.nan)[own]
+
+
+def declared_trends() -> list[DeclaredTrend]:
+    """List them all. A view leaves out those that have no value in the test."""
+    return [
+        DeclaredTrend(table.name, table.kind, measure, series)
+        for table in study_tables().values()
+        for measure in measures_of(table.kind)
+        if measure.trend
+        for series in (SERIES_TITLES if "series" in table.columns else [None])
+    ]
