@@ -1,1 +1,1 @@
-"""Charts as plain data, and their drawing in Qt."""
+"""Charts as plain data, drawn by `chart` in Qt and by `printing` in Matplotlib."""

@@ -12,7 +12,7 @@ from ...dsp.records import Floats
 from ..format import colours
 from ..widgets.theme import em, sized_font, translucent
 from .picture import Band, Curve, Heat, Picture, Shade
-from .reduction import min_max, runs
+from .reduction import band_outlines, min_max
 from .strokes import dashes, polygon, stroke
 
 AXIS_WIDTH_EM = 3.0
@@ -171,14 +171,10 @@ class _Drawing(QGraphicsItem):
             painter.drawLine(QPointF(x_px, 0), QPointF(x_px, self._area.height()))
 
     def _paint_band(self, painter: QPainter, band: Band) -> None:
-        every = max(1, len(band.x) // max(int(self._area.width()), 1))
-        x, low, high = band.x[::every], band.low[::every], band.high[::every]
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(translucent(band.colour, band.opacity))
-        for run in runs(np.isfinite(low + high)):
-            outline_x = np.concatenate((x[run], x[run][::-1]))
-            outline_y = np.concatenate((low[run], high[run][::-1]))
-            painter.drawPolygon(polygon(self._x_px(outline_x), self._y_px(outline_y)))
+        for x, y in band_outlines(band, int(self._area.width())):
+            painter.drawPolygon(polygon(self._x_px(x), self._y_px(y)))
 
     def _paint_curve(self, painter: QPainter, curve: Curve) -> None:
         column_width = self._chart.picture.x.span / max(self._area.width(), 1)

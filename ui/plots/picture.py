@@ -1,4 +1,4 @@
-"""What a chart shows, as plain data. `Chart` draws it."""
+"""What a chart shows, as plain data. `Chart` and `print_picture` draw it."""
 
 import math
 from collections.abc import Sequence
@@ -23,13 +23,14 @@ class Curve:
 
 @dataclass(frozen=True)
 class Band:
-    """The area between two curves, behind them."""
+    """The area between two curves, behind them. It breaks as a `Curve` does."""
 
     x: Floats
     low: Floats
     high: Floats
     colour: str
     opacity: float = 0.25
+    max_gap: float = math.inf
 
 
 @dataclass(frozen=True)

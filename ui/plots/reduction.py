@@ -1,10 +1,12 @@
 """Thinning a curve to what a screen can show, without losing a peak."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from ...dsp.records import Flags, Floats
+from .picture import Band
 
 
 def min_max(
@@ -37,6 +39,16 @@ def min_max(
     wanted[:, 1] = last > first
     wanted[:-1, 2] = points_x[1:, 0] - points_x[:-1, 1] > max_gap
     return points_x[wanted], points_y[wanted]
+
+
+def band_outlines(band: Band, most_points: int) -> Iterator[tuple[Floats, Floats]]:
+    """Give x and y around each unbroken part of a band, thinned to about `most_points` a side."""
+    every = max(1, len(band.x) // max(most_points, 1))
+    x, low, high = band.x[::every], band.low[::every], band.high[::every]
+    if len(after_gaps := np.flatnonzero(np.diff(x) > every * band.max_gap) + 1):
+        x, low, high = (np.insert(column, after_gaps, np.nan) for column in (x, low, high))
+    for run in runs(np.isfinite(low + high)):
+        yield np.concatenate((x[run], x[run][::-1])), np.concatenate((low[run], high[run][::-1]))
 
 
 def runs(flags: Flags) -> list[slice]:

@@ -1,0 +1,65 @@
+"""Draws a `Picture` on Matplotlib's axes, in black and grey for any printer."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from .picture import Band, Picture, Shade
+from .reduction import band_outlines, min_max
+from .trends import TrendChart
+
+_COLUMNS = 1500
+"""Across a page, finer than a printer's line."""
+_LINE_PT = 0.9
+_TEXT_PT = 7.0
+_POINTS_PER_INCH = 72
+_LEAST_HATCHED_SHARE = 0.002
+
+
+def print_picture(axes: Axes, picture: Picture, chart: TrendChart | None = None) -> None:
+    """Draw curves, bands, hatchings, the note and the upright axis.
+
+    The time axis, phases and markers are the caller's. With `chart`, the axes get its heading, and
+    the curves their labels for a legend.
+    """
+    axes.set(xlim=(picture.x.low, picture.x.high), ylim=(picture.y.low, picture.y.high))
+    for band in picture.bands:
+        _print_band(axes, band)
+    labels = [line.label for line in chart.lines] if chart else []
+    for number, curve in enumerate(picture.curves):
+        axes.plot(
+            *min_max(curve.x, curve.y, picture.x.span / _COLUMNS, curve.max_gap),
+            color="black" if number == 0 or curve.weight >= 1 else "0.4",
+            lw=_LINE_PT * curve.weight,
+            ls="--" if curve.dashed else "-",
+            label=labels[number] if number < len(labels) else None,
+        )
+    _print_veils(axes, [shade for shade in picture.shades if shade.veil], picture.x.span)
+    height_pt = axes.bbox.height / axes.figure.dpi * _POINTS_PER_INCH
+    ticks = picture.y.level_ticks(height_pt / _TEXT_PT)
+    axes.set_yticks([level for level, _ in ticks], [label for _, label in ticks])
+    if picture.note:
+        axes.text(0.5, 0.5, picture.note, transform=axes.transAxes, ha="center", color="0.35")
+    if chart:
+        axes.set_title(chart.heading, y=1.0)  # A stated place spares Matplotlib a slow search.
+
+
+def _print_band(axes: Axes, band: Band) -> None:
+    outlines = [np.column_stack(outline) for outline in band_outlines(band, _COLUMNS // 2)]
+    shape = PolyCollection(outlines, facecolors="black", alpha=0.7 * band.opacity, linewidths=0)
+    axes.add_collection(shape, autolim=False)
+
+
+def _print_veils(axes: Axes, veils: list[Shade], span: float) -> None:
+    """Even a doubtful second is wide enough to be seen."""
+    ends = [(veil.start, max(veil.end, veil.start + _LEAST_HATCHED_SHARE * span)) for veil in veils]
+    boxes = [[(start, 0), (end, 0), (end, 1), (start, 1)] for start, end in ends]
+    place = axes.get_xaxis_transform()
+    for style in (
+        {"facecolors": "white", "alpha": 0.55},
+        {"facecolors": "none", "edgecolors": "0.6", "hatch": "////"},
+    ):
+        if boxes:
+            hatching = PolyCollection(boxes, linewidths=0, transform=place, zorder=2.2)
+            hatching.update(style)
+            axes.add_collection(hatching, autolim=False)
