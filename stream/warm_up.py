@@ -27,6 +27,7 @@ _CACHE_IS_COLD_AFTER_S = 2.0
 
 
 def warm_up(progress: Callable[[str], None] = lambda step: None) -> None:
+    """Run every kernel once. `progress` is told each step, and may raise to stop."""
     with _indices_on_another_core() as wait_for_indices:
         for number, (name, step) in enumerate(_STEPS.items(), 1):
             progress(f"Preparing {name} ({number} of {len(_STEPS)})")

@@ -5,6 +5,8 @@ import math
 _MEMORY_POINTS = 240
 _LEAST_POINTS = 5
 _SIGNIFICANCE = 4.0
+"""Standard errors by which the fitted period must differ from the declared one."""
+_LEAST_PERIOD_IN_ERRORS = 10.0
 
 
 class StampFit:
@@ -22,10 +24,11 @@ class StampFit:
 
     @property
     def anchor(self) -> tuple[float, float]:
-        """A sample number and its stamp."""
+        """Give a point on the line: a sample number and its stamp."""
         return self._mean_index, self._mean_s
 
     def stamp_at(self, index: float) -> float:
+        """Give the line's stamp for a sample number."""
         return self._mean_s + (index - self._mean_index) * self.period_s
 
     def restart_at(self, index: float, stamp_s: float) -> None:
@@ -33,6 +36,7 @@ class StampFit:
         self._mean_index, self._mean_s, self._weight = index, stamp_s, 0.0
 
     def add(self, index: float, stamp_s: float) -> None:
+        """Take one more point, and fit again."""
         kept = 1 - 1 / _MEMORY_POINTS
         self._weight, self._points = kept * self._weight + 1, kept * self._points + 1
         index_step, stamp_step_s = index - self._mean_index, stamp_s - self._mean_s
@@ -52,4 +56,5 @@ class StampFit:
         error_s = math.sqrt(unexplained / freedom / self._index_square)
         # Student's t has long tails while the points are few.
         differs = abs(slope_s - self._declared_s) > _SIGNIFICANCE * (1 + 5 / freedom) * error_s
-        return slope_s if differs and slope_s > 10 * error_s else self._declared_s
+        is_precise = slope_s > _LEAST_PERIOD_IN_ERRORS * error_s
+        return slope_s if differs and is_precise else self._declared_s

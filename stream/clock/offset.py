@@ -22,6 +22,7 @@ class Offset:
     last_stamp_s: float = math.nan
 
     def aim_at(self, offset_s: float) -> None:
+        """Take a new measurement. Only a small change is followed slowly."""
         target_s = 0.0 if abs(offset_s) < _SAME_CLOCK_S else offset_s
         reached_s = float(self._at(np.array([self.last_stamp_s]))[0])
         gradual = math.isfinite(self.last_stamp_s) and abs(target_s - reached_s) < _OFFSET_JUMP_S
@@ -29,6 +30,7 @@ class Offset:
         self.target_s, self.since_stamp_s = target_s, self.last_stamp_s
 
     def correct(self, stamps_s: Floats) -> Floats:
+        """Put the next stamps on this computer's clock."""
         self.last_stamp_s = float(stamps_s[-1])
         if self.start_s == self.target_s:
             return stamps_s + self.target_s

@@ -26,7 +26,12 @@ _TOLERATED_SPREADS = 6.0
 _GENTLE_SLEW = 3e-4
 _URGENT_SLEW = 0.01
 _URGENT_ERROR_S = 0.08
+_CORRECTED_WITHIN_S = 10.0
 _LONGEST_EXACT_RUN = 2**16
+_LARGEST_STAMP_S = 1e12
+_LEAST_TOLERANCE_PERIODS = 0.75
+_FIRST_FIT_BLOCKS = 6
+_SPREAD_MEMORY_BLOCKS = 60
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +83,7 @@ class SampleClock:
 
     def _completed(self, stamps_s: Floats) -> Floats:
         """A stamp that is no usable number follows the one before."""
-        if not (usable := np.abs(stamps_s) < 1e12).all():
+        if not (usable := np.abs(stamps_s) < _LARGEST_STAMP_S).all():
             stamps_s = stamps_s.copy()
             for index in np.flatnonzero(~usable):
                 before_s = stamps_s[index - 1] if index else self._last_stamp_s
@@ -114,7 +119,8 @@ class SampleClock:
             return _EXACT_S
         unproven_s = _FIRST_TOLERANCE_S / (1 + self._blocks / 4)
         jitter_s = _TOLERATED_SPREADS * self._spread_s
-        return max(_LEAST_TOLERANCE_S, 0.75 / self._rate_hz, unproven_s, jitter_s)
+        rounding_s = _LEAST_TOLERANCE_PERIODS / self._rate_hz
+        return max(_LEAST_TOLERANCE_S, rounding_s, unproven_s, jitter_s)
 
     def _settle(self, final: bool) -> bool:
         """Lay the first line, once there are enough stamps."""
@@ -137,7 +143,9 @@ class SampleClock:
     def _fit_first(self, stamps_s: Floats) -> None:
         jumps = np.flatnonzero(np.abs(np.diff(stamps_s)) > _CERTAIN_JUMP_S + 1 / self._rate_hz)
         stamps_s = stamps_s[: jumps[0] + 1] if len(jumps) else stamps_s
-        for block in np.array_split(np.arange(len(stamps_s)), min(len(stamps_s), 6)):
+        for block in np.array_split(
+            np.arange(len(stamps_s)), min(len(stamps_s), _FIRST_FIT_BLOCKS)
+        ):
             self._fit.add(float(block.mean()), float(stamps_s[block].mean()))
         self.first_rate_hz = 1 / self._fit.period_s
         self._spread_s = float(self._residuals_s(len(stamps_s)).std())
@@ -175,13 +183,14 @@ class SampleClock:
             middle = self._count - (len(residuals_s) + 1) / 2
             self._fit.add(middle, self._fit.stamp_at(middle) + float(residuals_s.mean()))
             change = float(np.mean(residuals_s**2)) - self._spread_s**2
-            self._spread_s = math.sqrt(self._spread_s**2 + change / min(self._blocks + 4, 60))
+            memory = min(self._blocks + 4, _SPREAD_MEMORY_BLOCKS)
+            self._spread_s = math.sqrt(self._spread_s**2 + change / memory)
         self._blocks += 1
         self._block, self._block_left = [], self._block_length
         self._start_line(self._line_at(self._count))
         error_s = self._fit.stamp_at(self._count) - self._line_s
         limit = _URGENT_SLEW if abs(error_s) > _URGENT_ERROR_S else _GENTLE_SLEW
-        self._line_period_s *= 1 + min(max(error_s / 10, -limit), limit)
+        self._line_period_s *= 1 + min(max(error_s / _CORRECTED_WITHIN_S, -limit), limit)
 
     def _judge_outlier(self, final: bool) -> bool:
         """Decide about the oldest held stamp, which is off the line. False where it is too soon."""

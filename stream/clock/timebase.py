@@ -73,9 +73,11 @@ class Timebase:
 
     @property
     def now_s(self) -> float:
+        """The time of the newest sample that has one."""
         return max([0.0, *(stream.latest_s for stream in self._streams.values())])
 
     def process(self, message: Message) -> list[Timed]:
+        """Take one message, and give all that has a time with it."""
         if math.isnan(self._origin_s):
             return self._await_origin(message)
         return list(self._convert(message))

@@ -27,11 +27,12 @@ def offered(scan: Scan) -> dict[str, StreamSighting]:
 
 
 def headers_of(streams: Mapping[str, StreamSighting]) -> list[StreamHeader]:
+    """Give the streams' headers, under the names that a user chooses them by."""
     return [replace(sighting.header, name=name) for name, sighting in streams.items()]
 
 
 def wire_live(headers: Sequence[StreamHeader], signals: Signals, rate_hz: float | None) -> Wiring:
-    """As `wire`, with `rate_hz` for streams that declare none.
+    """Give the streams their roles, with `rate_hz` for those that declare none.
 
     MissingSignal means that waiting may help.
     """

@@ -10,7 +10,7 @@ from ..engine.messages import Chunk, Message
 
 
 class Deadline:
-    """Keeps the study's time for itself, since the engine may be far behind."""
+    """Cuts the messages at a set time. It keeps its own clock, since the engine may lag."""
 
     def __init__(self, wiring: Wiring, duration_s: float) -> None:
         self._timebase = Timebase(wiring)
@@ -19,6 +19,7 @@ class Deadline:
         self._complete: set[str] = set()
 
     def is_met(self, silent_streams: Set[str]) -> bool:
+        """Tell whether every stream that still sends has reached the end."""
         return bool(self._complete) and self._streams <= self._complete | silent_streams
 
     def cut(self, messages: Iterable[Message]) -> list[Message]:

@@ -27,7 +27,10 @@ _FRAGILE_POLL_S = 0.005
 
 
 class DeviceSource:
-    """With a duration it ends by itself, at the latest when all has been silent for `wait_s`."""
+    """A `Source` of LSL streams from other programs.
+
+    With a duration it ends by itself, at the latest when all has been silent for `wait_s`.
+    """
 
     _watchdog: Watchdog
 
@@ -50,41 +53,47 @@ class DeviceSource:
         self._unsettled_looks = 0
 
     def prepare(self, warn: Tell) -> None:
+        """Note where warnings go."""
         self._warn = warn
 
     def connect(self) -> Wiring:
+        """Choose and open the streams, and hold their first samples."""
         scan = self._new_scan()
         if self._chosen is None and scan:
             self._choose(scan)
         if self._chosen is None:
             raise NotYet(self._awaited)
-        links, opening = self._chosen
-        opening.add(links.poll())
+        connections, preflight = self._chosen
+        preflight.add(connections.poll())
         try:
-            if any(link.is_connecting for link in links.signals):
-                raise NotYet(f"Connecting to {', '.join(links.wiring.streams)}.")
-            opening.check()
+            if any(connection.is_connecting for connection in connections.signals):
+                raise NotYet(f"Connecting to {', '.join(connections.wiring.streams)}.")
+            preflight.check()
         except NotYet:
-            self._choose_again_if_gone(links, scan)
+            self._choose_again_if_gone(connections, scan)
             raise
-        self._watchdog = Watchdog(links.wiring, time.monotonic())
-        self._deadline = Deadline(links.wiring, self._duration_s) if self._duration_s else None
-        return links.wiring
+        self._watchdog = Watchdog(connections.wiring, time.monotonic())
+        self._deadline = (
+            Deadline(connections.wiring, self._duration_s) if self._duration_s else None
+        )
+        return connections.wiring
 
     def poll(self, keeping_up: bool) -> list[Message]:
+        """Give what has arrived, and follow sources that have restarted."""
         if self._chosen is None:
             return []
-        links, opening = self._chosen
+        connections, preflight = self._chosen
         now_s = time.monotonic()
-        messages = self._watchdog.watch([*opening.held, *links.poll()], now_s)
-        opening.held.clear()
+        messages = self._watchdog.watch([*preflight.held, *connections.poll()], now_s)
+        preflight.held.clear()
         self._scout.eager = bool(self.silent_streams)
         if scan := self._new_scan():
-            links.follow(scan, self.silent_streams)
+            connections.follow(scan, self.silent_streams)
         return self._deadline.cut(messages) if self._deadline else messages
 
     @property
     def has_ended(self) -> bool:
+        """Whether the duration is reached."""
         if self._deadline is None:
             return False
         if self._deadline.is_met(self.silent_streams):
@@ -98,16 +107,18 @@ class DeviceSource:
 
     @property
     def silent_streams(self) -> frozenset[str]:
+        """The streams that have stalled."""
         return self._watchdog.silent
 
     @property
     def longest_poll_s(self) -> float:
-        """When a source without an id dies, liblsl throws away what has not been pulled."""
-        links = self._chosen[0].signals if self._chosen else []
-        is_safe = all(link.sighting.header.source_id for link in links)
+        """How long samples can wait. liblsl drops them when a source without an id dies."""
+        connections = self._chosen[0].signals if self._chosen else []
+        is_safe = all(connection.sighting.header.source_id for connection in connections)
         return math.inf if is_safe else _FRAGILE_POLL_S
 
     def close(self) -> None:
+        """Drop every connection, and stop looking."""
         self._scout.stop()
         if self._chosen:
             self._chosen[0].close()
@@ -131,8 +142,8 @@ class DeviceSource:
             return
         for text in (*scan.unusable, *unused_signals(headers, self._signals)):
             self._warn(text)
-        opening = Preflight(wiring, {one.name: one for one in headers}, self._signals["bp"])
-        self._chosen = Connections(wiring, scan, self._workers, self._warn), opening
+        preflight = Preflight(wiring, {one.name: one for one in headers}, self._signals["bp"])
+        self._chosen = Connections(wiring, scan, self._workers, self._warn), preflight
 
     def _describe_wait(self, missing: str, scan: Scan) -> str:
         named = [
@@ -144,10 +155,13 @@ class DeviceSource:
         found = missing or f"No stream was found. {NONE_FOUND}"
         return "\n".join([f"Waiting for an LSL stream with {wanted}.", found, *scan.unusable])
 
-    def _choose_again_if_gone(self, links: Connections, scan: Scan | None) -> None:
-        for link in links.signals:
-            is_gone = scan is not None and link.sighting not in scan.sightings
-            if not link.is_connecting and (link.is_broken or is_gone):
-                links.close()
-                self._chosen, self._awaited = None, f"Waiting for {link.name}, which has gone."
+    def _choose_again_if_gone(self, connections: Connections, scan: Scan | None) -> None:
+        for connection in connections.signals:
+            is_gone = scan is not None and connection.sighting not in scan.sightings
+            if not connection.is_connecting and (connection.is_broken or is_gone):
+                connections.close()
+                self._chosen, self._awaited = (
+                    None,
+                    f"Waiting for {connection.name}, which has gone.",
+                )
                 return

@@ -14,6 +14,8 @@ from ..recording import StreamHeader
 
 @dataclass(frozen=True)
 class Status:
+    """Where a test stands."""
+
     state: Literal["starting", "waiting", "running", "closing", "closed", "failed"]
     detail: str = ""
     """What is being compiled or waited for, or why the test failed."""
@@ -26,18 +28,23 @@ class Status:
 
 
 class Monitor(Protocol):
-    @property
-    def settings(self) -> Settings: ...
+    """A running test, as its operator watches and steers it."""
 
     @property
-    def folder(self) -> Path: ...
+    def settings(self) -> Settings:
+        """The settings with which the test began."""
 
     @property
-    def status(self) -> Status: ...
+    def folder(self) -> Path:
+        """The study's folder."""
+
+    @property
+    def status(self) -> Status:
+        """Where the test stands just now."""
 
     @property
     def wiring(self) -> Wiring | None:
-        """None until the streams are found."""
+        """The inputs; None until the streams are found."""
 
     @property
     def roles(self) -> frozenset[Role]:
@@ -52,11 +59,14 @@ class Monitor(Protocol):
     def mark(self, label: str, time_s: float | None = None) -> float:
         """Add a marker, by default now. Gives its time."""
 
-    def unmark(self, time_s: float, label: str) -> None: ...
+    def unmark(self, time_s: float, label: str) -> None:
+        """Take a marker back."""
 
-    def reject(self, start_s: float, end_s: float) -> None: ...
+    def reject(self, start_s: float, end_s: float) -> None:
+        """Keep a stretch out of the indices."""
 
-    def unreject(self, start_s: float, end_s: float) -> None: ...
+    def unreject(self, start_s: float, end_s: float) -> None:
+        """Take a rejection back."""
 
     def stop(self) -> None:
         """Begin to close the study. The state becomes `closed` when it is whole."""
@@ -86,4 +96,4 @@ class Launcher(Protocol):
         """Read a recording, which may take a while and raise; None turns back to live streams."""
 
     def start(self, plan: Plan) -> Monitor:
-        """Raises TiltwatchError where the plan cannot work."""
+        """Begin a test. Raises TiltwatchError where the plan cannot work."""

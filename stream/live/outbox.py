@@ -32,8 +32,9 @@ _CHANGES_OF_STATE = (
 
 
 class Outbox:
-    """For a frozen window it forgets the oldest routine results, but no alert or change of state.
+    """Holds the results until the screen takes them.
 
+    For a frozen window it forgets the oldest routine results, but no alert or change of state.
     The study has them all.
     """
 
@@ -44,6 +45,7 @@ class Outbox:
         self._recent: deque[Output] = deque()
 
     def add(self, outputs: Iterable[Output]) -> None:
+        """Take results, from any thread."""
         with self._lock:
             self._recent += outputs
             while len(self._recent) > self._capacity:
@@ -51,6 +53,7 @@ class Outbox:
                     self._kept.append(oldest)
 
     def drain(self) -> list[Output]:
+        """Give the results since the last call."""
         with self._lock:
             outputs = [*self._kept, *self._recent]
             self._kept.clear()

@@ -39,6 +39,8 @@ def doubt_about(pressure: SignalInput, values: Samples) -> str:
 
 
 class Preflight:
+    """Holds the first messages, and judges whether a test can begin with them."""
+
     def __init__(
         self, wiring: Wiring, headers: Mapping[str, StreamHeader], stated: SignalSettings
     ) -> None:
@@ -51,6 +53,7 @@ class Preflight:
             self._rate_hz = self._pressure.rate_hz or headers[self._pressure.stream].rate_hz
 
     def add(self, messages: Iterable[Message]) -> None:
+        """Hold more messages. After a long wait, the oldest samples are dropped."""
         for message in messages:
             self.held.append(message)
             if isinstance(message, Chunk):
@@ -60,7 +63,10 @@ class Preflight:
             self.held = [*(one for one in older if not isinstance(one, Chunk)), *newer]
 
     def check(self) -> None:
-        """Raises NotYet. A cuff that has not been started looks like volts, so that waits too."""
+        """Raise NotYet if the test cannot begin.
+
+        A cuff that has not been started looks like volts, so that waits too.
+        """
         if not any(isinstance(message, Chunk) for message in self.held):
             raise NotYet(f"Waiting for the first samples from {self._streams}.")
         if self._pressure:

@@ -14,7 +14,7 @@ _SAMPLES_WITHOUT_RATE = 5000
 
 
 class Previews:
-    """A stream is opened in the background when it is first asked for."""
+    """Keeps the last seconds of streams, each opened when it is first asked for."""
 
     def __init__(self) -> None:
         self._workers = ThreadPoolExecutor(4, "lsl-preview")
@@ -22,6 +22,7 @@ class Previews:
         self._recent: dict[StreamSighting, Samples] = {}
 
     def values(self, sighting: StreamSighting, column: int) -> Floats:
+        """Give the last seconds of one channel; nothing until its stream is open."""
         if sighting not in self._inlets and not sighting.textual:
             self._inlets[sighting] = self._workers.submit(Inlet, sighting)
         opening = self._inlets.get(sighting)
@@ -31,7 +32,7 @@ class Previews:
         return np.empty(0) if recent is None else recent[:, column].astype(np.float64)
 
     def clear(self) -> None:
-        """Closing an inlet can take a moment, so the workers drop them."""
+        """Drop every inlet, in the workers, since that can take a moment."""
         inlets, self._inlets, self._recent = self._inlets, {}, {}
         self._workers.submit(inlets.clear)
 

@@ -42,6 +42,7 @@ class Processing:
 
     @property
     def is_keeping_up(self) -> bool:
+        """Whether few messages are waiting for the engine."""
         return self._batches.qsize() < _KEEPING_UP_BATCHES
 
     @property
@@ -51,6 +52,7 @@ class Processing:
         return 0.0 if submitted_s is None else time.monotonic() - submitted_s
 
     def submit(self, messages: Sequence[Message]) -> None:
+        """Queue messages for the engine."""
         self._batches.put((time.monotonic(), messages))
 
     def finish(self) -> None:

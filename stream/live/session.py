@@ -38,6 +38,8 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class RunOptions:
+    """How a test is run, beyond its Plan."""
+
     window: bool = False
     """Keep the waveforms and take samples promptly, where otherwise batches save work."""
     marks: tuple[Marker, ...] = ()
@@ -71,6 +73,7 @@ class LiveMonitor:
 
     @property
     def status(self) -> Status:
+        """Where the test stands just now."""
         status = self._status
         if self._stop_asked and status.state in ("starting", "waiting", "running"):
             status = replace(status, state="closing", detail="")
@@ -78,17 +81,21 @@ class LiveMonitor:
 
     @property
     def roles(self) -> frozenset[Role]:
+        """The signals that the test has."""
         return self._processing.roles if self._processing else frozenset()
 
     def drain(self) -> list[Output]:
+        """Give the engine's outputs since the last call."""
         return self._outbox.drain()
 
     def trace(self, role: Role, start_s: float, end_s: float) -> tuple[Floats, Floats]:
+        """Give the times and values of a waveform."""
         if self._processing is None:
             return np.empty(0), np.empty(0)
         return self._processing.traces[role].between(start_s, end_s)
 
     def mark(self, label: str, time_s: float | None = None) -> float:
+        """Add a marker, by default at the newest sample. Gives its time."""
         if time_s is None:
             time_s = round(self.status.now_s, 6)
             if self._status.lost and self._status.lost == self.roles:
@@ -101,19 +108,23 @@ class LiveMonitor:
         return time_s
 
     def unmark(self, time_s: float, label: str) -> None:
+        """Take a marker back."""
         self._actions.put(Unmark(time_s, label[:MAX_MARKER_CHARACTERS]))
 
     def reject(self, start_s: float, end_s: float) -> None:
+        """Keep a stretch out of the indices."""
         self._actions.put(Reject(start_s, end_s))
 
     def unreject(self, start_s: float, end_s: float) -> None:
+        """Take a rejection back."""
         self._actions.put(Unreject(start_s, end_s))
 
     def stop(self) -> None:
-        """Takes no lock, so a signal handler may call it."""
+        """Begin to close the study. It takes no lock, so a signal handler may call it."""
         self._stop_asked = True
 
     def join(self) -> None:
+        """Wait until the study is closed."""
         self._thread.join()
 
     def _run(self) -> None:

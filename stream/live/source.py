@@ -14,13 +14,13 @@ class NotYet(Exception):
 
 
 class Source(Protocol):
-    """Only the intake thread calls it."""
+    """Gives a live test its messages. Only the intake thread calls it."""
 
     def prepare(self, warn: Tell) -> None:
         """Begin whatever takes a while. `warn` tells the operator something during the test."""
 
     def connect(self) -> Wiring:
-        """Called until it no longer raises NotYet. Raises TiltwatchError if waiting is no use."""
+        """Give the inputs, or raise NotYet. Raises TiltwatchError if waiting is no use."""
 
     def poll(self, keeping_up: bool) -> list[Message]:
         """What has arrived, without waiting. A source that can slow down does if not keeping up."""
@@ -30,10 +30,12 @@ class Source(Protocol):
         """Everything has been polled. Raises TiltwatchError where the end was not as planned."""
 
     @property
-    def silent_streams(self) -> frozenset[str]: ...
+    def silent_streams(self) -> frozenset[str]:
+        """The streams that have stalled."""
 
     @property
     def longest_poll_s(self) -> float:
         """How long samples can safely wait to be polled."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Let go of the streams."""

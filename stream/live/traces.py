@@ -14,7 +14,7 @@ _SPARE = 1.3
 
 
 class TraceBuffer:
-    """Once full it reuses its arrays, since replacing such large ones fragments the heap."""
+    """Holds one waveform. It reuses its arrays, since replacing large ones fragments the heap."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -23,6 +23,7 @@ class TraceBuffer:
         self._count = 0
 
     def append(self, times_s: Floats, values: Floats) -> None:
+        """Take the next samples."""
         with self._lock, np.errstate(over="ignore"):
             if self._count + len(times_s) > len(self._times_s):
                 self._make_room(len(times_s), since_s=float(times_s[0]) - KEPT_S)
@@ -31,6 +32,7 @@ class TraceBuffer:
             self._count = rows.stop
 
     def between(self, start_s: float, end_s: float) -> tuple[Floats, Floats]:
+        """Give copies of the times and values in a stretch, with both of its ends."""
         with self._lock:
             times_s = self._times_s[: self._count]
             rows = slice(times_s.searchsorted(start_s), times_s.searchsorted(end_s, "right"))

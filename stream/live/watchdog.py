@@ -11,6 +11,8 @@ _SILENCE_BETWEEN_BEATS_S = 15.0
 
 
 class Watchdog:
+    """Keeps track of when each stream last sent samples."""
+
     def __init__(self, wiring: Wiring, now_s: float) -> None:
         self._limit_s = _SILENCE_BETWEEN_BEATS_S if wiring.beat_table else _SILENCE_S
         self._heard_s = dict.fromkeys(wiring.streams, now_s)

@@ -21,18 +21,25 @@ from .sources import replay_run
 
 
 class RestartDetector:
-    """A stream that ran beside ours may be another patient's, so it never takes its place."""
+    """Finds the stream with which a source has come back.
+
+    A stream that ran beside ours may be another patient's, so it never takes its place.
+    """
 
     def __init__(self, own: StreamSighting, scan: Scan) -> None:
         self._rivals = self._lately_beside = _namesakes(own, scan)
 
     def note(self, own: StreamSighting, scan: Scan) -> None:
-        """Our stream is alive. One look can span a restart and see both, so it takes two."""
+        """Note the namesakes beside our living stream, once two looks have seen them.
+
+        One look can span a restart, and see both the old stream and the new.
+        """
         beside = _namesakes(own, scan) if own in scan.sightings else set()
         self._rivals = self._rivals | (beside & self._lately_beside)
         self._lately_beside = beside
 
     def successor(self, own: StreamSighting, scan: Scan) -> StreamSighting | None:
+        """Give the one stream that must be our source's, if there is one."""
         newcomers = [one for one in _namesakes(own, scan) - self._rivals if one.host == own.host]
         source = own.header.source_id
         is_telling = source and all(rival.header.source_id != source for rival in self._rivals)
@@ -56,13 +63,13 @@ _OFFSET_EVERY_S = 5.0
 
 
 class Connection:
-    """Connects and disconnects in the workers, so that no call waits."""
+    """Follows one source. It connects and disconnects in the workers, so that no call waits."""
 
     def __init__(self, name: str, sighting: StreamSighting, scan: Scan, workers: Executor) -> None:
         self.name, self.sighting = name, sighting
         self.markers: MarkerReader | None = None
         self._workers = workers
-        self._succession = RestartDetector(sighting, scan)
+        self._restarts = RestartDetector(sighting, scan)
         self._inlet: Inlet | None = None
         self._connecting: Future[Inlet] | None = None
         self._offset_due_s = -math.inf
@@ -70,13 +77,16 @@ class Connection:
 
     @property
     def is_connecting(self) -> bool:
+        """Whether an inlet is being opened."""
         return self._connecting is not None
 
     @property
     def is_broken(self) -> bool:
+        """Whether there is no inlet that could give samples."""
         return self._inlet is None or self._inlet.is_broken
 
     def poll(self) -> list[Message]:
+        """Give what has arrived, with the clock offset every few seconds."""
         opened = self._finish_connecting()
         if self._inlet is None or self._connecting:
             return opened
@@ -89,14 +99,15 @@ class Connection:
         if self._connecting:
             return
         if not (is_silent or self.is_broken):
-            self._succession.note(self.sighting, scan)
-        elif successor := self._succession.successor(self.sighting, scan):
+            self._restarts.note(self.sighting, scan)
+        elif successor := self._restarts.successor(self.sighting, scan):
             if accepts(successor):
                 self._connect(successor)
         elif self.is_broken and self.sighting in scan.sightings:
             self._connect(self.sighting)
 
     def close(self) -> None:
+        """Drop the inlet."""
         self._workers.submit(_close, self._inlet, self._connecting)
         self._inlet = self._connecting = None
 
@@ -146,6 +157,8 @@ def _close(inlet: Inlet | None, connecting: Future[Inlet] | None = None) -> None
 
 
 class Connections:
+    """Follows the streams of a test's signals, and every marker stream in reach."""
+
     def __init__(self, wiring: Wiring, scan: Scan, workers: Executor, warn: Tell) -> None:
         self.wiring = wiring
         streams = offered(scan)
@@ -157,41 +170,51 @@ class Connections:
         self._join_markers(scan)
 
     def poll(self) -> list[Message]:
-        """Markers are pulled last and given first, so that none comes after its samples."""
-        samples = [message for link in self.signals for message in link.poll()]
-        markers = [message for link in self._markers for message in link.poll()]
-        for link in self._markers:
-            if link.markers and link.markers.is_flooding:
-                self._warn_once(f"{link.name} sends too many markers to be events; it is left out")
+        """Give what has arrived. Markers go first, so that none comes after its samples."""
+        samples = [message for connection in self.signals for message in connection.poll()]
+        markers = [message for connection in self._markers for message in connection.poll()]
+        for connection in self._markers:
+            if connection.markers and connection.markers.is_flooding:
+                self._warn_once(
+                    f"{connection.name} sends too many markers to be events; it is left out"
+                )
         return [*markers, *samples]
 
     def follow(self, scan: Scan, silent_streams: Set[str]) -> None:
-        for link in self.signals:
-            link.follow(scan, link.name in silent_streams, partial(self._fits, link))
-        for link in self._markers:
-            link.follow(scan, link.sighting not in scan.sightings, self._is_ours)
+        """Take a new scan: follow restarts, and join new marker streams."""
+        for connection in self.signals:
+            connection.follow(
+                scan, connection.name in silent_streams, partial(self._fits, connection)
+            )
+        for connection in self._markers:
+            connection.follow(scan, connection.sighting not in scan.sightings, self._is_ours)
         self._join_markers(scan)
         if not silent_streams:
             self._report_latecomers(scan)
 
     def close(self) -> None:
-        for link in (*self.signals, *self._markers):
-            link.close()
+        """Drop every inlet."""
+        for connection in (*self.signals, *self._markers):
+            connection.close()
 
-    def _fits(self, link: Connection, successor: StreamSighting) -> bool:
-        reason = unfitness(self.wiring, link.name, link.sighting.header, successor.header)
+    def _fits(self, connection: Connection, successor: StreamSighting) -> bool:
+        reason = unfitness(
+            self.wiring, connection.name, connection.sighting.header, successor.header
+        )
         if reason:
-            self._warn_once(f"{link.name} is back but cannot be used: {reason}. Set it as before")
+            self._warn_once(
+                f"{connection.name} is back but cannot be used: {reason}. Set it as before"
+            )
         return not reason
 
     def _is_ours(self, markers: StreamSighting) -> bool:
         """The markers of a replay go only with its own signals."""
-        runs = {replay_run(link.sighting.header) for link in self.signals}
+        runs = {replay_run(connection.sighting.header) for connection in self.signals}
         return replay_run(markers.header) in {None, *runs}
 
     def _join_markers(self, scan: Scan) -> None:
         # A namesake that comes later is left to `follow`, since it may be a restart.
-        joined = {link.sighting.header.name for link in self._markers}
+        joined = {connection.sighting.header.name for connection in self._markers}
         for name, sighting in offered(scan).items():
             header = sighting.header
             is_new = header.name not in joined and name not in self.wiring.streams
@@ -199,7 +222,7 @@ class Connections:
                 self._markers.append(Connection(name, sighting, scan, self._workers))
 
     def _report_latecomers(self, scan: Scan) -> None:
-        self._known_uids |= {link.sighting.uid for link in self.signals}
+        self._known_uids |= {connection.sighting.uid for connection in self.signals}
         for name, sighting in offered(scan).items():
             header = sighting.header
             if sighting.uid not in self._known_uids:

@@ -20,17 +20,20 @@ LOOK_S = 1.0
 
 @dataclass(frozen=True)
 class Scan:
+    """What one look has found."""
+
     sightings: tuple[StreamSighting, ...] = ()
     unusable: tuple[str, ...] = ()
     """A sentence for each stream that was found and cannot be used."""
 
     @property
     def uids(self) -> frozenset[str]:
+        """The ids of the usable streams."""
         return frozenset(sighting.uid for sighting in self.sightings)
 
 
 def scan(known: Scan | None = None, look_s: float = LOOK_S) -> Scan:
-    """One look. Streams that are already known are not asked for their description again."""
+    """Look once. Streams that are already known are not asked for their description again."""
     described = {sighting.uid: sighting for sighting in known.sightings} if known else {}
     with ThreadPoolExecutor(16, "lsl-describe") as workers:
         infos = pylsl().resolve_streams(look_s)
@@ -95,13 +98,15 @@ class Scout:
 
     @property
     def is_stopped(self) -> bool:
+        """Whether it has been told to stop."""
         return self._stopping.is_set()
 
     def stop(self) -> None:
+        """Let the present look be the last."""
         self._stopping.set()
 
     def join(self) -> None:
-        """A process that exits during a look can crash in liblsl."""
+        """Stop, and wait: a process that exits during a look can crash in liblsl."""
         self.stop()
         self._thread.join()
 

@@ -21,6 +21,7 @@ _MOST_BUFFERED = 4_000_000
 _TEXTS_PER_PULL = 256
 _SAME_CLOCK_S = 0.1
 _OVERLAP_WAIT_S = 1.0
+_SAME_STAMP_S = 1e-6
 
 
 @dataclass(frozen=True)
@@ -36,13 +37,15 @@ class StreamSighting:
 
 @dataclass(frozen=True, slots=True)
 class Pulled:
+    """Samples from an inlet, with their stamps on the sender's clock."""
+
     stamps_s: Floats
     values: Samples
     """For a textual stream, bytes."""
 
 
 class Inlet:
-    """Raises ConnectionError where the stream does not answer."""
+    """Receives one stream. Raises ConnectionError where the stream does not answer."""
 
     def __init__(self, sighting: StreamSighting) -> None:
         self.sighting = sighting
@@ -62,6 +65,7 @@ class Inlet:
 
     @property
     def is_broken(self) -> bool:
+        """Whether the stream that it was opened on is gone for good."""
         return self._lost or self._has_strayed()
 
     def offset_s(self) -> float | None:
@@ -93,13 +97,14 @@ class Inlet:
             missed += earlier._take(earlier._inlet.samples_available())
             if self._held and (seen := _joined(missed)):
                 first_s = self._held[0].stamps_s[0]
-                for shared in np.flatnonzero(np.abs(seen.stamps_s - first_s) < 1e-6)[:1]:
+                for shared in np.flatnonzero(np.abs(seen.stamps_s - first_s) < _SAME_STAMP_S)[:1]:
                     self._held.insert(0, Pulled(seen.stamps_s[:shared], seen.values[:shared]))
                     return
             time.sleep(0.01)
         self._held = self._held or missed
 
     def close(self) -> None:
+        """Disconnect, and free the buffer."""
         del self._inlet
         _give_back_free_memory()
 

@@ -27,7 +27,7 @@ _library: _Library | None = None
 
 
 def configure(config: str) -> None:
-    """liblsl reads its configuration once in the life of a process."""
+    """Give liblsl its configuration, which it reads once in the life of a process."""
     if _loaded(config).config != config:
         raise TiltwatchError("LSL is already in use with other settings. Start a new process.")
 
@@ -38,10 +38,12 @@ def pylsl() -> ModuleType:
 
 
 def config_in_use() -> str:
+    """Give liblsl's configuration, for a child process."""
     return _loaded().config
 
 
 def local_clock_s() -> float:
+    """Read this computer's LSL clock."""
     return float(pylsl().local_clock())
 
 

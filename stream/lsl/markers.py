@@ -14,7 +14,7 @@ _FLOOD_S = 10.0
 
 
 class MarkerReader:
-    """A stream with a rate may send a sample all the time, empty or 0 while nothing happens."""
+    """Reads a marker stream. One with a rate may send empty or 0 while nothing happens."""
 
     def __init__(self, stream: str, rate_hz: float) -> None:
         self._stream = stream
@@ -26,6 +26,7 @@ class MarkerReader:
         """The stream is no list of events, and gives no more markers."""
 
     def markers(self, pulled: Pulled) -> Iterator[StreamMarker]:
+        """Give the markers among these samples."""
         for stamp_s, row in zip(pulled.stamps_s.tolist(), pulled.values.tolist(), strict=True):
             still_held = row == self._last_row and stamp_s - self._last_s < self._next_sample_s
             self._last_s, self._last_row = stamp_s, row

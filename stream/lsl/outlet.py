@@ -16,7 +16,7 @@ _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class Outlet:
-    """`kind` is the type of the values, which are sent unchanged; `str` for markers."""
+    """Sends one stream. `kind` is the type of the values, or `str` for markers."""
 
     def __init__(self, header: StreamHeader, kind: DTypeLike = np.float64) -> None:
         channel_format = "string" if kind is str else _FORMATS.get(np.dtype(kind).name, "double64")
@@ -47,12 +47,15 @@ class Outlet:
 
     @property
     def has_consumer(self) -> bool:
+        """Whether any program has opened the stream."""
         return bool(self._outlet.have_consumers())
 
     def push(self, stamps_s: Floats, values: Samples) -> None:
+        """Send samples, unchanged."""
         self._outlet.push_chunk(values, stamps_s.tolist())
 
     def push_text(self, stamp_s: float, text: str) -> None:
+        """Send one marker."""
         self._outlet.push_sample([text.encode(errors="replace")], stamp_s)
 
 

@@ -41,7 +41,7 @@ class _Source:
 
 
 class ResultOutlets:
-    """Each sample is stamped with the moment that it is about, on this computer's LSL clock."""
+    """Publishes the results, each stamped with the moment that it is about."""
 
     def __init__(self) -> None:
         source_id = new_source(RESULTS_SOURCE)

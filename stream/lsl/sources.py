@@ -16,6 +16,7 @@ def new_source(kind: str) -> str:
 
 
 def belongs_to_a_monitor(header: StreamHeader) -> bool:
+    """Tell whether a stream is a monitor's results or own replay, and so never input."""
     return header.source_id.startswith((RESULTS_SOURCE, OWN_REPLAY_SOURCE))
 
 

@@ -12,7 +12,7 @@ _COPY_BYTES = 2**22
 
 
 class DurableFile:
-    """Only `save` touches the disk. When it raises OSError nothing is lost: call it again."""
+    """Holds a file's bytes until `save` writes them. After an OSError, call it again."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -23,12 +23,15 @@ class DurableFile:
         self._replacing = self._unsynced = False
 
     def append(self, content: bytes) -> None:
+        """Add to the end of the file."""
         self._held += content
 
     def replace(self, content: bytes) -> None:
+        """Give the file a whole new content."""
         self._held, self._replacing = bytearray(content), True
 
     def save(self, sync: bool) -> None:
+        """Write what is held; with `sync`, through to the disk itself."""
         if not (self._held or self._unsynced or sync):
             return
         if self._replacing:
@@ -54,6 +57,7 @@ class DurableFile:
             replace_file(folder / rest, bytes(self._held))
 
     def close(self) -> None:
+        """Let go of the file, without saving."""
         if self._file:
             with contextlib.suppress(OSError):
                 self._file.close()

@@ -19,6 +19,7 @@ FOLDER_MODE = 0o700
 
 
 def is_study(path: Path) -> bool:
+    """Tell whether a folder holds a study."""
     return (path / MANIFEST).is_file()
 
 
@@ -58,13 +59,14 @@ def open_private(path: Path, flags: int = os.O_CREAT) -> BinaryIO:
 
 
 def write_all(file: BinaryIO, content: bytes | bytearray) -> None:
+    """Write everything, which one call on a file without a buffer may not."""
     written = 0
     while written < len(content):
         written += file.write(content[written:])
 
 
 def replace_file(path: Path, content: bytes) -> None:
-    """Whatever happens, the path holds all of the old content or all of the new."""
+    """Write a file so that, whatever happens, it holds all of the old content or all of the new."""
     partial = path.with_name(f".{path.name}.partial")
     try:
         with open_private(partial, os.O_CREAT | os.O_TRUNC) as file:

@@ -59,10 +59,12 @@ class Journal:
         self._latest_stamp_s = 0.0
 
     def take_bytes(self) -> bytes:
+        """Give the chunks since the last call."""
         content, self._bytes = bytes(self._bytes), bytearray()
         return content
 
     def add(self, message: Message) -> None:
+        """Encode one message."""
         if isinstance(message, Chunk):
             if len(message.stamps_s):
                 encoder = self._encoder(message.stream, value_format(message.values))
@@ -74,12 +76,14 @@ class Journal:
         self._copy_for_others(message)
 
     def set_origin(self, origin_s: float) -> None:
+        """Take the stamp of time 0, which the copies of the operator's markers need."""
         self._origin_s = origin_s
         marks, self._early_marks = self._early_marks, []
         for mark in marks:
             self._copy_for_others(mark)
 
     def close(self) -> None:
+        """End every stream with its footer."""
         for encoder in self._encoders.values():
             self._bytes += encoder.footer()
 

@@ -34,7 +34,7 @@ _SAVES_PER_BOUNDARY = 40
 
 
 class StudyWriter:
-    """`problem` says why the study cannot be saved just now; all is held until it can."""
+    """Writes a study. `problem` says why it cannot be saved just now; all is held until it can."""
 
     def __init__(self, folder: Path, settings: Settings, wiring: Wiring) -> None:
         self.folder = folder
@@ -60,10 +60,11 @@ class StudyWriter:
         self._thread.start()
 
     def log_message(self, message: Message) -> None:
-        """Call it in the order in which the engine takes the messages."""
+        """Queue a message. Call it in the order in which the engine takes them."""
         self._messages.append(message)
 
     def log_outputs(self, outputs: Sequence[Output]) -> None:
+        """Queue results for the tables and the events."""
         self._outputs.append(outputs)
 
     def close(self, duration_s: float | None = None) -> None:

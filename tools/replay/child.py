@@ -1,8 +1,8 @@
 """The process that plays a recording for a monitor, which runs it with `python -m`.
 
-On standard input come a Job, the stamp of time 0, and then again and again how many samples of each
-track may be sent. The end of that input ends the process, however the monitor ended. Standard
-output is closed once all is sent, or else carries the reason why not.
+On standard input come a ReplayJob, the stamp of time 0, and then again and again how many samples
+of each track may be sent. The end of that input ends the process, however the monitor ended.
+Standard output is closed once all is sent, or else carries the reason why not.
 """
 
 import os
@@ -23,6 +23,8 @@ from .player import Pace, Player
 
 @dataclass(frozen=True)
 class ReplayJob:
+    """What the second process is to play, and how."""
+
     recording: Recording
     pace: Pace
     source: str
@@ -50,6 +52,7 @@ def _play(job: ReplayJob, orders: "SimpleQueue[Any]") -> Player:
 
 
 def main() -> None:
+    """Play the job that comes on standard input."""
     # On Windows, Ctrl-C reaches every process of a console, and the monitor must end first.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     orders: SimpleQueue[Any] = SimpleQueue()

@@ -31,6 +31,7 @@ _LEAD_S = 60.0
 _LEAD_WITHOUT_RATE = 5000
 _START_TIMEOUT_S = 60
 _LAST_SAMPLES_TIMEOUT_S = 10.0
+_DEAD_PLAYER_TIMEOUT_S = 1.0
 
 
 @dataclass
@@ -74,6 +75,7 @@ class ReplaySource:
         self._job = child.ReplayJob(self._expect(recording), pace, self._source, config_in_use())
 
     def prepare(self, warn: Tell) -> None:
+        """Start the player's process, and look for its streams."""
         # -P keeps modules in the working folder from standing in for the real ones.
         self._process = process = subprocess.Popen(
             [sys.executable, "-P", "-m", child.__name__],
@@ -85,6 +87,7 @@ class ReplaySource:
         self._opening: Future[list[Inlet]] = self._workers.submit(self._open, self._job)
 
     def connect(self) -> Wiring:
+        """Start the playing, once the streams are open."""
         if not self._opening.done():
             raise NotYet("Starting the replay.")
         self._inlets = self._opening.result()
@@ -95,6 +98,7 @@ class ReplaySource:
         return self._wiring
 
     def poll(self, keeping_up: bool) -> list[Message]:
+        """Give what has arrived, and let the player go on if the engine keeps up."""
         messages, self._first_messages = self._first_messages, []
         for inlet, expected in zip(self._inlets, self._expected, strict=True):
             if pulled := inlet.pull():
@@ -110,14 +114,17 @@ class ReplaySource:
 
     @property
     def has_ended(self) -> bool:
+        """Whether every sample has arrived. Raises TiltwatchError if the player broke off."""
         missing = sum(expected.count - expected.received for expected in self._expected)
         has_died = self._process is not None and self._process.poll() is not None
         waited_s = time.monotonic() - self._heard_s
-        if missing and waited_s > (1.0 if has_died else _LAST_SAMPLES_TIMEOUT_S):
+        timeout_s = _DEAD_PLAYER_TIMEOUT_S if has_died else _LAST_SAMPLES_TIMEOUT_S
+        if missing and waited_s > timeout_s:
             raise TiltwatchError(f"The replay broke off with {missing:,} samples still to come.")
         return not missing
 
     def close(self) -> None:
+        """End the player's process."""
         self._closing.set()
         if self._process:
             self._process.kill()

@@ -20,6 +20,8 @@ _LONGEST_STEP_S = 10.0
 
 @dataclass(frozen=True)
 class Pace:
+    """How fast a recording is played."""
+
     speed: float = 1.0
     tick_s: float = 0.01
     rush_s: float = 0.0
@@ -27,6 +29,7 @@ class Pace:
     rush_speed: float = 1.0
 
     def position_s(self, elapsed_s: float) -> float:
+        """Give the place in the recording that is due after so long."""
         rushing_s = min(elapsed_s, self.rush_s / self.rush_speed)
         return rushing_s * self.rush_speed + (elapsed_s - rushing_s) * self.speed
 
@@ -61,7 +64,7 @@ class _MarkerPlayer:
 
 
 class Player:
-    """The stamps keep the recording's spacing at any speed. Track n has the id `source` + n."""
+    """Plays a recording, whose spacing the stamps keep. Track n has the id `source` + n."""
 
     def __init__(self, recording: Recording, source: str) -> None:
         self._tracks = [
@@ -82,10 +85,12 @@ class Player:
 
     @property
     def tracks_are_consumed(self) -> bool:
+        """Whether every track has been opened by a program."""
         return all(track.outlet.has_consumer for track in self._tracks)
 
     @property
     def sent(self) -> list[int]:
+        """How many samples of each track have been sent in this lap."""
         return [track.sent for track in self._tracks]
 
     def play(self, origin_s: float, pace: Pace, end_s: float = 0.0) -> Iterator[float]:

@@ -18,7 +18,10 @@ _LINGER_S = 2.0
 
 
 class PublicReplay:
-    """LSL delivers nothing from before an inlet opens, nor what is unsent when an outlet closes."""
+    """Plays a recording for other programs, and waits for them at its start and its end.
+
+    LSL delivers nothing from before an inlet opens, nor what is unsent when an outlet closes.
+    """
 
     def __init__(self, recording: Recording, start_s: float = 0.0) -> None:
         # Under a new source id, a monitor's recorded results could pass for signals.
@@ -31,14 +34,14 @@ class PublicReplay:
         self.player = Player(self.recording, new_source(REPLAY_SOURCE))
 
     def wait_for_consumer(self, wait_s: float) -> None:
-        """Once a program has opened one stream, it gets a moment to open the others."""
+        """Wait until a program has opened a stream, and a moment more for the others."""
         if _wait_until(lambda: any(self.player.consumed), wait_s):
             _wait_until(lambda: all(self.player.consumed), min(_OTHER_STREAMS_S, wait_s))
 
     def play(
         self, pace: Pace, loop: bool, duration_s: float | None, progress: Callable[[float], None]
     ) -> None:
-        """`progress` is given the share that has been played, of the whole or of this lap."""
+        """Play to the end. `progress` is told the share played, of the whole or of this lap."""
         length_s = self.player.length_s
         end_s = min(duration_s or math.inf, math.inf if loop else length_s)
         for position_s in self.player.play(local_clock_s(), pace, end_s):

@@ -45,11 +45,12 @@ class Speaker(QObject):
         self.hush()
 
     def play(self, tone: Tone | None) -> None:
-        """It cuts short the tone before it. A player that failed earlier gets another chance."""
+        """Start a tone in place of the one before. A player that failed gets another chance."""
         self._playing, self._untried = tone, list(self._players)
         self._start()
 
     def hush(self) -> None:
+        """Cut the tone short."""
         self.play(None)
 
     def _start(self) -> None:
@@ -67,6 +68,7 @@ class Speaker(QObject):
             self._beep(tone)
 
     def close(self) -> None:
+        """Stop playing, and remove the tones' files."""
         self._stop()
         for process in self.findChildren(QProcess):
             process.waitForFinished(200)

@@ -18,7 +18,7 @@ from tiltwatch.stream.api.analyze import open_feed, run_feed
 from tiltwatch.stream.engine.engine import Engine
 from tiltwatch.stream.engine.messages import Chunk
 from tiltwatch.stream.engine.outputs import Notice, Timeline
-from tiltwatch.stream.live import session as running
+from tiltwatch.stream.live import session
 from tiltwatch.stream.live.choosing import offered
 from tiltwatch.stream.lsl.discovery import scan
 from tiltwatch.stream.study.durable import DurableFile
@@ -64,7 +64,7 @@ def test_samples_are_saved_while_the_engine_hangs_and_after_it_fails(tmp_path, h
         raise ArithmeticError("a fault of ours")
 
     monkeypatch.setattr(Engine, "process", hang_then_fail)
-    monkeypatch.setattr(running, "_WORRYING_LAG_S", 0.2)
+    monkeypatch.setattr(session, "_WORRYING_LAG_S", 0.2)
     with monitoring(tmp_path) as watched:
         try:
             play(part(heart, 0, 10))
