@@ -1,4 +1,8 @@
-"""Checks of the arrays, arguments and settings that users give."""
+"""Checks of the arrays, arguments and settings that users give.
+
+Each raises a ValueError that names the value and what it should be. Those named `require...` only
+check; the others also give the value back, in the one type that kernels are compiled for.
+"""
 
 import math
 from dataclasses import fields
@@ -14,8 +18,56 @@ ROUNDING = 1e-12
 """Numbers that differ by less than this share of their size differ by rounding alone."""
 
 
+def require(holds: bool, name: str, expected: str, actual: object) -> None:
+    """Refuse a value for which a condition does not hold."""
+    if not holds:
+        raise _refusal(name, expected, actual)
+
+
+def require_range(settings: object, **ranges: tuple[float, float]) -> None:
+    """Refuse any of the named settings that lies outside its lowest and highest value."""
+    for name, (low, high) in ranges.items():
+        value = getattr(settings, name)
+        require(low <= value <= high, name, f"from {low} to {high}", value)
+
+
+def require_positive(settings: Any, or_zero: tuple[str, ...] = ()) -> None:
+    """Refuse any setting that is not finite and above 0. Those in `or_zero` may be 0."""
+    for field in fields(settings):
+        value = getattr(settings, field.name)
+        holds = 0 < value < math.inf or (value == 0 and field.name in or_zero)
+        require(holds, field.name, "a positive number", value)
+
+
+def require_rate(rate_hz: float) -> None:
+    """Refuse a sampling rate that is not finite and above 0."""
+    require(0 < rate_hz < math.inf, "the sampling rate", "positive and finite", f"{rate_hz} Hz")
+
+
+def require_same_length(**series: Floats | None) -> None:
+    """Refuse series that differ in length. One that is None is passed over."""
+    lengths = {name: len(values) for name, values in series.items() if values is not None}
+    require(len(set(lengths.values())) <= 1, "the series", "of one length", lengths)
+
+
+def whole_number(name: str, value: object, least: int) -> int:
+    """Give an argument as an int of at least `least`."""
+    if type(value) is int and value >= least:  # The usual case, spared the slower checks.
+        return value
+    if isinstance(value, Real) and float(value).is_integer() and float(value) >= least:
+        return int(float(value))
+    raise _refusal(name, f"a whole number of at least {least}", repr(value))
+
+
+def positive_number(name: str, value: object) -> float:
+    """Give an argument as a finite float above 0."""
+    if isinstance(value, (float, Real)) and 0 < float(value) < math.inf:
+        return float(value)
+    raise _refusal(name, "a finite number above 0", repr(value))
+
+
 def as_series(x: ArrayLike) -> Floats:
-    """The values in the one form that kernels are compiled for; masked values become NaN."""
+    """Give values as one contiguous row of floats. Masked values become NaN."""
     values = np.asarray(x)
     if values.dtype.kind not in "fiubO":
         raise ValueError(f"expected a series of real numbers, not of type {values.dtype}")
@@ -31,37 +83,10 @@ def as_series(x: ArrayLike) -> Floats:
         raise ValueError(f"expected a series of real numbers: {error}") from None
 
 
-def whole_number(name: str, value: object, least: int) -> int:
-    if type(value) is int and value >= least:  # The usual case, spared the slower checks.
-        return value
-    if isinstance(value, Real) and float(value).is_integer() and float(value) >= least:
-        return int(float(value))
-    raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
-
-
-def positive_number(name: str, value: object) -> float:
-    if isinstance(value, (float, Real)) and 0 < float(value) < math.inf:
-        return float(value)
-    raise ValueError(f"{name} must be a finite number above 0, not {value!r}")
-
-
-def flaw_of(values: Floats) -> str:
-    """Why no index of these values is defined, or nothing."""
-    if len(values) < 2:
-        return "too few values"
-    low, high = float(values.min()), float(values.max())
-    if not (math.isfinite(low) and math.isfinite(high)):
-        return "missing or infinite values"
-    if high - low <= ROUNDING * max(high, -low):
-        return "no variability"
-    return "" if 1e-100 < high - low < 1e100 else "values too large or too small to square"
-
-
 def as_named_series(name: str, values: ArrayLike, *, gaps: bool = False) -> Floats:
-    """One row of numbers. With `gaps`, what is not finite becomes NaN; without, it is refused."""
+    """Give a series of finite values. With `gaps`, any other becomes NaN and is not refused."""
     series = np.asarray(values, dtype=np.float64)
-    if series.ndim != 1:
-        raise ValueError(f"{name} must be one row of numbers, not of shape {series.shape}")
+    require(series.ndim == 1, name, "one row of numbers", f"of shape {series.shape}")
     finite = np.isfinite(series)
     if finite.all():
         return series
@@ -70,31 +95,5 @@ def as_named_series(name: str, values: ArrayLike, *, gaps: bool = False) -> Floa
     return np.where(finite, series, np.nan)
 
 
-def require_same_length(**series: Floats | None) -> None:
-    lengths = {name: len(values) for name, values in series.items() if values is not None}
-    if len(set(lengths.values())) > 1:
-        raise ValueError(f"the series must be of one length, not {lengths}")
-
-
-def require_rate(rate_hz: float) -> None:
-    if not 0.0 < rate_hz < np.inf:
-        raise ValueError(f"the sampling rate must be positive and finite, not {rate_hz} Hz")
-
-
-def require_range(settings: object, **ranges: tuple[float, float]) -> None:
-    for name, (low, high) in ranges.items():
-        value = getattr(settings, name)
-        if not low <= value <= high:
-            raise ValueError(f"{name} must be from {low} to {high}, not {value}")
-
-
-def require(holds: bool, name: str, expected: str, actual: object) -> None:
-    if not holds:
-        raise ValueError(f"{name} must be {expected}, not {actual}")
-
-
-def require_positive(settings: Any, or_zero: tuple[str, ...] = ()) -> None:
-    for field in fields(settings):
-        value = getattr(settings, field.name)
-        if not (0 < value < math.inf or (value == 0 and field.name in or_zero)):
-            raise ValueError(f"{field.name} must be a positive number, not {value}")
+def _refusal(name: str, expected: str, actual: object) -> ValueError:
+    return ValueError(f"{name} must be {expected}, not {actual}")

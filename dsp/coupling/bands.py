@@ -61,6 +61,7 @@ def segment_spectra(values: Floats) -> NDArray[np.complex128]:
 
 
 def bin_powers(spectra: NDArray[np.complex128]) -> Floats:
+    """Average the segments' spectra into the power in each bin of `WELCH_HZ`."""
     powers: Floats = (spectra.real**2 + spectra.imag**2).mean(axis=0)
     return powers
 

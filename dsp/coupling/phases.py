@@ -7,7 +7,7 @@ from ..history import History
 from ..records import Phase
 from .settings import CouplingSettings
 from .two_component import TwoComponentFit
-from .windows import Baroreflex, Window, baroreflex_window, fit_window
+from .windows import Baroreflex, FitWindow, baroreflex_window, fit_window
 
 _SETTLING_S = 100.0
 _MARKER_LATENESS_S = 5.0
@@ -31,7 +31,7 @@ def phase_coupling(history: History, phase: Phase, settings: CouplingSettings) -
     rest = baseline_phase(history, phase.start_s)
     baseline = None if rest is None else fit_phase(history, rest, None, settings)[1]
     window, model, reason = fit_phase(history, phase, baseline, settings)
-    whole = Window(phase.start_s, max(min(phase.end_s, history.now_s), phase.start_s))
+    whole = FitWindow(phase.start_s, max(min(phase.end_s, history.now_s), phase.start_s))
     baroreflex = baroreflex_window(history, whole, window, settings)
     return PhaseCoupling(window.start_s, window.end_s, model, reason, baroreflex)
 
@@ -46,7 +46,7 @@ def baseline_phase(history: History, time_s: float) -> Phase | None:
 
 def fit_phase(
     history: History, phase: Phase, baseline: TwoComponentFit | None, settings: CouplingSettings
-) -> tuple[Window, TwoComponentFit, str]:
+) -> tuple[FitWindow, TwoComponentFit, str]:
     """The fit of the first window that gives most of the components that the signals allow."""
     possible = len(history.roles & {"resp", "msna"})
     attempts = []
@@ -61,7 +61,7 @@ def _components(fit: TwoComponentFit) -> int:
     return (fit.hf_model is not None) + (fit.lf_model is not None)
 
 
-def _windows(history: History, phase: Phase, settings: CouplingSettings) -> list[Window]:
+def _windows(history: History, phase: Phase, settings: CouplingSettings) -> list[FitWindow]:
     """The windows to try, best first. The table may already move before the next phase's marker."""
     end_s = max(min(phase.end_s - _MARKER_LATENESS_S, history.now_s), phase.start_s)
     latest_s = max(end_s - settings.window_s, phase.start_s)
@@ -70,4 +70,6 @@ def _windows(history: History, phase: Phase, settings: CouplingSettings) -> list
         starts_s = [max(latest_s - step_s, phase.start_s) for step_s in steps_s]
     else:
         starts_s = [min(phase.start_s + _SETTLING_S + step_s, latest_s) for step_s in steps_s]
-    return [Window(at_s, min(at_s + settings.window_s, end_s)) for at_s in dict.fromkeys(starts_s)]
+    return [
+        FitWindow(at_s, min(at_s + settings.window_s, end_s)) for at_s in dict.fromkeys(starts_s)
+    ]

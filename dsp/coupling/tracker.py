@@ -9,7 +9,7 @@ from .phases import baseline_phase, fit_phase
 from .rows import CouplingRow
 from .settings import CouplingSettings
 from .two_component import TwoComponentFit
-from .windows import TOO_SHORT, Baroreflex, Window, baroreflex_window, fit_window
+from .windows import TOO_SHORT, Baroreflex, FitWindow, baroreflex_window, fit_window
 
 _LATENCY_S = 2.0
 """A window ends this long before its row, by when pulses, breathing and the nerve have arrived."""
@@ -27,12 +27,14 @@ class CouplingTracker:
         self._baseline_from: tuple[Phase, list[Span]] | None = None
 
     def update(self, history: History) -> list[CouplingRow]:
+        """Give a row where one is due."""
         if "bp" not in history.roles or history.now_s < self._due_s:
             return []
         self._due_s = (math.floor(history.now_s / self._settings.hop_s) + 1) * self._settings.hop_s
         return [self.row(history)]
 
     def finish(self, history: History) -> list[CouplingRow]:
+        """Give nothing: no row waits for the end."""
         return []
 
     def rows(self, history: History) -> list[CouplingRow]:
@@ -42,7 +44,7 @@ class CouplingTracker:
     def row(self, history: History) -> CouplingRow:
         """The row for `history.now_s`, whatever was asked before."""
         end_s = history.now_s - _LATENCY_S
-        window = Window(max(end_s - self._settings.window_s, 0.0), end_s)
+        window = FitWindow(max(end_s - self._settings.window_s, 0.0), end_s)
         fit, reason = fit_window(history, window, self._baseline_fit(history), self._settings)
         # The wait also gives the rhythm time to be known, so that AF gets no sequences.
         baroreflex = (

@@ -187,6 +187,7 @@ def _is_slow(resp: Floats, settings: CouplingSettings) -> bool:
 
 
 def require_window(samples: int) -> None:
+    """Refuse a series that is too short for the model and the alpha index."""
     if samples < SHORTEST_WINDOW_S * WAVE_RATE_HZ:
         raise ValueError(
             f"expected at least {SHORTEST_WINDOW_S:g} s at {WAVE_RATE_HZ:g} Hz, "

@@ -23,16 +23,20 @@ _IN_AF = "withheld in AF"
 
 
 @dataclass(frozen=True, slots=True)
-class Window:
+class FitWindow:
+    """The stretch of a test that one fit reads."""
+
     start_s: float
     end_s: float
 
     @property
     def is_short(self) -> bool:
+        """Whether it is too short for a fit."""
         return self.end_s - self.start_s < SHORTEST_WINDOW_S - 1e-6
 
     @property
     def grid_s(self) -> Floats:
+        """The times of its samples."""
         return grid_between(self.start_s, self.end_s)
 
 
@@ -48,7 +52,10 @@ class Baroreflex:
 
 
 def fit_window(
-    history: History, window: Window, baseline: TwoComponentFit | None, settings: CouplingSettings
+    history: History,
+    window: FitWindow,
+    baseline: TwoComponentFit | None,
+    settings: CouplingSettings,
 ) -> tuple[TwoComponentFit, str]:
     """The model, and why any of it is missing or calls for caution."""
     if "bp" not in history.roles:
@@ -79,7 +86,7 @@ def fit_window(
 
 
 def baroreflex_window(
-    history: History, beats: Window, spectra: Window, settings: CouplingSettings
+    history: History, beats: FitWindow, spectra: FitWindow, settings: CouplingSettings
 ) -> Baroreflex:
     """Sequences over the window `beats`, and the alpha index over `spectra`, which lies in it."""
     if "bp" not in history.roles:
@@ -105,7 +112,9 @@ def baroreflex_window(
     )
 
 
-def _alpha(history: History, window: Window, settings: CouplingSettings) -> tuple[AlphaIndex, str]:
+def _alpha(
+    history: History, window: FitWindow, settings: CouplingSettings
+) -> tuple[AlphaIndex, str]:
     if window.is_short:
         return AlphaIndex(), f"alpha {TOO_SHORT}"
     grid_s = window.grid_s
@@ -135,7 +144,7 @@ def _too_bridged(name: str, series: EvenSeries, settings: CouplingSettings) -> s
     return f"{name} unusable for {series.bridged_share:.0%} of the window" if too_much else ""
 
 
-def _posture_changed(history: History, window: Window) -> bool:
+def _posture_changed(history: History, window: FitWindow) -> bool:
     phases = (p for p in history.phases if p.start_s < window.end_s and p.end_s > window.start_s)
     return len({(phase.upright, phase.angle_deg) for phase in phases}) > 1
 

@@ -84,6 +84,7 @@ def entropies_of_rows(rows: Floats, sampen_m: int, apen_m: int, r: float) -> Flo
 
 @vector_kernel
 def mean_and_deviation(values: Floats) -> tuple[float, float]:
+    """Give the mean, and the standard deviation with divisor N."""
     total = squares = 0.0
     for i in range(len(values)):
         total += values[i]

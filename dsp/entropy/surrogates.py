@@ -17,6 +17,7 @@ from ..spectral.ar_model import ArModel, fit_model, order_range
 from ..spectral.band_powers import least_deviation
 from ..spectral.levinson_durbin import simulate
 from ..spectral.settings import SpectrumSettings
+from .figures import SurrogateFigures
 from .sample_entropy import entropies, entropies_of_rows, mean_and_deviation
 from .settings import EntropySettings
 
@@ -26,32 +27,24 @@ _LEAST_DEFINED_SHARE = 0.9
 """Series without a match are the least regular ones: leaving many out would bias the range."""
 
 
-@dataclass(frozen=True, slots=True)
-class EntropySurrogates:
+@dataclass(frozen=True)
+class EntropySurrogates(SurrogateFigures):
     """For each entropy: the series' own, the surrogates' mean and central 95%, and the agreement.
 
     What is undefined is NaN, or None for an agreement, and `reason` says why.
     """
 
-    sampen: float = nan
-    sampen_ar: float = nan
-    sampen_low: float = nan
-    sampen_high: float = nan
-    sampen_agrees: bool | None = None
-    apen: float = nan
-    apen_ar: float = nan
-    apen_low: float = nan
-    apen_high: float = nan
-    apen_agrees: bool | None = None
     ar_order: int | None = None
     reason: str = ""
 
     @property
     def sampen_range(self) -> tuple[float, float]:
+        """The central 95% of the surrogates' SampEn."""
         return self.sampen_low, self.sampen_high
 
     @property
     def apen_range(self) -> tuple[float, float]:
+        """The central 95% of the surrogates' ApEn."""
         return self.apen_low, self.apen_high
 
 
@@ -136,6 +129,7 @@ def segment_flaw(
 def segment_surrogates(
     segment: CleanSeries, spectrum: SpectrumSettings, entropy: EntropySettings
 ) -> EntropySurrogates:
+    """Compare a segment of a test with its surrogates, by the test's settings."""
     return entropy_surrogates(
         segment.values,
         entropy.surrogate_runs,

@@ -20,6 +20,7 @@ Caution = tuple[Status, str]
 
 
 def posture_cautions(history: History, start_s: float, end_s: float) -> list[Caution]:
+    """Warn where a stretch spans a change of posture."""
     for before, after in pairwise(history.phases):
         moved = (before.angle_deg, before.upright) != (after.angle_deg, after.upright)
         if moved and start_s < after.start_s <= end_s:
@@ -30,6 +31,7 @@ def posture_cautions(history: History, start_s: float, end_s: float) -> list[Cau
 def rhythm_cautions(
     history: History, name: SeriesName, start_s: float, end_s: float
 ) -> list[Caution]:
+    """Warn where a stretch of RR holds atrial fibrillation."""
     in_af = name == "rr" and overlapping(history.af, start_s, end_s)
     return [("irregular", "atrial fibrillation")] if in_af else []
 
@@ -41,6 +43,7 @@ def gap_cautions(
     bridged_share: float,
     settings: SpectrumSettings,
 ) -> list[Caution]:
+    """Warn of a pause, a long gap, or too much bridging since `start_s`."""
     if pauses_s := [pause.end_s - pause.start_s for pause in pauses if pause.end_s > start_s]:
         return [("gap", f"a pause of {max(pauses_s):.1f} s is left out")]
     if bridged_share > settings.caution_bridged_share:

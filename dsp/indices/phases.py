@@ -14,10 +14,14 @@ from ..measures import SeriesName
 from ..records import Floats, Phase, Span
 from ..series.clean import CleanSeries, clean_intervals, clean_series, even_times, series_names
 from ..spectral.ar_spectrum import ArSpectrum
-from ..spectral.band_powers import BandFigures, band_figures, window_spectrum
+from ..spectral.band_powers import band_figures, window_spectrum
+from ..spectral.figures import BandFigures
 from ..spectral.settings import SpectrumSettings
 from .cautions import gap_cautions, rhythm_cautions
 from .rows import Status
+
+_LEAST_COVERED_SHARE = 0.9
+"""Of the shortest window. A beat or two are always lost at the ends of a phase."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Statistics:
 
 @dataclass(frozen=True)
 class Component:
+    """One real pole or conjugate pair of a spectrum."""
+
     frequency_hz: float
     power: float
 
@@ -65,6 +71,8 @@ class PhaseEntropy:
 
 @dataclass(frozen=True)
 class SeriesIndices:
+    """The results of one series in one phase."""
+
     statistics: Statistics
     spectrum: PhaseSpectrum
     entropy: PhaseEntropy
@@ -151,8 +159,7 @@ def _phase_spectrum(
     if not len(series):
         return PhaseSpectrum("gap", "no usable values", 1.0)
     first_s, last_s = float(series.time_s[0]), float(series.time_s[-1])
-    # A beat or two are always lost at the ends of a phase.
-    if last_s - first_s < 0.9 * settings.first_value_s:
+    if last_s - first_s < _LEAST_COVERED_SHARE * settings.first_value_s:
         return PhaseSpectrum("gap", f"{too_short} of usable values")
     grid_s = even_times(first_s, last_s, settings.rate_hz)
     model, share = window_spectrum(name, series, grid_s, settings)

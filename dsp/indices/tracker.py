@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from ..entropy.figures import SurrogateFigures
 from ..entropy.sample_entropy import entropies
 from ..entropy.settings import EntropySettings
 from ..entropy.surrogates import entropy_surrogates, segment_flaw, segment_surrogates
@@ -28,7 +29,6 @@ from .rows import IndexRow, SurrogateRow
 
 STALE_S = LONG_GAP_S
 """A series whose newest value is older than this has no indices."""
-_SURROGATE_FIELDS = [field.name for field in fields(SurrogateRow)][2:]
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,9 +94,11 @@ class IndexTracker(_Tracker):
     """Spectrum and entropy: a row at every hop for each series that the test has."""
 
     def update(self, history: History) -> list[IndexRow]:
+        """Give the rows of this second, where it is a multiple of the hop."""
         return [] if round(history.now_s) % self._spectrum.hop_s else self.rows(history)
 
     def finish(self, history: History) -> list[IndexRow]:
+        """Give nothing: no row waits for the end."""
         return []
 
     def rows(self, history: History) -> list[IndexRow]:
@@ -179,12 +181,14 @@ class SurrogateTracker(_Tracker):
     """The entropy of systolic and diastolic pressure beside that of their linear surrogates."""
 
     def update(self, history: History) -> Update[SurrogateRow]:
+        """Give the comparison as a job, at each multiple of its hop."""
         now_s = history.now_s
         if round(now_s) % self._entropy.surrogate_hop_s or now_s < self._spectrum.first_value_s:
             return []
         return [Job(partial(self.rows, history))] if "bp" in history.roles else []
 
     def finish(self, history: History) -> list[SurrogateRow]:
+        """Give nothing: no row waits for the end."""
         return []
 
     def rows(self, history: History) -> list[SurrogateRow]:
@@ -198,8 +202,8 @@ class SurrogateTracker(_Tracker):
         if flaw:
             return SurrogateRow(now_s, recent.name, reason=flaw)
         result = segment_surrogates(segment, self._spectrum, self._entropy)
-        figures = {name: getattr(result, name) for name in _SURROGATE_FIELDS}
-        return SurrogateRow(now_s, recent.name, **figures)
+        figures = {item.name: getattr(result, item.name) for item in fields(SurrogateFigures)}
+        return SurrogateRow(now_s, recent.name, **figures, reason=result.reason)
 
 
 def index_reach_s(

@@ -70,6 +70,7 @@ class RampTracker:
         self._due_s = 0.0
 
     def update(self, history: History) -> list[Ramp | ProvisionalRamps]:
+        """Give the ramps that have become final, then the provisional ones."""
         if "bp" not in history.roles or history.now_s < self._due_s:
             return []
         self._due_s = history.now_s + _HOP_S
@@ -81,6 +82,7 @@ class RampTracker:
         return [*final, ProvisionalRamps(history.now_s, tuple(provisional))]
 
     def finish(self, history: History) -> list[Ramp | ProvisionalRamps]:
+        """Give the ramps that are left, as final."""
         if "bp" not in history.roles:
             return []
         final = self._cutter.cut(self._unsettled_pressure(history))

@@ -31,6 +31,7 @@ class PhaseRamps:
 
 
 def phase_ramps(history: History, phase: Phase, settings: RampSettings) -> PhaseRamps:
+    """Count and measure the rises and falls of one phase."""
     ramps = [
         ramp
         for ramp in all_ramps(history, settings)

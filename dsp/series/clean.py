@@ -11,11 +11,17 @@ from ..history import History, Series
 from ..measures import SeriesName
 from ..records import WAVE_RATE_HZ, Flags, Floats, Role, Span
 from .resampling import gather
-from .screening import LEAST_TRANSIT_S, PAUSE_S, overlapping, screen_beats, screen_pulses, touched
+from .screening import (
+    CONTEXT_S,
+    LEAST_TRANSIT_S,
+    PAUSE_S,
+    overlapping,
+    screen_beats,
+    screen_pulses,
+    touched,
+)
 
 SIGNAL_OF: dict[SeriesName, Role] = {"rr": "ecg", "sbp": "bp", "dbp": "bp", "resp": "resp"}
-_CONTEXT_S = 10.0
-"""How far beyond a stretch to look, for the neighbours that its own values are judged by."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,7 @@ class CleanSeries(Series):
     """Whether values are left out or lacking between this one and the one before."""
 
     def last(self, count: int) -> "CleanSeries":
+        """Give its newest `count` values."""
         return CleanSeries(self.time_s[-count:], self.values[-count:], self.after_gap[-count:])
 
 
@@ -50,7 +57,7 @@ def clean_intervals(
     history: History, start_s: float, end_s: float
 ) -> tuple[CleanSeries, list[Span]]:
     """RR in ms, at the R wave that ends each interval; and the real pauses, which it leaves out."""
-    wide = start_s - _CONTEXT_S, end_s + _CONTEXT_S
+    wide = start_s - CONTEXT_S, end_s + CONTEXT_S
     beats = history.beats.between(*wide)
     faults = overlapping(history.faults.get("ecg", ()), *wide)
     keep, is_pause = screen_beats(beats, faults, overlapping(history.af, *wide))
@@ -68,7 +75,7 @@ def clean_pressures(
     history: History, start_s: float, end_s: float
 ) -> tuple[CleanSeries, CleanSeries]:
     """Systolic and diastolic pressure in mmHg, both at the systolic peak."""
-    wide = start_s - _CONTEXT_S, end_s + _CONTEXT_S
+    wide = start_s - CONTEXT_S, end_s + CONTEXT_S
     pulses, beats = history.pulses.between(*wide), history.beats.between(*wide)
     faults = overlapping(history.faults.get("bp", ()), *wide)
     keep, lacking = screen_pulses(pulses, beats, faults, overlapping(history.af, *wide))
@@ -86,7 +93,7 @@ def clean_respiration(
     history: History, start_s: float, end_s: float, rate_hz: float
 ) -> CleanSeries:
     """Respiration, low-passed without delay, at the multiples of 1 / `rate_hz`."""
-    wide = max(start_s - _CONTEXT_S, 0.0), min(end_s + _CONTEXT_S, history.resp.end_s)
+    wide = max(start_s - CONTEXT_S, 0.0), min(end_s + CONTEXT_S, history.resp.end_s)
     values = history.resp.between(*wide)
     times_s = (np.arange(len(values)) + math.ceil(wide[0] * WAVE_RATE_HZ - 1e-6)) / WAVE_RATE_HZ
     faults = overlapping(history.faults.get("resp", ()), *wide)

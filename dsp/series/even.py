@@ -1,4 +1,4 @@
-"""What the analyses of this package take from a History, screened as for the indices."""
+"""The screened series of the ramps, the two-component model and the baroreflex."""
 
 from dataclasses import dataclass, replace
 
@@ -6,10 +6,7 @@ import numpy as np
 
 from ..history import BeatSeries, History, PulseSeries
 from ..records import WAVE_RATE_HZ, Flags, Floats, Role
-from .screening import overlapping, screen_beats, screen_pulses, touched
-
-_CONTEXT_S = 10.0
-"""How far beyond a stretch to look, for the neighbours that its own values are judged by."""
+from .screening import CONTEXT_S, overlapping, screen_beats, screen_pulses, touched
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,24 +25,27 @@ def grid_between(start_s: float, end_s: float) -> Floats:
 
 def ramp_pulses(history: History, start_s: float) -> tuple[Floats, Floats]:
     """Times and systolic pressures. Outside AF weak pulses count: a faint consists of them."""
-    pulses = history.pulses.between(start_s - _CONTEXT_S, np.inf)
+    pulses = history.pulses.between(start_s - CONTEXT_S, np.inf)
     weak = pulses.weak & ~touched(pulses.time_s, pulses.time_s, history.af)
     keep = _screen(history, replace(pulses, good=pulses.good | weak, weak=pulses.weak & ~weak))[0]
     return pulses.time_s[keep], pulses.sbp_mmhg[keep]
 
 
 def even_systolic(history: History, grid_s: Floats) -> EvenSeries:
-    pulses = history.pulses.between(grid_s[0] - _CONTEXT_S, grid_s[-1] + _CONTEXT_S)
+    """Resample systolic pressure at the times of the grid."""
+    pulses = history.pulses.between(grid_s[0] - CONTEXT_S, grid_s[-1] + CONTEXT_S)
     keep, lacking = _screen(history, pulses)
     return _resample(pulses.time_s, pulses.sbp_mmhg, keep, lacking, grid_s)
 
 
 def even_intervals(history: History, grid_s: Floats) -> EvenSeries:
-    beats, sinus = _sinus_beats(history, grid_s[0] - _CONTEXT_S, grid_s[-1] + _CONTEXT_S)
+    """Resample the normal heart intervals at the times of the grid."""
+    beats, sinus = _sinus_beats(history, grid_s[0] - CONTEXT_S, grid_s[-1] + CONTEXT_S)
     return _resample(beats.time_s, beats.rr_ms, sinus, ~sinus, grid_s)
 
 
 def even_wave(history: History, role: Role, grid_s: Floats) -> EvenSeries:
+    """Take respiration or nerve activity at the times of the grid, with its gaps bridged."""
     wave = history.resp if role == "resp" else history.msna
     values = wave.between(grid_s[0], grid_s[-1] + 1 / WAVE_RATE_HZ)
     faults = overlapping(history.faults.get(role, ()), grid_s[0], grid_s[-1])
@@ -69,7 +69,7 @@ def _screen(history: History, pulses: PulseSeries) -> tuple[Flags, Flags]:
     """Which pulses to keep, and which end a stretch that lacks values."""
     if not len(pulses):
         return pulses.good, pulses.good
-    span = float(pulses.time_s[0]) - _CONTEXT_S, float(pulses.time_s[-1])
+    span = float(pulses.time_s[0]) - CONTEXT_S, float(pulses.time_s[-1])
     faults, af = overlapping(history.faults.get("bp", ()), *span), overlapping(history.af, *span)
     keep, lacking = screen_pulses(pulses, history.beats.between(*span), faults, af)
     known = np.isfinite(pulses.sbp_mmhg)

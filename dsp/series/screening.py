@@ -7,6 +7,8 @@ import numpy as np
 from ..history import BeatSeries, PulseSeries
 from ..records import Flags, Floats, Span
 
+CONTEXT_S = 10.0
+"""How far beyond a stretch to look, for the neighbours that its own values are judged by."""
 PAUSE_S = 3.0
 """One interval this long would be all that a spectrum shows."""
 SUDDEN_PAUSE_S = 2.5
@@ -23,6 +25,7 @@ _AROUND = np.arange(-3, 4)
 
 
 def overlapping(spans: Sequence[Span], start_s: float, end_s: float) -> list[Span]:
+    """Give the spans that meet a stretch of time."""
     return [span for span in spans if span.end_s > start_s and span.start_s <= end_s]
 
 
@@ -41,7 +44,7 @@ def screen_beats(
     times_s, intervals_s = beats.time_s, beats.rr_ms / 1000
     in_af = touched(times_s, times_s, af)
     normal = beats.good | (beats.ectopic & in_af)
-    measured = (intervals_s > 0) & _with_previous(beats.good | beats.ectopic)
+    measured = (intervals_s > 0) & _with_previous(beats.trusted)
     if faults:
         measured &= ~touched(_previous(times_s), times_s, faults)
     pauses = measured & (intervals_s >= PAUSE_S)

@@ -1,12 +1,16 @@
 """The autoregressive model of a series, with its order chosen."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..checks import ROUNDING, flaw_of, whole_number
+from ..checks import ROUNDING, whole_number
 from ..records import Flags, Floats
 from .levinson_durbin import autocorrelation, bridge, levinson_durbin, select_order
+
+_LARGEST_RANGE = 1e100
+"""The squares of a wider range of values overflow, and those of its inverse underflow."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -19,6 +23,7 @@ class ArModel:
 
     @property
     def coefficients(self) -> Floats:
+        """a_1 to a_p of the chosen order."""
         order = len(self.variances) - 1
         return self.models[order, :order].copy()
 
@@ -36,7 +41,20 @@ def order_range(order: int | tuple[int, int]) -> tuple[int, int]:
 
 def fit_model(values: Floats, orders: tuple[int, int]) -> ArModel | str:
     """The model of the values about their mean, or the reason why there is none."""
-    return flaw_of(values) or fit_centred(values - values.sum() / len(values), orders)
+    return _flaw_of(values) or fit_centred(values - values.sum() / len(values), orders)
+
+
+def _flaw_of(values: Floats) -> str:
+    """Say why these values have no model, or nothing."""
+    if len(values) < 2:
+        return "too few values"
+    low, high = float(values.min()), float(values.max())
+    if not (math.isfinite(low) and math.isfinite(high)):
+        return "missing or infinite values"
+    if high - low <= ROUNDING * max(high, -low):
+        return "no variability"
+    squarable = 1 / _LARGEST_RANGE < high - low < _LARGEST_RANGE
+    return "" if squarable else "values too large or too small to square"
 
 
 def fit_centred(

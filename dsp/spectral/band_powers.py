@@ -1,7 +1,6 @@
 """The spectrum of a stretch of a series, and the figures read from it."""
 
 import math
-from dataclasses import dataclass
 from math import nan
 
 import numpy as np
@@ -13,6 +12,7 @@ from ..series.clean import CleanSeries, even_times
 from ..series.resampling import cubic_spline, detrend, mark_gaps
 from .ar_model import fit_centred
 from .ar_spectrum import ArSpectrum, spectrum_of
+from .figures import BandFigures
 from .settings import SpectrumSettings
 
 _BRIDGE_MEMORY_S = 10.0
@@ -21,26 +21,8 @@ _BEAT_RESOLUTION = 2e-4
 """Beat values that vary by less than this share (0.2 ms in 1 s) vary by measurement error."""
 
 
-@dataclass(frozen=True)
-class BandFigures:
-    """What is read from a spectrum. Undefined values are NaN."""
-
-    lf_power: float = nan
-    hf_power: float = nan
-    lf_hf: float = nan
-    total_power: float = nan
-    lf_pole_power: float = nan
-    lf_pole_hz: float = nan
-    hf_pole_power: float = nan
-    hf_pole_hz: float = nan
-    ar_order: int | None = None
-    white: bool | None = None
-    lf_nu: float = nan
-    """LF power as a percentage of all power from the start of the LF band up."""
-    hf_nu: float = nan
-
-
 def band_figures(spectrum: ArSpectrum, settings: SpectrumSettings) -> BandFigures:
+    """Read the powers and components of both bands from a spectrum."""
     if spectrum.reason:
         return BandFigures()
     lf_power, hf_power = spectrum.band_power(*settings.lf_hz), spectrum.band_power(*settings.hf_hz)

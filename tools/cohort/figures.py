@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from ...ui.report.blocks import shortened
 from .rows import Member
 from .statistics import defined, sample_of
-from .tables import MEASURES, RAMP_MEASURES, pairs_of, values_of
+from .tables import RAMP_MEASURES, measures, pairs_of, values_of
 
 
 def plot_pairs(members: Sequence[Member], measure: str, axes: Axes) -> None:
@@ -18,7 +18,7 @@ def plot_pairs(members: Sequence[Member], measure: str, axes: Axes) -> None:
     for place, values in ((-0.2, rest), (1.2, tilt)):
         _mean_and_sd(axes, place, values.tolist(), "black")
     axes.set_xticks([0, 1], ["Rest", "Tilt"])
-    axes.set(xlim=(-0.45, 1.45), title=MEASURES[measure])
+    axes.set(xlim=(-0.45, 1.45), title=measures()[measure])
     axes.locator_params(axis="y", nbins=5)
 
 
@@ -30,13 +30,14 @@ def plot_entropy(groups: Mapping[str, Sequence[Member]], measure: str, axes: Axe
                 _mean_and_sd(axes, place + shift, values.tolist(), face)
     labels = [f"{group}, {posture}" for group in groups for posture in ("rest", "tilt")]
     axes.set_xticks(range(len(labels)), labels)
-    axes.set(xlim=(-0.5, len(labels) - 0.5), title=f"{MEASURES[measure]} (○ surrogates)")
+    axes.set(xlim=(-0.5, len(labels) - 0.5), title=f"{measures()[measure]} (○ surrogates)")
     axes.locator_params(axis="y", nbins=5)
 
 
 def plot_groups(
     groups: Mapping[str, Sequence[Member]], posture: str, measure: str, axes: Axes
 ) -> None:
+    """Draw each patient's value, and the mean and SD, in each named group."""
     for place, members in enumerate(groups.values()):
         values = defined(values_of(members, posture, measure))
         axes.plot(np.full(len(values), place - 0.1), values, ".", color="0.6", ms=2.5)

@@ -32,6 +32,8 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Failure:
+    """A study that was left out, and why."""
+
     study: str
     problem: str
 

@@ -14,7 +14,7 @@ from ...ui.report.pages import Block
 from . import figures, statistics, tables
 from .gathering import Failure
 from .rows import Member
-from .tables import ENTROPIES, MEASURES, POSTURES, RAMP_MEASURES, SERIES
+from .tables import ENTROPIES, POSTURES, RAMP_MEASURES, SERIES, measures
 
 _PLOTTED = ("mean", "lf_power", "hf_power", "sampen")
 _IN_GROUP_TABLES = ("_mean", "_sd", "bp_lf_power", "bp_sampen", "bp_apen")
@@ -23,6 +23,7 @@ _IN_GROUP_TABLES = ("_mean", "_sd", "bp_lf_power", "bp_sampen", "bp_apen")
 def cohort_blocks(
     members: Sequence[Member], failures: Sequence[Failure], remarks: Sequence[str]
 ) -> list[Block]:
+    """Lay out the whole of cohort.pdf."""
     subsets = tables.subsets(members)
     paired = sum(member.value("tilt", "phase") is not None for member in members)
     left_out = [[failure.study, one_line(failure.problem)] for failure in failures]
@@ -69,7 +70,7 @@ def _rest_vs_tilt(members: Sequence[Member]) -> list[Block]:
 def _paired_table(results: Sequence[tables.RestVsTilt]) -> list[Block]:
     rows = [
         [
-            MEASURES[row.measure],
+            measures()[row.measure],
             str(row.n),
             _spread(row.rest_mean, row.rest_sd),
             _spread(row.tilt_mean, row.tilt_sd),
@@ -141,7 +142,7 @@ def _groups_a_and_b(members: Sequence[Member]) -> list[Block]:
         return blocks + paragraph("A is not compared with B, since a group is empty.")
     rows = [
         [
-            MEASURES[row.measure],
+            measures()[row.measure],
             row.posture,
             f"{row.a_n}, {row.b_n}",
             _spread(row.a_mean, row.a_sd),
@@ -149,7 +150,7 @@ def _groups_a_and_b(members: Sequence[Member]) -> list[Block]:
             _p(row.unpaired_t_p),
             _p(row.mann_whitney_p),
         ]
-        for measure in MEASURES
+        for measure in measures()
         if measure.endswith(_IN_GROUP_TABLES)
         for row in compared
         if row.measure == measure

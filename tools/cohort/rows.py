@@ -15,12 +15,15 @@ Row: TypeAlias = dict[str, object]
 
 @dataclass(frozen=True)
 class Member:
+    """One study of a cohort."""
+
     name: str
     subject: str
     settings: Settings
     rows: tuple[Row, ...]
 
     def in_group(self, group: str) -> "Member":
+        """Give the same study in a named group."""
         return replace(self, rows=tuple({**row, "group": group} for row in self.rows))
 
     def value(self, posture: str, column: str) -> object:
@@ -36,6 +39,7 @@ class Member:
 
 
 def member_of(name: str, summary: Summary, settings: Settings) -> Member:
+    """Turn a study's summary into its rows."""
     rest, tilt = _compared_phases(summary.phases)
     pressure_group = tilt.group.group if tilt and tilt.group else None
     rows = tuple(
@@ -78,7 +82,9 @@ def _figures(phase: PhaseSummary) -> Row:
     for name, indices in vars(phase.series).items():
         row |= _prefixed(name, _series(indices)) if indices else {}
     row |= _prefixed("ramps", to_plain(phase.ramps))
-    return {**row, **to_plain(phase.coupling.model), **to_plain(phase.coupling.baroreflex)}
+    row |= to_plain(phase.coupling.model) | to_plain(phase.coupling.baroreflex)
+    added = to_plain(phase.measures) | _flattened(to_plain(phase.others))
+    return row | {key: value for key, value in added.items() if key not in row}
 
 
 def _series(indices: SeriesIndices) -> Row:
@@ -90,6 +96,17 @@ def _series(indices: SeriesIndices) -> Row:
         "entropy_beats": indices.entropy.beats,
         **{key: value for key, value in entropy.items() if key.startswith(("sampen", "apen"))},
     }
+
+
+def _flattened(results: Row) -> Row:
+    """Give a column for each plain value, named by the keys that lead to it."""
+    row: Row = {}
+    for key, value in results.items():
+        if isinstance(value, dict):
+            row |= _prefixed(key, _flattened(value))
+        elif not isinstance(value, list):
+            row[key] = value
+    return row
 
 
 def _prefixed(prefix: str, row: Row) -> Row:

@@ -25,6 +25,7 @@ _MOST_PREDICTIONS = 3
 
 
 def course_section(study: RevisedStudy, summary: Summary) -> list[Block]:
+    """Chart LF and HF power through the test."""
     plots = [
         partial(_plot_powers, name, rows, summary)
         for name in ("rr", "sbp")
@@ -45,6 +46,7 @@ def course_section(study: RevisedStudy, summary: Summary) -> list[Block]:
 
 
 def entropy_section(study: RevisedStudy, summary: Summary) -> list[Block]:
+    """Chart entropy through the test, and compare each phase with its surrogates."""
     series: list[SeriesName] = [name for name in ("sbp", "dbp", "rr") if by_phase(summary, name)]
     if not series:
         return []
@@ -80,6 +82,7 @@ def entropy_section(study: RevisedStudy, summary: Summary) -> list[Block]:
 
 
 def ramps_section(study: RevisedStudy, summary: Summary) -> list[Block]:
+    """Chart the pressure ramps, and tabulate them by phase."""
     if not len(study.history.pulses):
         return []
     header = ["Phase", "Ramps", "Mean rise", "Mean fall", "Largest rise", "Largest fall"]
@@ -104,6 +107,7 @@ def ramps_section(study: RevisedStudy, summary: Summary) -> list[Block]:
 
 
 def coupling_section(summary: Summary) -> list[Block]:
+    """Chart and tabulate the two-component model of each phase."""
     if "bp" not in summary.signal_quality:
         return []
     fitted = [phase for phase in summary.phases if phase.coupling.model.prediction]
@@ -126,6 +130,7 @@ def coupling_section(summary: Summary) -> list[Block]:
 
 
 def baroreflex_section(summary: Summary) -> list[Block]:
+    """Tabulate baroreflex sensitivity by phase."""
     if not {"ecg", "bp"} <= summary.signal_quality.keys():
         return []
     rows = [
@@ -193,7 +198,7 @@ def _entropy(entropy: PhaseEntropy) -> list[str]:
 
 def _plot_ramps(study: RevisedStudy, summary: Summary, axes: Axes) -> None:
     pulses, ramps = study.history.pulses, study.columns("ramps")
-    real = pulses.good | pulses.ectopic | pulses.weak
+    real = pulses.trusted
     beats = broken_at_gaps(pulses.time_s[real], pulses.sbp_mmhg[real], 5.0)
     axes.plot(*beats, color="0.6", lw=0.35, label="Each beat")
     ends_mmhg = ramps["start_mmhg"] + ramps["change_mmhg"]

@@ -33,6 +33,7 @@ _HEADER = (
 
 
 def by_phase(summary: Summary, name: SeriesName) -> dict[str, SeriesIndices]:
+    """Give one series' results, by the name of each phase."""
     found = {phase.name: getattr(phase.series, name) for phase in summary.phases}
     return {phase: indices for phase, indices in found.items() if indices is not None}
 
@@ -48,6 +49,7 @@ def reasons(texts: Iterable[tuple[str, str]]) -> list[Block]:
 
 
 def spectra_section(summary: Summary, settings: SpectrumSettings) -> list[Block]:
+    """Chart and tabulate the spectrum of each series in each phase."""
     blocks = [
         heading("Spectra by phase", new_page=True),
         *introduction(
@@ -143,6 +145,7 @@ def figure(value: float) -> str:
 
 
 def tick_label(value: float) -> str:
+    """Write a power briefly, as 2k for 2000."""
     for size, suffix in ((1e6, "M"), (1e3, "k")):
         if abs(value) >= size:
             return f"{value / size:g}{suffix}"
