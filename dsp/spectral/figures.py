@@ -34,5 +34,18 @@ class NormalisedPowers:
 
 
 @dataclass(frozen=True)
-class BandFigures(NormalisedPowers, BandPowers):
+class BandIntervals:
+    """The length of series that a spectrum rests on, and the 95% intervals that follow from it."""
+
+    window_s: float = measure("Window", "s", digits=0)
+    lf_low: float = measure("LF power, lower limit", SERIES_POWER)
+    lf_high: float = measure("LF power, upper limit", SERIES_POWER)
+    hf_low: float = measure("HF power, lower limit", SERIES_POWER)
+    hf_high: float = measure("HF power, upper limit", SERIES_POWER)
+    lf_hf_low: float = measure("LF/HF, lower limit")
+    lf_hf_high: float = measure("LF/HF, upper limit")
+
+
+@dataclass(frozen=True)
+class BandFigures(BandIntervals, NormalisedPowers, BandPowers):
     """All that is read from a spectrum. Undefined values are NaN."""
