@@ -19,6 +19,7 @@ _HARMLESS_BYTES = 32 * 2**20
 
 
 def check_file_size(size_bytes: int, what: str) -> None:
+    """Refuse a file over the limit of size."""
     if size_bytes > MAX_FILE_BYTES:
         raise TiltwatchError(
             f"{what} holds {size_bytes / 2**30:,.1f} GiB, and the limit is "
@@ -27,6 +28,7 @@ def check_file_size(size_bytes: int, what: str) -> None:
 
 
 def check_expansion(packed_bytes: int, unpacked_bytes: int, what: str) -> None:
+    """Refuse a compressed file that unpacks to too many times its size."""
     if unpacked_bytes > max(_HARMLESS_BYTES, MAX_EXPANSION * packed_bytes):
         raise TiltwatchError(
             f"{what} unpacks to more than {MAX_EXPANSION} times its size, which is the limit. "
@@ -36,6 +38,7 @@ def check_expansion(packed_bytes: int, unpacked_bytes: int, what: str) -> None:
 
 
 def check_values(count: int, what: str) -> None:
+    """Refuse more values than the limit."""
     if count > MAX_VALUES:
         raise TiltwatchError(
             f"{what} has {count:,} values, and the limit is {MAX_VALUES:,}. "
@@ -44,6 +47,7 @@ def check_values(count: int, what: str) -> None:
 
 
 def check_channels(count: int, what: str) -> None:
+    """Refuse more channels than the limit."""
     if count > MAX_CHANNELS:
         raise TiltwatchError(
             f"{what} has {count:,} channels, and the limit is {MAX_CHANNELS:,}. "
@@ -61,6 +65,7 @@ def check_rate(rate_hz: float, what: str) -> None:
 
 
 def check_duration(duration_s: float, what: str) -> None:
+    """Refuse a recording that is longer than the limit."""
     if not duration_s <= MAX_DURATION_S:
         raise TiltwatchError(
             f"{what} spans {duration_s / 3600:.4g} hours, and the limit is "
@@ -69,6 +74,7 @@ def check_duration(duration_s: float, what: str) -> None:
 
 
 def check_blocks(count: int, what: str) -> None:
+    """Refuse more blocks than the limit."""
     if count > MAX_BLOCKS:
         raise TiltwatchError(
             f"{what} has {count:,} blocks, and the limit is {MAX_BLOCKS:,}. Export fewer."
@@ -76,6 +82,7 @@ def check_blocks(count: int, what: str) -> None:
 
 
 def check_marker_count(count: int, what: str) -> None:
+    """Refuse more markers than the limit."""
     if count > MAX_MARKERS:
         raise TiltwatchError(
             f"{what} has {count:,} markers, and the limit is {MAX_MARKERS:,}. Export it with fewer."
@@ -83,6 +90,7 @@ def check_marker_count(count: int, what: str) -> None:
 
 
 def check_marker(label: str, what: str = "A marker") -> None:
+    """Refuse a marker's text that is longer than the limit."""
     if len(label) > MAX_MARKER_CHARACTERS:
         raise TiltwatchError(
             f"{what} has {len(label):,} characters, and the limit is {MAX_MARKER_CHARACTERS:,}. "

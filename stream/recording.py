@@ -19,6 +19,8 @@ JOURNAL = "tiltwatch-journal"
 
 @dataclass(frozen=True)
 class Channel:
+    """One column of a stream, as its source describes it."""
+
     label: str
     unit: str = ""
     kind: str = ""
@@ -71,5 +73,6 @@ class Recording:
 
     @property
     def duration_s(self) -> float:
+        """The time of the last sample."""
         ends_s = (float(track.stamps_s[-1]) for track in self.tracks if len(track.stamps_s))
         return max(ends_s, default=0.0)

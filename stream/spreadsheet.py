@@ -10,6 +10,7 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 def csv_row(values: Iterable[object]) -> str:
+    """Write one line, in which no text can run as a formula."""
     return ",".join(map(_cell, values)) + "\n"
 
 

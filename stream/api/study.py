@@ -22,10 +22,12 @@ class Study:
 
     @property
     def folder(self) -> Path:
+        """Where the study is stored."""
         return self._revised.stored.folder
 
     @property
     def settings(self) -> Settings:
+        """The settings that the study was recorded with."""
         return self._revised.settings
 
     def table(self, name: str) -> "DataFrame":

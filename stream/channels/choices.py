@@ -36,6 +36,7 @@ class Choice:
 
     @property
     def labels(self) -> tuple[str, ...]:
+        """The labels of its columns; a number stands in for a missing one."""
         channels = self.header.channels
         return tuple(channels[column].label or f"channel {column + 1}" for column in self.columns)
 

@@ -66,6 +66,8 @@ _RAW_NERVE_RATE_HZ = 2000.0
 
 @dataclass(frozen=True)
 class Fit:
+    """A role that a channel could play."""
+
     role: Role
     rank: int = 0
     """Among the channels of one stream, the lowest is taken."""
@@ -85,6 +87,7 @@ def compact(text: str) -> str:
 
 
 def is_marker_stream(header: StreamHeader) -> bool:
+    """Tell whether a stream's type says that it holds markers."""
     return re.search(r"marker|^events?$|^triggers?$", header.kind.casefold()) is not None
 
 
@@ -122,6 +125,7 @@ def stream_fits(header: StreamHeader) -> list[Fit | None]:
 
 
 def channel_fit(channel: Channel, rate_hz: float = 0.0) -> Fit | None:
+    """Give the role that a channel's own label, type and unit fit, if any."""
     if _is_derived(channel):
         return None
     fit = _text_fit(channel.label) or _text_fit(channel.kind)
@@ -187,6 +191,7 @@ def _name_fit(header: StreamHeader) -> Fit | None:
 
 
 def is_unlabelled(channel: Channel) -> bool:
+    """Tell whether a label says nothing, as `Channel 3` does."""
     return _UNLABELLED.fullmatch(compact(channel.label)) is not None
 
 

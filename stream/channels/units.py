@@ -54,18 +54,22 @@ def spelled(unit: str) -> str:
 
 
 def is_unstated(unit: str) -> bool:
+    """Tell whether a unit is missing or arbitrary."""
     return spelled(unit) in _UNSTATED
 
 
 def mmhg_per(unit: str) -> float | None:
+    """Give the mmHg in one of this unit; None for what is no pressure."""
     return _look_up(_MMHG_PER_UNIT, unit)
 
 
 def millivolts_per(unit: str) -> float | None:
+    """Give the mV in one of this unit; None for what is no voltage."""
     return _look_up(_MILLIVOLTS_PER_UNIT, unit)
 
 
 def seconds_per(unit: str) -> float | None:
+    """Give the seconds in one of this unit; None for what is no time."""
     return _look_up(_SECONDS_PER_UNIT, unit)
 
 

@@ -57,5 +57,6 @@ class Wiring:
 
     @property
     def streams(self) -> tuple[str, ...]:
+        """The names of the streams that the test reads."""
         names = [self.beat_table] if self.beat_table else [item.stream for item in self.inputs]
         return tuple(dict.fromkeys(names))

@@ -70,4 +70,5 @@ class Settings:
 
     @property
     def signals(self) -> Mapping[Role, SignalSettings]:
+        """What the user says about each role's signal."""
         return {"ecg": self.ecg, "bp": self.bp, "resp": self.resp, "msna": self.msna}

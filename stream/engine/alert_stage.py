@@ -22,6 +22,8 @@ Watched: TypeAlias = Detection | Action
 
 
 class AlertStage:
+    """Takes detections and the operator's actions in order, and gives them out checked."""
+
     def __init__(self, roles: frozenset[Role], settings: Settings, guard: Guard) -> None:
         self._guard = guard
         self._protocol = settings.protocol
@@ -34,10 +36,12 @@ class AlertStage:
         self._markers: list[Marker] = []
 
     def timeline(self, now_s: float) -> Timeline:
+        """Give the markers so far, and the phases that they make."""
         markers = tuple(sorted(self._markers, key=lambda marker: marker.time_s))
         return Timeline(now_s, markers, phases_from(markers, self._protocol))
 
     def take(self, record: Watched, now_s: float) -> Iterator[Output]:
+        """Take one record, and give what it releases."""
         if isinstance(record, Beat | Pulse | SignalChange):
             # Alerts see every beat as detected, before anything is held back or labelled.
             self._guard.run("the alerts", now_s, self._alerts.observe, record)
@@ -68,11 +72,13 @@ class AlertStage:
                 yield record
 
     def tick(self, now_s: float) -> Iterator[Output]:
+        """Let time go on, and give the beats and alerts that are due."""
         released = self._guard.run("the rhythm", now_s, self._rhythm.advance, now_s)
         yield from self._pass_on(released, now_s)
         yield from self._guard.run("the alerts", now_s, self._alerts.advance, now_s)
 
     def finish(self, now_s: float) -> Iterator[Output]:
+        """Give the beats that are still held at the end of the test."""
         return self._pass_on(self._guard.run("the rhythm", now_s, self._rhythm.finish), now_s)
 
     def _label(self, beat: Beat, now_s: float) -> Iterator[Output]:

@@ -20,6 +20,7 @@ class Scheduler(Generic[T]):
         self.reached_s = -math.inf
 
     def add(self, known_s: float, rank: int, record: T) -> None:
+        """Hold a record until `known_s`. At equal times the lower rank goes first."""
         heapq.heappush(self._waiting, (known_s, rank, next(self._arrivals), record))
 
     def until(self, now_s: float) -> Iterator[tuple[float, T | None]]:
@@ -32,6 +33,7 @@ class Scheduler(Generic[T]):
         yield from self.records_until(self.reached_s)
 
     def records_until(self, now_s: float) -> Iterator[tuple[float, T]]:
+        """Give each record that is due, without ticks."""
         while self._waiting and self._waiting[0][0] <= now_s:
             known_s, _, _, record = heapq.heappop(self._waiting)
             yield known_s, record

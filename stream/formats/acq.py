@@ -24,6 +24,7 @@ _LONGEST_PATTERN = 2**22
 
 
 def read_acq(path: Path) -> Recording:
+    """Read the channels and event markers of an AcqKnowledge file."""
     with path.open("rb") as file, reading(path, "a BIOPAC file"):
         from bioread.reader import Reader
 

@@ -26,6 +26,8 @@ _UNPRINTABLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0b-\x1f\x7f]")
 
 @dataclass(frozen=True)
 class FileSignal:
+    """One channel of a file, with the time of each sample."""
+
     channel: Channel
     rate_hz: float
     values: Floats
@@ -45,6 +47,7 @@ class SignalBlock:
 def even_signal(
     channel: Channel, rate_hz: float, values: Floats, start_s: float = 0.0
 ) -> FileSignal:
+    """Give a channel its times from its rate. A rate that is not above 0 is refused."""
     if not rate_hz > 0:
         raise TiltwatchError(f'"{channel.label}" has no valid sampling rate. Export it again.')
     return FileSignal(channel, rate_hz, values, start_s + np.arange(len(values)) / rate_hz)
@@ -102,6 +105,7 @@ def finished(recording: Recording, what: str, origin_s: float | None = None) -> 
 
 
 def noted(recording: Recording, notes: Iterable[str]) -> Recording:
+    """Put notes before those that the recording has."""
     return replace(recording, notes=(*notes, *recording.notes))
 
 

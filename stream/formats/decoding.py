@@ -28,6 +28,8 @@ _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5", "cp12
 
 @dataclass(frozen=True)
 class Decoded:
+    """A file's text, and what the user should know about its decoding."""
+
     text: str
     """With \\n at the end of each line, and no byte-order mark."""
     notes: tuple[str, ...] = ()

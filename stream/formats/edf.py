@@ -28,6 +28,7 @@ _BEAT = re.compile(rf"(QRS|pulse) ({'|'.join(get_args(Quality))})|QRS|R.?(wave|p
 
 
 def read_edf(path: Path) -> Recording:
+    """Read the signals and annotations of an EDF, EDF+ or BDF file."""
     data = path.read_bytes()
     is_bdf = data.startswith(BDF_MAGIC)
     with reading(path, "BDF" if is_bdf else "EDF"):

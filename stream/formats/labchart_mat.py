@@ -25,6 +25,7 @@ _DAY_S = 86400.0
 
 
 def read_labchart_mat(path: Path) -> Recording:
+    """Read the blocks, channels and comments of LabChart's MATLAB export."""
     with reading(path, "a MATLAB file"):
         from scipy.io import loadmat, whosmat
 

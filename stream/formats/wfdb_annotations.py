@@ -26,6 +26,8 @@ _PREFERRED = ("atr", "qrsc", "ecg", "qrs", "wqrs", "gqrs", "sqrs", "xqrs")
 
 @dataclass(frozen=True)
 class Annotations:
+    """The beats and markers of one annotation file."""
+
     annotator: str
     beats_s: Floats
     markers: tuple[Marker, ...]

@@ -27,6 +27,7 @@ class _Gathered:
 
 
 def read_xdf(path: Path) -> Recording:
+    """Read every stream of an XDF file, on the recorder's clock."""
     streams, notes = _gather(path)
     tracks: list[Track] = []
     markers: list[Marker] = []

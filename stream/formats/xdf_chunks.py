@@ -64,6 +64,8 @@ class XdfStrings:
 
 @dataclass(frozen=True, slots=True)
 class XdfClockOffset:
+    """One measurement of a stream's clock against the recorder's."""
+
     stream: XdfStream
     collected_s: float
     offset_s: float

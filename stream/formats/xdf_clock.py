@@ -39,6 +39,7 @@ class _Epoch:
 
 
 def synchronised(stamps_s: Floats, measurements: Sequence[Measurement]) -> Floats:
+    """Correct stamps by the measured clock offsets, across any reset of the clock."""
     epochs = _epochs(measurements)
     if len(epochs) < 2:
         return epochs[0].correct(stamps_s) if epochs else stamps_s

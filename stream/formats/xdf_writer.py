@@ -29,6 +29,7 @@ def value_format(values: Samples) -> str:
 
 
 def file_start() -> bytes:
+    """Give the bytes with which an XDF file begins."""
     return MAGIC + _chunk(_FILE_HEADER, _xml(_element("info", version="1.0")))
 
 
@@ -49,6 +50,7 @@ class StreamEncoder:
     _last_s: float = 0.0
 
     def opening(self) -> bytes:
+        """Give the chunk that describes the stream."""
         info = _element(
             "info",
             name=self.header.name,
@@ -65,6 +67,7 @@ class StreamEncoder:
         return self._chunk(_STREAM_HEADER, _xml(info))
 
     def samples(self, stamps_s: Floats, values: Samples) -> bytes:
+        """Give a chunk of samples, each with its stamp."""
         kind = "<f8" if self.channel_format == "double64" else values.dtype.newbyteorder("<")
         layout = [("flag", "u1"), ("stamp_s", "<f8"), ("values", kind, values.shape[1:])]
         rows = np.empty(len(stamps_s), np.dtype(layout))
@@ -73,15 +76,18 @@ class StreamEncoder:
         return self._chunk(_SAMPLES, _varint(len(rows)) + rows.tobytes())
 
     def text(self, stamp_s: float, text: str) -> bytes:
+        """Give a chunk that holds one text."""
         encoded = text.encode(errors="replace")
         self._note(stamp_s, stamp_s, 1)
         stamp = struct.pack("<Bd", _STAMP_BYTES, stamp_s)
         return self._chunk(_SAMPLES, _varint(1) + stamp + _varint(len(encoded)) + encoded)
 
     def clock_offset(self, collected_s: float, offset_s: float) -> bytes:
+        """Give a chunk that holds one clock offset."""
         return self._chunk(_CLOCK_OFFSET, struct.pack("<dd", collected_s, offset_s))
 
     def footer(self) -> bytes:
+        """Give the chunk that closes the stream."""
         info = _element(
             "info",
             first_timestamp=self._first_s,
@@ -99,6 +105,7 @@ class StreamEncoder:
 
 
 def marker_header(name: str, kind: str = MARKERS) -> StreamHeader:
+    """Describe a stream of one text a sample."""
     return StreamHeader(name, kind, 0.0, (Channel(""),))
 
 

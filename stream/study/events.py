@@ -18,6 +18,8 @@ _SIGNAL_LABELS = {
 
 @dataclass(frozen=True, slots=True)
 class Event:
+    """A row of events.csv."""
+
     time_s: float
     kind: str
     label: str
@@ -36,6 +38,7 @@ class EventLog:
         self._timeline: Counter[Event] = Counter()
 
     def add(self, output: Output) -> None:
+        """Log an output, if it is an event."""
         match output:
             case SignalChange(time_s, signal, state):
                 self.events.append(Event(time_s, "signal", f"{signal} {state}"))
@@ -68,6 +71,7 @@ class EventLog:
 
 
 def timeline_events(timeline: Timeline) -> Iterator[Event]:
+    """Give an event for each marker and each phase."""
     for marker in timeline.markers:
         yield Event(marker.time_s, "marker", marker.label)
     for phase in timeline.phases:
@@ -87,4 +91,5 @@ def records_of(events: Iterable[Event]) -> Iterator[SignalChange | RhythmChange 
 
 
 def exclusion(start_s: float, end_s: float) -> Event:
+    """Give the event of a stretch that the operator rejected."""
     return Event(start_s, "exclude", "rejected by the operator", end_s=end_s)

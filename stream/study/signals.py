@@ -41,6 +41,7 @@ def timed_tracks(messages: Iterable[Message], wiring: Wiring) -> tuple[Track, ..
 
 
 def signal_of(track: Track, source: SignalInput) -> Signal:
+    """Take one role's signal out of its stream, in its own unit."""
     values = track.values.take(source.columns, axis=1).astype(np.float64)
     values = values * source.gain + source.offset
     times_s = track.stamps_s - source.delay_s

@@ -35,6 +35,7 @@ class StoredStudy:
         self._columns: dict[str, Columns] = {}
 
     def columns(self, name: str) -> Columns:
+        """Give a table by its name."""
         if name not in self.tables:
             raise TiltwatchError(f'A study has no table "{name}". {suggest(name, self.tables)}')
         if name not in self._columns:
@@ -42,10 +43,12 @@ class StoredStudy:
         return self._columns[name]
 
     def messages(self) -> Iterator[Message]:
+        """Give the engine's messages, as they were recorded."""
         return read_messages(self.folder / SIGNALS)
 
     @cached_property
     def duration_s(self) -> float:
+        """The length of the test; after a crash, as far as its tables go."""
         if self.manifest.duration_s is not None:
             return self.manifest.duration_s
         times_s = (self.columns(name)["time_s"] for name in ("vitals", "beats", "pulses"))
@@ -53,6 +56,7 @@ class StoredStudy:
 
     @cached_property
     def events(self) -> list[Event]:
+        """The rows of events.csv, in order of time."""
         rows = zip(*(column.tolist() for column in self.columns("events").values()), strict=True)
         events = [
             Event(time_s, kind, label, detail, None if math.isnan(end_s) else end_s)
@@ -62,18 +66,22 @@ class StoredStudy:
 
     @cached_property
     def markers(self) -> tuple[Marker, ...]:
+        """The markers that stand."""
         return tuple(Marker(e.time_s, e.label) for e in self.events if e.kind == "marker")
 
     @cached_property
     def tracks(self) -> tuple[Track, ...]:
+        """The raw samples of every stream, in the study's time."""
         return timed_tracks(self.messages(), self.manifest.sources)
 
     @property
     def recording(self) -> Recording:
+        """The samples and markers, as a file would give them."""
         return Recording(self.tracks, self.markers)
 
     @cached_property
     def roles(self) -> frozenset[Role]:
+        """The signals that the test has."""
         if self.manifest.sources.beat_table is None:
             return frozenset(item.role for item in self.manifest.sources.inputs)
         tables: dict[Role, str] = {"ecg": "beats", "bp": "pulses"}
@@ -97,6 +105,7 @@ class StoredStudy:
 
     @cached_property
     def history(self) -> History:
+        """The whole test, built from its tables."""
         builder = HistoryBuilder(self.roles)
         for record in records_of(self.events):
             builder.add(record)

@@ -21,6 +21,8 @@ _LONGEST_TEST_BEATS = 10_000
 
 @dataclass(frozen=True)
 class BeatColumns:
+    """The columns of a table that has one row a beat."""
+
     table: TextTable
     times_s: Floats | None
     series: dict[str, Column]
@@ -51,6 +53,7 @@ def beat_columns(table: TextTable, options: ReadOptions) -> BeatColumns | None:
 
 
 def is_even(times_s: Floats) -> bool:
+    """Tell whether the steps are too equal to be those of a heart."""
     steps_s = np.diff(times_s)
     return len(steps_s) > 10 and bool(np.mean(np.abs(steps_s - np.median(steps_s)) < 1e-3) > 0.98)
 

@@ -26,6 +26,7 @@ _LABEL_COLUMNS = ("trial_type", "value", "message", "description")
 
 
 def is_physio(path: Path) -> bool:
+    """Tell by its name whether a file is a BIDS physiological recording."""
     return _NAME.fullmatch(path.name) is not None
 
 

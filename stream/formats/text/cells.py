@@ -48,6 +48,7 @@ _CLOCK = re.compile(
 
 
 def is_missing(cell: str) -> bool:
+    """Tell whether a cell is empty or spells a missing value."""
     return _MISSING.fullmatch(cell.strip()) is not None
 
 
@@ -57,6 +58,7 @@ def is_value(cell: str) -> bool:
 
 
 def number(cell: str, sign: str) -> float | None:
+    """Read a cell with this decimal sign; None where it is no number."""
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-")
     text = text.strip().removeprefix("'")
     return float(text.translate(_PLAIN[sign])) if _NUMBER[sign].fullmatch(text) else None

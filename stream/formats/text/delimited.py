@@ -24,6 +24,7 @@ _LONGEST_SINGLE_ROW = 20
 
 
 def read_delimited(text: str, options: ReadOptions, what: str) -> Recording:
+    """Read a table as waveforms or as beats, whichever its rows are."""
     text = _as_column(text)
     table = read_table(find_layout(text, options, what), options, what)
     parts = _side_by_side(table)

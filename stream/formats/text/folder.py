@@ -43,6 +43,7 @@ class _Contents:
 
 
 def read_folder(files: list[Path], options: ReadOptions, what: str) -> Recording:
+    """Read the files of a folder as one recording."""
     limits.check_channels(len(files), what)
     limits.check_file_size(sum(path.stat().st_size for path in files), what)
     contents = _Contents()

@@ -48,6 +48,7 @@ def parse_heading(heading: str, unit: str = "") -> Channel:
 
 
 def is_unit(text: str) -> bool:
+    """Tell whether a part of a heading is a unit."""
     text = text.strip("'")
     measures = (units.seconds_per, units.millivolts_per, units.mmhg_per, units.is_unstated)
     known = any(measure(text) for measure in measures)
@@ -60,6 +61,7 @@ def names_time(channel: Channel) -> bool:
 
 
 def mentions_time(channel: Channel) -> bool:
+    """Tell whether a heading has a word or a unit of time."""
     return (
         names_time(channel)
         or time_unit_s(channel) is not None
@@ -68,14 +70,17 @@ def mentions_time(channel: Channel) -> bool:
 
 
 def time_unit_s(channel: Channel) -> float | None:
+    """Give the seconds in the unit of time that a heading states, if any."""
     return units.seconds_per(channel.unit) or units.seconds_per(channel.label)
 
 
 def names_counter(channel: Channel) -> bool:
+    """Tell whether a heading is one of row or sample numbers."""
     return _COUNTER.fullmatch(compact(channel.label)) is not None
 
 
 def names_markers(channel: Channel) -> bool:
+    """Tell whether a heading is one of markers or comments."""
     return any(_MARKER.fullmatch(word) for word in words_of(channel.label))
 
 
@@ -93,6 +98,7 @@ def beat_series(channel: Channel) -> str | None:
 
 
 def is_recognised(channel: Channel) -> bool:
+    """Tell whether a heading names a time, a beat series or a signal."""
     return bool(names_time(channel) or beat_series(channel) or channel_fit(channel))
 
 

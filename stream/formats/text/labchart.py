@@ -27,10 +27,12 @@ _Fields = dict[str, list[str]]
 
 
 def is_labchart(text: str) -> bool:
+    """Tell whether a text begins as LabChart's exports do."""
     return _FIRST_LINE.search(text, 0, 2000) is not None
 
 
 def read_labchart(text: str, options: ReadOptions, what: str) -> Recording:
+    """Read the blocks of a LabChart text export, with their comments."""
     separator = next(_FIRST_LINE.finditer(text))[1]
     text = unquoted(text, separator)
     starts = [match.start() for match in _FIRST_LINE.finditer(text)]

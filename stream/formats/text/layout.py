@@ -25,6 +25,8 @@ class NoRows(TiltwatchError):
 
 @dataclass(frozen=True)
 class Layout:
+    """How a table is written: its separator, its headings and where its rows are."""
+
     separator: str
     channels: tuple[Channel, ...]
     first_line: int
@@ -35,6 +37,7 @@ class Layout:
 
 
 def find_layout(text: str, options: ReadOptions, what: str) -> Layout:
+    """Find a table's separator, headings and first row."""
     separator = find_separator(text, options, what)
     text = unquoted(text, separator)
     lines = _probe(text)

@@ -27,10 +27,12 @@ class _Devices:
 
 
 def is_opensignals(text: str) -> bool:
+    """Tell whether a text has the header of OpenSignals."""
     return _HEADER.match(text) is not None
 
 
 def read_opensignals(text: str, options: ReadOptions, what: str) -> Recording:
+    """Read the channels of every device in an OpenSignals file."""
     header = next(_HEADER.finditer(text))
     devices = _devices(header[1], what)
     body = text[header.end() :]

@@ -56,6 +56,7 @@ class _Growing:
 
 
 def read_table(layout: Layout, options: ReadOptions, what: str) -> TextTable:
+    """Read the rows of a layout into columns of numbers and text."""
     body, notes = _without_cut_line(layout)
     if not body:
         raise TiltwatchError(f"{what} holds no usable signal: it ends before its first row.")

@@ -16,6 +16,8 @@ _NEIGHBOURS = 1024
 
 @dataclass(frozen=True)
 class Sampling:
+    """The rate and the even stamps behind a time column."""
+
     rate_hz: float
     stamps_s: Floats
     """From the first row."""

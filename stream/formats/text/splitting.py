@@ -83,6 +83,7 @@ def plain_block(block: str, separator: str, width: int, decimal_comma: bool) -> 
 
 
 def split_block(block: str, separator: str, width: int) -> Cells:
+    """Part a block of lines into cells, `width` to a row."""
     lines = block.split("\n")
     if separator == SPACES:
         lines = [" ".join(line.split()) for line in lines]

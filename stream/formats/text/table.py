@@ -18,6 +18,8 @@ COMMENTS = Channel("comments")
 
 @dataclass(frozen=True)
 class Column:
+    """One column of a table, as numbers and as the text that was no number."""
+
     channel: Channel
     values: Floats
     """NaN where a cell holds no number."""
@@ -27,19 +29,24 @@ class Column:
 
     @cached_property
     def has_text(self) -> Mask:
+        """Which cells hold text."""
         return np.zeros(len(self.values), bool) if self.texts is None else self.texts.astype(bool)
 
     @cached_property
     def is_numeric(self) -> bool:
+        """Whether more cells hold numbers than text."""
         return bool(np.isfinite(self.values).sum() > self.has_text.sum())
 
     def at(self, rows: Mask) -> "Column":
+        """Give these rows alone."""
         texts = None if self.texts is None else self.texts[rows]
         return replace(self, values=self.values[rows], texts=texts)
 
 
 @dataclass(frozen=True)
 class TextTable:
+    """The columns of a text file, with the line that each row came from."""
+
     what: str
     """How messages call the file."""
     columns: tuple[Column, ...]
@@ -49,6 +56,7 @@ class TextTable:
     notes: tuple[str, ...] = ()
 
     def at(self, rows: Mask) -> "TextTable":
+        """Give these rows alone."""
         if rows.all():
             return self
         columns = tuple(column.at(rows) for column in self.columns)

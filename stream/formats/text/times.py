@@ -33,6 +33,7 @@ class Times:
 
     @property
     def counts_rows(self) -> bool:
+        """Whether the column goes up by one a row, and so may be no time at all."""
         return self.unit_s is None and bool(np.median(np.diff(self.values)) == 1)
 
 

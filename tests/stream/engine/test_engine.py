@@ -14,8 +14,10 @@ from tiltwatch.dsp.vitals.rows import Vitals
 from tiltwatch.stream import ArrayEngine, TiltwatchError
 from tiltwatch.stream.channels.mapping import wire_recording
 from tiltwatch.stream.config.serialization import to_plain
+from tiltwatch.stream.engine.alert_stage import AlertStage
 from tiltwatch.stream.engine.engine import Engine
 from tiltwatch.stream.engine.feed import messages_from
+from tiltwatch.stream.engine.history_builder import HistoryBuilder
 from tiltwatch.stream.engine.messages import Chunk, ClockOffset, Flow, Opened, Origin, StreamMarker
 from tiltwatch.stream.engine.outputs import Notice, Timeline
 from tiltwatch.stream.recording import Channel, StreamHeader
@@ -228,3 +230,42 @@ def test_a_quiet_lead_while_the_pulses_go_on_is_a_fault_and_no_interval_spans_it
     assert (flat.time_s, ok.time_s) == pytest.approx((50, 60), abs=1.2)
     assert flat.known_s < 55
     assert_true_intervals(outputs, least=0.88)
+
+
+def test_an_ecg_that_no_detector_can_take_is_unusable_and_the_pressure_still_alerts():
+    def collapse(stamps_s, values):
+        return stamps_s, values * np.interp(stamps_s, [60, 80], [1, 0.5])[:, None]
+
+    def at_45_hz(stamps_s, values):
+        return np.arange(45 * 130) / 45, values[: 45 * 130]
+
+    recording = with_track(recording_of(keep=["ECG", "Pressure"], **SHORT), "Pressure", collapse)
+    outputs = run(with_track(recording, "ECG", at_45_hz))
+    assert [c.state for c in only(SignalChange, outputs) if c.signal == "ecg"] == ["unusable"]
+    assert any("unusable: An ECG needs at least" in each.text for each in only(Notice, outputs))
+    assert len(only(Pulse, outputs)) > 120
+    raised = {alert.name for alert in only(Alert, outputs)}
+    assert "low-pressure" in raised
+    assert not raised & {"pause", "no-pulse", "bradycardia"}
+
+
+@pytest.mark.parametrize(("stage", "method"), [(AlertStage, "take"), (HistoryBuilder, "add")])
+def test_a_record_that_fails_is_the_only_one_lost(monkeypatch, stage, method):
+    recording = recording_of(**SHORT)
+    expected, work = run(recording), getattr(stage, method)
+    faulty = only(Pulse, expected)[40]
+
+    def take(self, record, now_s):
+        if record == faulty:
+            raise ZeroDivisionError
+        yield from work(self, record, now_s)
+
+    def add(self, record):
+        return 1 / 0 if record == faulty else work(self, record)
+
+    monkeypatch.setattr(stage, method, {"take": take, "add": add}[method])
+    outputs = run(recording)
+    assert len(only(Notice, outputs)) == 1
+    assert len(only(Pulse, expected)) - len(only(Pulse, outputs)) == (stage is AlertStage)
+    for kind in (Beat, Vitals, IndexRow):
+        assert len(only(kind, outputs)) == len(only(kind, expected))
