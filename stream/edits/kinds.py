@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from ...dsp.records import Marker, Quality
 from ..config.serialization import from_plain, to_plain
@@ -111,13 +111,22 @@ def describe_edit(edit: Edit) -> str:
             )
 
 
+def edits_to_plain(edits: Sequence[Edit]) -> list[dict[str, Any]]:
+    """Give edits as the entries of a JSON list."""
+    return [{"kind": _NAMES[type(edit)], **to_plain(edit)} for edit in edits]
+
+
+def edits_from_plain(entries: list[dict[str, Any]]) -> tuple[Edit, ...]:
+    """Give the edits that the entries of a JSON list stand for."""
+    return tuple(from_plain(_KINDS[entry.pop("kind")], entry, "edit") for entry in entries)
+
+
 def load_edits(folder: Path) -> tuple[Edit, ...]:
     path = folder / EDITS
     if not path.exists():
         return ()
     try:
-        entries = json.loads(read_text(path))
-        return tuple(from_plain(_KINDS[entry.pop("kind")], entry, "edit") for entry in entries)
+        return edits_from_plain(json.loads(read_text(path)))
     except (ValueError, LookupError, TypeError, AttributeError, TiltwatchError) as error:
         raise TiltwatchError(
             f"{path} is damaged ({error}). Move it away to open the study without its edits."
@@ -125,8 +134,7 @@ def load_edits(folder: Path) -> tuple[Edit, ...]:
 
 
 def save_edits(folder: Path, edits: Sequence[Edit]) -> None:
-    entries = ({"kind": _NAMES[type(edit)], **to_plain(edit)} for edit in edits)
-    content = "[\n" + ",\n".join(map(json.dumps, entries)) + "\n]\n"
+    content = "[\n" + ",\n".join(map(json.dumps, edits_to_plain(edits))) + "\n]\n"
     try:
         replace_file(folder / EDITS, content.encode())
     except OSError as error:
