@@ -47,6 +47,7 @@ class WaveResampler:
         self._state["next_index"] = np.iinfo(np.int64).min
 
     def process(self, times_s: Floats, values: Floats) -> list[Detection]:
+        """Take the next evenly spaced samples, NaN where missing."""
         return list(self.resample(times_s, values))
 
     def resample(self, times_s: Floats, values: Floats) -> list[WaveSample]:

@@ -88,4 +88,5 @@ class EcgDetector:
 
 
 def warm_up() -> None:
+    """Compile the kernels of QRS detection."""
     EcgDetector(250.0).process(np.arange(4) / 250, np.zeros(4))

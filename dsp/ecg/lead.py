@@ -26,6 +26,8 @@ class LeadBeat:
 
 @dataclass(slots=True)
 class LeadState:
+    """A change in the signal state of one lead."""
+
     known_s: float
     lead: int
     time_s: float
@@ -33,6 +35,8 @@ class LeadState:
 
 
 class Lead:
+    """Filters one lead, finds its QRS complexes and follows its signal state."""
+
     def __init__(self, index: int, rate_hz: float, settings: EcgSettings) -> None:
         self._index = index
         self._trace = FilteredLead(rate_hz)

@@ -65,6 +65,7 @@ class LeadSelection:
         self._noise_since_beat = False
 
     def take(self, event: LeadBeat | LeadState) -> None:
+        """Take a beat or a change of state from any lead."""
         if event.known_s > self._start_by_s:
             self.start(self._start_by_s)
         if isinstance(event, LeadState):
@@ -75,6 +76,7 @@ class LeadSelection:
             self._take_beat(event)
 
     def advance(self, now_s: float) -> None:
+        """Let time pass, which ends the wait for the best first lead."""
         if now_s >= self._start_by_s:
             self.start(self._start_by_s)
 
@@ -85,6 +87,7 @@ class LeadSelection:
             self._move(max(range(len(self._standings)), key=self._rank), now_s)
 
     def break_off(self) -> None:
+        """Note a break in the samples, which no interval may span."""
         self._unbroken = False
         for standing in self._standings:
             standing.recent.clear()

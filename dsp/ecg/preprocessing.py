@@ -89,6 +89,7 @@ class FilteredLead:
         return dropped
 
     def extend(self, times_s: Floats, values: Floats) -> None:
+        """Append raw samples, at most `room`, and filter them."""
         rows, start = self.rows, self.end
         self.end = _condense(
             self._condenser, times_s, values, self._factor, self._raw_period_s, rows, start

@@ -73,6 +73,7 @@ class QrsSearch:
         return self._cues[: int(self._state["weighed"])]
 
     def shift(self, dropped: int) -> None:
+        """Renumber the remembered columns after the lead dropped its oldest."""
         for name in memory.COLUMNS:
             self._state[name] -= dropped
 

@@ -91,6 +91,7 @@ class Match(NamedTuple):
 
 
 def new_state(trace: FilteredLead, settings: EcgSettings) -> State:
+    """The state of a search that has seen no beat."""
     state: State = np.zeros(1, _STATE)[0]
     for name, span_s in {**_SPANS_S, "refractory": settings.refractory_s}.items():
         state[name] = round(span_s * trace.rate_hz)

@@ -21,11 +21,14 @@ _JUDGED_BLOCKS = 5
 
 
 class Reader(Protocol):
+    """Turns blocks of a neurogram into nerve activity at 5 Hz."""
+
     def read(self, times_s: Floats, values: Floats) -> list[WaveSample]:
         """Take the next block, which has no missing sample."""
 
 
 def make_reader(raw: bool, rate_hz: float, settings: NerveSettings) -> Reader:
+    """The reader that suits a raw or an integrated neurogram at this rate."""
     if raw and rate_hz >= LEAST_RAW_RATE_HZ:
         return SpikeRateReader(rate_hz, settings)
     return EnvelopeReader(rate_hz, rectify=raw)
@@ -39,6 +42,7 @@ class EnvelopeReader:
         self._rectify = rectify
 
     def read(self, times_s: Floats, values: Floats) -> list[WaveSample]:
+        """Resample the envelope of the next block."""
         envelope = np.abs(values - values.mean()) if self._rectify else values
         return self._resampler.resample(times_s, envelope)
 
@@ -64,6 +68,7 @@ class SpikeRateReader:
         return self._times_s[self._finder.find(self._values)]
 
     def read(self, times_s: Floats, values: Floats) -> list[WaveSample]:
+        """Give the smoothed spike rate as far as the next block settles it."""
         spikes_s = np.concatenate([self._spikes_s, self.spikes(times_s, values)])
         if self._next_index is None:
             self._next_index = math.ceil((times_s[0] + 2 * self._sd_s) * WAVE_RATE_HZ)

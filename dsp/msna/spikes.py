@@ -133,4 +133,5 @@ def _frame_moments(band: Floats, frame: int, frames: int) -> Floats:
 
 
 def warm_up() -> None:
+    """Compile the wavelet kernel."""
     decompose(np.zeros(100), levels=1)

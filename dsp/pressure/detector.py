@@ -6,12 +6,12 @@ import numpy as np
 
 from ..records import Detection, Floats, Pulse, PulseTemplate, Quality, SignalChange
 from ..wave import as_chunk
+from .delineation import Delineator, Rise, Segment
 from .inspection import pulse_shapes
-from .scanner import Look, Rise, Scanner
+from .pulse_history import PulseHistory
 from .settings import PulseSettings
 from .signal_quality import PressureQuality
 from .template import CLOSE_MATCH, Template, arterial_match, compared_points, standardise
-from .train import PulseTrain
 
 _TEMPLATE_EVERY_S = 10.0
 _LEAST_ARTERIAL_MATCH = 0.8
@@ -46,10 +46,10 @@ class PulseDetector:
 
     def __init__(self, rate_hz: float, settings: PulseSettings = _DEFAULTS) -> None:
         self._settings = settings
-        self._scanner = Scanner(rate_hz, settings.least_pulse_mmhg)
-        self._train = PulseTrain()
+        self._delineator = Delineator(rate_hz, settings.least_pulse_mmhg)
+        self._recent = PulseHistory()
         self._template = Template()
-        self._line = PressureQuality(self._train, self._scanner, settings.detect_calibration)
+        self._line = PressureQuality(self._recent, self._delineator, settings.detect_calibration)
         self._template_due_s = -math.inf
         self._ceiling_mmhg = math.nan
 
@@ -57,14 +57,14 @@ class PulseDetector:
         """Take the next evenly spaced samples, NaN where missing."""
         found: list[Detection] = []
         line = self._line
-        for seen, known_s in self._scanner.scan(*as_chunk(times_s, values)):
+        for seen, known_s in self._delineator.scan(*as_chunk(times_s, values)):
             pulse = None
-            if isinstance(seen, Look):
-                line.take_look(seen)
+            if isinstance(seen, Segment):
+                line.take_segment(seen)
             elif isinstance(seen, Rise):
                 pulse = self._take_rise(seen, known_s)
             else:
-                self._train.break_off()
+                self._recent.break_off()
                 line.take_break(seen)
             if line.changes:
                 found += [SignalChange(at_s, "bp", state, known_s) for at_s, state in line.changes]
@@ -76,24 +76,24 @@ class PulseDetector:
 
     def interrupt(self) -> list[Detection]:
         """The samples break off. A pulse whose systole is unfinished is never reported."""
-        self._scanner.interrupt()
+        self._delineator.interrupt()
         return []
 
     def _take_rise(self, rise: Rise, known_s: float) -> Pulse | None:
-        train, line = self._train, self._line
-        if not train.admits(rise):
+        recent, line = self._recent, self._line
+        if not recent.admits(rise):
             return None
-        shape = standardise(self._scanner.shape)
-        points = compared_points(rise.peak_s - train.last_s)
+        shape = standardise(self._delineator.shape)
+        points = compared_points(rise.peak_s - recent.last_s)
         match = self._template.match(shape, points)
         quality = self._judge(rise, shape, points, match)
         if quality is None:
             return None
         if line.is_blind and quality != "noisy" and not line.ends(rise):
-            train.break_off()
-        mean_mmhg = train.mean_pressure(rise)
+            recent.break_off()
+        mean_mmhg = recent.mean_pressure(rise)
         line.take_pulse(rise, quality, match)
-        train.add(rise, is_believable=quality != "noisy")
+        recent.add(rise, is_believable=quality != "noisy")
         if line.state == "noisy":
             quality = "noisy"
         return Pulse(rise.peak_s, rise.peak_mmhg, rise.foot_mmhg, mean_mmhg, quality, known_s)
@@ -133,7 +133,7 @@ class PulseDetector:
             return "good"
         if is_sound and not self._template.is_learned:
             return "weak"
-        self._train.note_level(rise)
+        self._recent.note_level(rise)
         return None
 
     def _fits_template(self, shape: Floats, match: float) -> bool:
@@ -144,24 +144,24 @@ class PulseDetector:
         return self._template.propose(shape)
 
     def _is_small(self, rise: Rise) -> bool:
-        return rise.height_mmhg < max(8.0, 0.35 * self._train.height_mmhg)
+        return rise.height_mmhg < max(8.0, 0.35 * self._recent.height_mmhg)
 
     def _stands_out(self, rise: Rise) -> bool:
-        least_mmhg = 7 * rise.noise_mmhg * self._scanner.noise_gain
+        least_mmhg = 7 * rise.noise_mmhg * self._delineator.noise_gain
         # In a pause, one pulse made of noise would silence an alert.
-        if rise.peak_s - self._train.last_s > _PAUSE_S:
+        if rise.peak_s - self._recent.last_s > _PAUSE_S:
             least_mmhg += 1.2 * self._settings.least_pulse_mmhg
         return rise.height_mmhg > least_mmhg and self._line.state != "calibration"
 
     def _is_artefact(self, rise: Rise) -> bool:
-        height_mmhg = max(rise.height_mmhg, self._train.height_mmhg)
+        height_mmhg = max(rise.height_mmhg, self._recent.height_mmhg)
         return (
             rise.foot_mmhg < _POSSIBLE_MMHG[0]
             or rise.peak_mmhg > _POSSIBLE_MMHG[1]
             or rise.spike_mmhg > 2 + 0.17 * height_mmhg
             or rise.noise_mmhg
-            > 2.5 + 0.04 * height_mmhg + self._scanner.roughness_mmhg(height_mmhg)
-            or self._train.is_jump(rise)
+            > 2.5 + 0.04 * height_mmhg + self._delineator.roughness_mmhg(height_mmhg)
+            or self._recent.is_jump(rise)
         )
 
     def _is_clipped(self, rise: Rise) -> bool:
@@ -182,6 +182,7 @@ class PulseDetector:
 
 
 def warm_up() -> None:
+    """Compile the kernels of pulse detection."""
     times_s = np.arange(0.0, 3.0, 0.01)
     values = 100 + 20 * np.sin(8 * times_s)
     PulseDetector(100.0).process(times_s, values)

@@ -4,9 +4,9 @@ import numpy as np
 
 from ..records import Floats, Pulse
 from ..wave import as_chunk
-from . import kernels
+from . import upstrokes
+from .delineation import LEAST_RATE_HZ, Rise
 from .filters import coarse_taps, fine_taps
-from .scanner import LEAST_RATE_HZ, Rise
 from .template import standardise
 
 _SEARCH_S = 0.15
@@ -32,7 +32,7 @@ def measure_pulse(times_s: Floats, values: Floats, near_s: float) -> Pulse:
 def pulse_shapes(times_s: Floats, values: Floats, peaks_s: Floats) -> Floats:
     """A row for each peak, from 0 to 1 at `SHAPE_TIMES_S`; NaN where flat or missing."""
     times_s, values = as_chunk(times_s, values)
-    shapes = np.full((len(peaks_s), kernels.SHAPE_POINTS), np.nan)
+    shapes = np.full((len(peaks_s), upstrokes.SHAPE_POINTS), np.nan)
     for row, peak_s in zip(shapes, peaks_s, strict=True):
         try:
             excerpt = _Excerpt(times_s, values, float(peak_s))
@@ -65,29 +65,31 @@ class _Excerpt:
         self._near_s = near_s
         padding = int(1.5 * self._rate_hz)
         raw = np.pad(values, padding, mode="edge")
-        self._trace = np.zeros((kernels.TRACE_ROWS, len(raw)))
-        self._trace[kernels.TIME] = np.pad(times_s, padding, mode="edge")
-        self._trace[kernels.RAW] = raw
-        self._trace[kernels.COARSE] = np.convolve(raw, coarse_taps(self._rate_hz), "same")
-        self._trace[kernels.FINE] = np.convolve(raw, fine_taps(self._rate_hz), "same")
+        self._trace = np.zeros((upstrokes.TRACE_ROWS, len(raw)))
+        self._trace[upstrokes.TIME] = np.pad(times_s, padding, mode="edge")
+        self._trace[upstrokes.RAW] = raw
+        self._trace[upstrokes.COARSE] = np.convolve(raw, coarse_taps(self._rate_hz), "same")
+        self._trace[upstrokes.FINE] = np.convolve(raw, fine_taps(self._rate_hz), "same")
         self._stop = len(raw) - padding
 
     def highest(self, within_s: float) -> int:
-        near = int(self._trace[kernels.TIME].searchsorted(self._near_s))
+        near = int(self._trace[upstrokes.TIME].searchsorted(self._near_s))
         reach = int(within_s * self._rate_hz)
         return (
-            near - reach + int(self._trace[kernels.FINE, near - reach : near + reach + 1].argmax())
+            near
+            - reach
+            + int(self._trace[upstrokes.FINE, near - reach : near + reach + 1].argmax())
         )
 
     def rise_to(self, peak: int) -> tuple[Rise, Floats]:
         first = peak - int(_LONGEST_UPSTROKE_S * self._rate_hz)
-        at = kernels.steepest(self._trace, first, peak)
+        at = upstrokes.steepest(self._trace, first, peak)
         end = at + int(0.6 * self._rate_hz)
-        shape = np.empty(kernels.SHAPE_POINTS)
-        return Rise(*kernels.measure_rise(self._trace, at, end, self._rate_hz, shape)), shape
+        shape = np.empty(upstrokes.SHAPE_POINTS)
+        return Rise(*upstrokes.measure_rise(self._trace, at, end, self._rate_hz, shape)), shape
 
     def cycle_mean(self, rise: Rise) -> float:
-        times_s, coarse = self._trace[[kernels.TIME, kernels.COARSE], : self._stop]
+        times_s, coarse = self._trace[[upstrokes.TIME, upstrokes.COARSE], : self._stop]
         is_steep = np.gradient(coarse) * self._rate_hz > 0.6 * rise.slope_mmhg_s
         later = np.flatnonzero(is_steep & (times_s > rise.peak_s + 0.15))
         if not len(later):

@@ -3,7 +3,7 @@
 import math
 
 from ..records import Quality
-from .scanner import Rise
+from .delineation import Rise
 
 _ARTEFACT_RUN = 3
 _NEUTRAL_DISORDER = 1.4
@@ -28,6 +28,7 @@ class NoiseEvidence:
         self._feet_mmhg = (math.nan, math.nan)
 
     def weigh(self, rise: Rise, quality: Quality, match: float, usual_height_mmhg: float) -> None:
+        """Add the evidence of one pulse."""
         if not self._artefacts and not self._disorder:
             self.since_s = rise.foot_s
         self.since_s = max(self.since_s, rise.foot_s - _LONGEST_LOOK_BACK_S)

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from ..records import Floats
-from .kernels import SHAPE_END_S, SHAPE_POINTS, SHAPE_START_S
+from .upstrokes import SHAPE_END_S, SHAPE_POINTS, SHAPE_START_S
 
 SHAPE_TIMES_S = np.linspace(SHAPE_START_S, SHAPE_END_S, SHAPE_POINTS)
 """The times of the points of a shape or template, from the steepest point of the upstroke."""
@@ -61,6 +61,7 @@ class Template:
 
     @property
     def is_learned(self) -> bool:
+        """Whether there is a template yet."""
         return self._shape is not None
 
     def match(self, shape: Floats, points: int) -> float:
@@ -92,6 +93,7 @@ class Template:
         return True
 
     def break_run(self) -> None:
+        """Forget the pulses that were proposed so far."""
         self._run.clear()
 
     def picture(self) -> tuple[float, ...]:

@@ -58,5 +58,6 @@ class BreathDetector:
 
 
 def warm_up() -> None:
+    """Compile the kernels of breath detection."""
     times_s = np.arange(0.0, 3.0, 0.04)
     BreathDetector(25.0).process(times_s, np.sin(times_s))

@@ -26,17 +26,21 @@ _MEMORY = np.dtype(
 
 
 class OutageFinder:
+    """Follows the state of a respiration signal: ok, flat or lost."""
+
     def __init__(self) -> None:
         self._memory = np.zeros(1, _MEMORY)
         self.interrupt()
 
     def process(self, times_s: Floats, values: Floats) -> list[SignalChange]:
+        """Give the changes of state that these samples settle."""
         return [
             SignalChange(time_s, "resp", _STATES[state], known_s)
             for time_s, state, known_s in _find_changes(times_s, values, self._memory)
         ]
 
     def interrupt(self) -> None:
+        """Forget the last value, since the samples break off."""
         self._memory["value"] = self._memory["seen_s"] = math.nan
 
 

@@ -52,6 +52,7 @@ class SwingFinder:
         self._count = 0
 
     def break_off(self) -> None:
+        """Drop the unfinished breath at a gap."""
         self._recent.clear()
         self._swing.clear()
 

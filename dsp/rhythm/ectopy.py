@@ -41,6 +41,7 @@ class EctopyLabeller:
         self._ectopic_run = 0
 
     def process(self, beat: Beat, by_timing: bool) -> list[Beat]:
+        """Take a beat, and give those whose label is now settled."""
         out = self._settle(beat.rr_ms if by_timing else math.nan, beat.known_s)
         self._recent_ms.append(beat.rr_ms)
         odd = self._has_odd_shape(beat)
@@ -52,11 +53,13 @@ class EctopyLabeller:
         return out
 
     def advance(self, now_s: float) -> list[Beat]:
+        """Release a held beat whose successor is overdue."""
         if self._held and now_s > self._held.known_s + _WAIT_INTERVALS * self._expected_ms / 1000:
             return self._settle(math.inf, now_s)
         return []
 
     def finish(self) -> list[Beat]:
+        """Release the held beat, if there is one."""
         return self._settle(math.nan, -math.inf)
 
     def _has_odd_shape(self, beat: Beat) -> bool:

@@ -58,6 +58,8 @@ class Irregularity:
 
 
 class FibrillationDetector:
+    """Tells atrial fibrillation from a regular rhythm by the intervals alone."""
+
     def __init__(self) -> None:
         self._irregularity = Irregularity()
         self._weights = np.array(list(_WEIGHTS.values()))
@@ -75,9 +77,11 @@ class FibrillationDetector:
 
     @property
     def decided(self) -> bool:
+        """Whether the first verdict has been given."""
         return self._rhythm is not None
 
     def process(self, beat: Beat) -> RhythmChange | None:
+        """Take a beat, and give the change of rhythm that it settles."""
         if math.isnan(self._onset_s):
             self._onset_s = beat.time_s
         noise = beat.quality in ("noisy", "rejected")
@@ -157,4 +161,5 @@ def _measure(newest: float, count: int, logs: Floats, novelties: Floats, cues: F
 
 
 def warm_up() -> None:
+    """Compile the kernel that measures irregularity."""
     Irregularity().add(800.0)

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ..records import Floats
-from . import kernels
+from . import upstrokes
 from .filters import coarse_taps, fine_taps
 
 LEAST_RATE_HZ = 10.0
@@ -41,11 +41,12 @@ class Rise(NamedTuple):
 
     @property
     def height_mmhg(self) -> float:
+        """The pulse pressure, from foot to peak."""
         return self.peak_mmhg - self.foot_mmhg
 
 
-class Look(NamedTuple):
-    """The last half second. Looks come twice a second, and more often on a plateau."""
+class Segment(NamedTuple):
+    """The last half second. Segments come twice a second, and more often on a plateau."""
 
     is_still: bool
     time_s: float
@@ -65,10 +66,10 @@ class Break(NamedTuple):
     is_lost: bool
 
 
-Observation: TypeAlias = Rise | Look | Break
+Observation: TypeAlias = Rise | Segment | Break
 
 
-class Scanner:
+class Delineator:
     """`shape` holds the pressure around the latest `Rise`, until the next one."""
 
     def __init__(self, rate_hz: float, least_rise_mmhg: float) -> None:
@@ -80,14 +81,15 @@ class Scanner:
         self._rate_hz = rate_hz / block_size
         self._taps = np.array([coarse_taps(self._rate_hz), fine_taps(self._rate_hz)])
         self.noise_gain = float(np.linalg.norm(self._taps[0]))
-        self.shape = np.zeros(kernels.SHAPE_POINTS)
-        self._trace = np.zeros((kernels.TRACE_ROWS, int(4 * kernels.KEPT_S * self._rate_hz)))
-        self._states = np.zeros(1, kernels.STATE)
+        self.shape = np.zeros(upstrokes.SHAPE_POINTS)
+        self._trace = np.zeros((upstrokes.TRACE_ROWS, int(4 * upstrokes.KEPT_S * self._rate_hz)))
+        self._states = np.zeros(1, upstrokes.STATE)
         self._state = self._states[0]
         self._state["rate_hz"], self._state["block_size"] = self._rate_hz, block_size
         self._state["least_rise_mmhg"] = least_rise_mmhg
 
     def set_still_band(self, band_mmhg: float) -> None:
+        """Set how far pressure may wander on a plateau."""
         self._state["still_band_mmhg"] = band_mmhg
 
     def roughness_mmhg(self, height_mmhg: float) -> float:
@@ -98,28 +100,29 @@ class Scanner:
         """Each observation, with the time of the sample that completed it."""
         taken = 0
         while True:
-            event, taken = kernels.scan(
+            event, taken = upstrokes.scan(
                 times_s, values, taken, self._taps, self._trace, self._states
             )
-            if event == kernels.NOTHING:
+            if event == upstrokes.NOTHING:
                 return
             known_s = float(times_s[taken - 1])
             yield self._observe(event, known_s), known_s
 
     def interrupt(self) -> None:
+        """Start afresh at the next sample."""
         self._state["running"] = False
 
     def _observe(self, event: int, known_s: float) -> Observation:
         state, trace, rate_hz = self._state, self._trace, self._rate_hz
         end = int(state["end"])
-        if event == kernels.RISE:
+        if event == upstrokes.RISE:
             return Rise(
-                *kernels.measure_rise(trace, int(state["cursor"]), end, rate_hz, self.shape)
+                *upstrokes.measure_rise(trace, int(state["cursor"]), end, rate_hz, self.shape)
             )
-        if event == kernels.LOOK:
-            is_still = int(state["still"]) >= kernels.STILL_S * rate_hz
-            return Look(is_still, *kernels.measure_look(trace, end, rate_hz))
-        if event == kernels.LOST:
+        if event == upstrokes.SEGMENT:
+            is_still = int(state["still"]) >= upstrokes.STILL_S * rate_hz
+            return Segment(is_still, *upstrokes.measure_segment(trace, end, rate_hz))
+        if event == upstrokes.LOST:
             had_samples = end > 0
             return Break(float(state["held_s"]) if had_samples else known_s, is_lost=True)
         return Break(known_s, is_lost=False)

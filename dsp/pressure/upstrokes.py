@@ -13,7 +13,7 @@ from ..records import Floats
 
 TIME, RAW, COARSE, FINE, AREA = range(5)
 TRACE_ROWS = 5
-NOTHING, RISE, LOOK, LOST, RESUMED = range(5)
+NOTHING, RISE, SEGMENT, LOST, RESUMED = range(5)
 
 KEPT_S = 2.5
 LONGEST_BRIDGE_S = 0.06
@@ -22,7 +22,7 @@ LARGEST_MMHG = 1e6
 LEAST_SLOPE_MMHG_S = 18.0
 STILL_S = 0.35
 """Pressure that stays in a narrow band for this long is on a plateau."""
-LOOK_S = 0.5
+SEGMENT_S = 0.5
 SHAPE_START_S, SHAPE_END_S, SHAPE_POINTS = -0.10, 0.26, 25
 """The part of a pulse that is compared with the template, timed from its steepest point."""
 
@@ -41,7 +41,7 @@ STATE = np.dtype(
         ("block_sum_s", np.float64),
         ("end", np.int64),  # The newest filtered column.
         ("cursor", np.int64),  # The newest column that has been tried as an upstroke.
-        ("since_look", np.int64),
+        ("since_segment", np.int64),
         ("still", np.int64),  # Columns up to `end` that lie within the band.
     ],
     align=True,
@@ -63,9 +63,9 @@ def scan(
     while True:
         if state["running"]:
             is_still = state["still"] >= STILL_S * rate_hz
-            if state["since_look"] >= (0.1 if is_still else LOOK_S) * rate_hz:
-                state["since_look"] = 0
-                return LOOK, i
+            if state["since_segment"] >= (0.1 if is_still else SEGMENT_S) * rate_hz:
+                state["since_segment"] = 0
+                return SEGMENT, i
             if _reach_upstroke(trace, state):
                 return RISE, i
         taken = False
@@ -95,7 +95,7 @@ def scan(
 def _begin(trace: Floats, state: np.void) -> None:
     """Start afresh, as if the pressure had always been what it is now."""
     state["running"], state["lost"] = True, False
-    state["block_count"] = state["since_look"] = state["still"] = 0
+    state["block_count"] = state["since_segment"] = state["still"] = 0
     state["block_sum_mmhg"] = state["block_sum_s"] = 0.0
     state["end"] = state["cursor"] = int(KEPT_S * state["rate_hz"])
     for i in range(trace.shape[1]):
@@ -129,7 +129,7 @@ def _append_block(trace: Floats, taps: Floats, state: np.void) -> None:
         low, high = min(low, trace[COARSE, end - still]), max(high, trace[COARSE, end - still])
     enough = math.ceil(STILL_S * state["rate_hz"])
     # A new plateau is looked at at once, before any rise that leads to it is judged.
-    state["since_look"] += enough if state["still"] < enough <= still else 1
+    state["since_segment"] += enough if state["still"] < enough <= still else 1
     state["still"] = min(still, enough)
 
 
@@ -216,7 +216,7 @@ def _extremes(row: Floats, first: int, last: int) -> tuple[float, float]:
 @kernel
 def _noise(trace: Floats, end: int, rate_hz: float) -> float:
     """The standard deviation of white noise that has the same mean second difference."""
-    count, total = int(LOOK_S * rate_hz), 0.0
+    count, total = int(SEGMENT_S * rate_hz), 0.0
     for i in range(end - count, end):
         total += abs(trace[RAW, i - 1] - 2 * trace[RAW, i] + trace[RAW, i + 1])
     return total / count / math.sqrt(12 / math.pi)
@@ -261,11 +261,11 @@ def measure_rise(
 
 
 @kernel
-def measure_look(trace: Floats, end: int, rate_hz: float) -> tuple[float, ...]:
-    """The numeric fields of a `Look`, in order."""
+def measure_segment(trace: Floats, end: int, rate_hz: float) -> tuple[float, ...]:
+    """The numeric fields of a `Segment`, in order."""
     start = end - math.ceil(STILL_S * rate_hz) + 1
     level = (trace[AREA, end] - trace[AREA, start - 1]) / (end - start + 1)
-    low, high = _extremes(trace[COARSE], end - int(LOOK_S * rate_hz), end)
+    low, high = _extremes(trace[COARSE], end - int(SEGMENT_S * rate_hz), end)
     raw_low, raw_high = _extremes(trace[RAW], start, end)
     entry, span = 0.0, round(0.1 * rate_hz)
     for i in range(start - 2 * span, start + 1):

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from statistics import median
 
-from .scanner import Rise
+from .delineation import Rise
 
 _REFRACTORY_S = 0.22
 _DICROTIC_S = 0.42
@@ -20,7 +20,7 @@ _LONGEST_RISE_S = 0.3
 _LEAST_FALL_SHARE = 0.1
 
 
-class PulseTrain:
+class PulseHistory:
     """Typical values are running means over the believable pulses, and NaN before the first."""
 
     def __init__(self) -> None:
@@ -37,13 +37,16 @@ class PulseTrain:
 
     @property
     def last_s(self) -> float:
+        """The time of the last peak."""
         return -math.inf if self.last is None else self.last.peak_s
 
     @property
     def highest_mmhg(self) -> float:
+        """The highest of the recent peaks."""
         return max(self._peaks_mmhg, default=math.nan)
 
     def admits(self, rise: Rise) -> bool:
+        """Whether the rise may be the next pulse."""
         height_mmhg = rise.height_mmhg
         if (
             rise.peak_mmhg < _LEAST_SYSTOLIC_MMHG
@@ -109,6 +112,7 @@ class PulseTrain:
         return rise.foot_mmhg + self._mean_share * rise.height_mmhg
 
     def add(self, rise: Rise, is_believable: bool) -> None:
+        """Take a reported pulse."""
         if self.last is not None and self.last.slope_mmhg_s > 0.8 * self._slope_mmhg_s:
             self._dicrotic_shares.append(self._wave_share)
         if is_believable:
@@ -130,6 +134,7 @@ class PulseTrain:
         self._feet_mmhg.append(rise.foot_mmhg)
 
     def break_off(self) -> None:
+        """Forget the last pulse, so that no cycle spans a break."""
         self.last = None
 
 
