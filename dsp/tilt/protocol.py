@@ -41,6 +41,7 @@ class Step:
 
     @property
     def upright(self) -> bool:
+        """Whether the table is up in it."""
         return self.kind in ("tilt", "drug")
 
 
@@ -70,7 +71,7 @@ class Protocol:
 
 
 class NextStep(NamedTuple):
-    """A marker with the step's name starts it. `due_s` is None where no time is set."""
+    """The step to come, which a marker with its name starts. `due_s` is None without a time."""
 
     step: Step
     due_s: float | None

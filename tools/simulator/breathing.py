@@ -14,16 +14,19 @@ _DEPTH_SPREAD = 0.15
 
 @dataclass(frozen=True)
 class Breathing:
+    """Every breath of a test."""
+
     turns_s: Floats
     """The start and the peak of each breath in turn."""
     depths: Floats
 
     @property
     def peaks_s(self) -> Floats:
+        """The end of each inspiration."""
         return self.turns_s[1::2]
 
     def volume(self, times_s: Floats) -> Floats:
-        """From about -1 when breathed out to about 1 when breathed in."""
+        """Give the lungs' volume, from about -1 when breathed out to about 1 when in."""
         cycles = np.interp(times_s, self.turns_s, np.arange(len(self.turns_s)) / 2)
         filled: Floats = self.depths[cycles.astype(np.intp)] * (1 - np.cos(2 * np.pi * cycles))
         return filled - 1
@@ -32,6 +35,7 @@ class Breathing:
 def breathe(
     start_s: float, end_s: float, rate_bpm: float, random: np.random.Generator
 ) -> Breathing:
+    """Draw spontaneous breaths that last until `end_s` at least."""
     count = math.ceil(1.5 * (end_s - start_s) * rate_bpm / 60) + 2
     length, depth = np.clip(random.standard_normal((count, 2)), -2.5, 2.5).T
     lengths_s = 60 / rate_bpm * (1 + _LENGTH_SPREAD * length)

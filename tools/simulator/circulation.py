@@ -28,6 +28,7 @@ _DIASTOLIC_SHARE = 0.7
 _INTERVAL_NOISE = 0.008
 _BREATH_SHARE_PER_GAIN = 0.002
 _UPRIGHT_VAGAL_LOSS = 0.5
+_LARGEST_VAGAL_SHARE = 0.3
 _SHORTEST_INTERVAL_S = 0.3
 _WANDER_STEP_S = 25.0
 # Intervals in AF, as shares of their mean: a refractory part and a gamma-distributed wait.
@@ -37,6 +38,8 @@ _LEAST_EJECTING_SHARE = 0.63
 
 @dataclass(frozen=True)
 class Circulation:
+    """The beats, pulses and sympathetic bursts of a test."""
+
     r_times_s: Floats
     pulses: Pulses
     bursts_s: Floats
@@ -113,7 +116,8 @@ def circulate(
         else:
             gain = body.baroreflex_ms_per_mmhg * (1 - _UPRIGHT_VAGAL_LOSS * course.stress[now])
             vagal = gain * (error_mmhg / 1000 - _BREATH_SHARE_PER_GAIN * volume[now])
-            share = 1 + 0.3 * math.tanh(vagal / 0.3) + _INTERVAL_NOISE * interval_noise
+            vagal = _LARGEST_VAGAL_SHARE * math.tanh(vagal / _LARGEST_VAGAL_SHARE)
+            share = 1 + vagal + _INTERVAL_NOISE * interval_noise
         if arrest_s is not None and time_s >= arrest_s:
             share, arrest_s = max(share, body.faint.asystole_s / usual_s), None
         time_s += max(share * usual_s, _SHORTEST_INTERVAL_S)

@@ -18,6 +18,8 @@ _RECOVERY_S = 16.0
 
 @dataclass(frozen=True)
 class ReflexCourse:
+    """The set points of the circulation at each moment."""
+
     time_s: Floats
     stress: Floats
     """0 supine, 1 upright."""
@@ -28,6 +30,7 @@ class ReflexCourse:
 
 
 def plan_course(scenario: Scenario, body: Physiology, time_s: Floats) -> ReflexCourse:
+    """Give the set points through a scenario's tilts and its faint."""
     stress, dip = _posture(scenario, body, time_s)
     course = ReflexCourse(
         time_s,

@@ -50,12 +50,14 @@ class Devices:
 
 @dataclass(frozen=True)
 class Simulation:
+    """A simulated recording, what really happened in it, and the protocol that suits it."""
+
     recording: Recording
     truth: Truth
     protocol: str
 
     def track(self, name: str) -> Track:
-        """`ECG`, `Pressure`, `Respiration` or `MSNA`."""
+        """Give the stream `ECG`, `Pressure`, `Respiration` or `MSNA`."""
         return {track.header.name: track for track in self.recording.tracks}[name]
 
 

@@ -10,6 +10,7 @@ from ...stream.errors import TiltwatchError
 
 
 def generator(seed: int, use: str) -> np.random.Generator:
+    """Make the generator for one use of a seed."""
     if seed < 0:
         raise TiltwatchError(f"The seed must be 0 or more, not {seed}.")
     return np.random.default_rng([seed, zlib.crc32(use.encode())])
@@ -26,4 +27,5 @@ def wander(times_s: Floats, step_s: float, random: np.random.Generator) -> Float
 
 
 def sample_times(duration_s: float, rate_hz: float) -> Floats:
+    """Give the times of even samples from 0 s on."""
     return np.arange(round(duration_s * rate_hz), dtype=np.float64) / rate_hz

@@ -37,6 +37,8 @@ _ANY_FAINT: Ranges = {"fall_s": (55, 85), "lowest_sbp_mmhg": (52, 60), "asystole
 
 @dataclass(frozen=True)
 class Scenario:
+    """The script of a simulated test."""
+
     name: str
     summary: str
     protocol: str = "rest-tilt"
@@ -52,6 +54,7 @@ class Scenario:
 
     @property
     def markers(self) -> tuple[Marker, ...]:
+        """What the operator marks, in order."""
         markers = [Marker(time_s, "tilt-up") for time_s, _ in self.tilts]
         if self.syncope_s is not None:
             markers.append(Marker(self.syncope_s - _SYMPTOM_LEAD_S, "symptom"))
@@ -117,6 +120,7 @@ SCENARIOS: dict[str, Scenario] = {
 
 
 def scenario_of(scenario: str | Scenario) -> Scenario:
+    """Look a scenario up by its name."""
     if isinstance(scenario, Scenario):
         return scenario
     if scenario not in SCENARIOS:

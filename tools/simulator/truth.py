@@ -21,6 +21,8 @@ _UPRIGHT_NERVE_RISE = 0.9
 
 @dataclass(frozen=True)
 class Truth:
+    """Every beat, pulse, breath and spike of a simulated test."""
+
     duration_s: float
     physiology: Physiology
     """It holds the delays between breathing, nerve activity and pressure."""
@@ -34,6 +36,7 @@ class Truth:
 
     @property
     def breaths_s(self) -> Floats:
+        """The peak of each breath."""
         return _within(self.breathing.peaks_s, self.duration_s)
 
     @property
