@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias
 Meaning: TypeAlias = Literal["tilt-up", "tilt-down", "drug", "symptom", "syncope"]
 
 STANDING_DEG = 90.0
-_LONGEST_LABEL = 200
+LONGEST_LABEL = 200
 _LEAST_BARE_ANGLE_DEG = 10.0  # "tilt 2" is the second tilt
 
 # Patterns for the words of a label, joined without spaces once the fillers are gone.
@@ -70,8 +70,13 @@ def stated_angle_deg(label: str) -> float | None:
     return STANDING_DEG if re.fullmatch(_STAND, _essence(text)) else None
 
 
+def means_standing(label: str) -> bool:
+    """Tell whether a label has the patient stand up unaided, as against being tilted."""
+    return meaning(label) == "tilt-up" and bool(re.fullmatch(_STAND, _essence(label.casefold())))
+
+
 def _meaning(text: str) -> Meaning | None:
-    if len(text) > _LONGEST_LABEL or _DOUBT.search(text):
+    if len(text) > LONGEST_LABEL or _DOUBT.search(text):
         return None
     essence = _essence(text)
     if not essence and (number := _NUMBER.search(text)) and number[2]:
