@@ -28,6 +28,8 @@ from .cli.console import warn
 from .replay.own import ReplaySource
 from .replay.player import Pace
 
+_PREVIEW_BEATS = 60
+
 
 @dataclass(frozen=True)
 class LaunchOptions:
@@ -40,11 +42,11 @@ class LaunchOptions:
 
 
 class LiveLauncher:
-    """A `Launcher`. `monitor` is the test that it started last."""
+    """A `Launcher` for live streams and recordings. `monitor` is the test it started last."""
 
-    def __init__(self, course: LaunchOptions, recording: Recording | None = None) -> None:
+    def __init__(self, options: LaunchOptions, recording: Recording | None = None) -> None:
         self.monitor: LiveMonitor | None = None
-        self._course = course
+        self._options = options
         self._path: Path | None = None
         self._recording = recording
         self._scout: Scout | None = None
@@ -52,15 +54,17 @@ class LiveLauncher:
         self._is_closed = False
 
     def warm_up_meanwhile(self) -> None:
-        """The kernels can compile while the operator fills in the set-up view."""
+        """Compile the kernels while the operator fills in the set-up view."""
         threading.Thread(target=self._warm_up, name="warm-up").start()
 
     def streams(self) -> Sequence[StreamHeader]:
+        """Give the streams in reach, or those of the chosen recording."""
         if recording := self._recording:
             return [track.header for track in recording.tracks]
         return headers_of(offered(self._scouting().latest))
 
     def preview(self, stream: str, column: int) -> Floats:
+        """Give a few seconds of one channel, as stored."""
         if recording := self._recording:
             return _excerpt(recording, stream, column)
         sighting = offered(self._scouting().latest).get(stream)
@@ -69,12 +73,14 @@ class LiveLauncher:
         return self._previews.values(sighting, column)
 
     def choose_recording(self, path: Path | None) -> None:
+        """Read a recording to replay; None turns back to live streams."""
         from ..stream.api.open_recording import open_recording
 
-        self._recording = open_recording(path, self._course.reading) if path else None
+        self._recording = open_recording(path, self._options.reading) if path else None
         self._path = path
 
     def start(self, plan: Plan) -> LiveMonitor:
+        """Begin a test. Raises TiltwatchError where the plan cannot work."""
         check_new_folder(plan.out)
         if plan.replay and plan.replay != self._path:
             self.choose_recording(plan.replay)
@@ -84,7 +90,7 @@ class LiveLauncher:
         return self.monitor
 
     def close(self) -> None:
-        """Returns when any test has ended, and its study is whole."""
+        """End any test, and return when its study is whole."""
         self._is_closed = True
         if self.monitor:
             self.monitor.stop()
@@ -109,38 +115,38 @@ class LiveLauncher:
         return self._scout
 
     def _replay(self, plan: Plan, recording: Recording) -> LiveMonitor:
-        course, signals = self._course, plan.settings.signals
-        source = ReplaySource(recording, signals, course.pace, course.duration_s)
-        end_s = min(recording.duration_s, course.duration_s or math.inf)
+        options, signals = self._options, plan.settings.signals
+        source = ReplaySource(recording, signals, options.pace, options.duration_s)
+        end_s = min(recording.duration_s, options.duration_s or math.inf)
         late = [
             f'The marker "{mark.label}" at {mark.time_s:g} s lies after the end and is left out.'
-            for mark in course.run.marks
+            for mark in options.run.marks
             if mark.time_s > end_s
         ]
         for note in (*recording.notes, *unused_signals(self.streams(), signals), *late):
             warn(f"Note: {note}")
         if self._scout:
             self._scout.stop()
-        marks = tuple(mark for mark in course.run.marks if mark.time_s <= end_s)
-        return LiveMonitor(plan, source, replace(course.run, marks=marks, wait_s=math.inf))
+        marks = tuple(mark for mark in options.run.marks if mark.time_s <= end_s)
+        return LiveMonitor(plan, source, replace(options.run, marks=marks, wait_s=math.inf))
 
     def _listen(self, plan: Plan) -> LiveMonitor:
-        course, signals = self._course, plan.settings.signals
+        options, signals = self._options, plan.settings.signals
         with suppress(MissingSignal):
             self._check_against_preview(signals)
         source = DeviceSource(
             signals,
             self._scouting(),
-            rate_hz=course.reading.rate_hz,
-            duration_s=course.duration_s,
-            wait_s=course.run.wait_s,
+            rate_hz=options.reading.rate_hz,
+            duration_s=options.duration_s,
+            wait_s=options.run.wait_s,
         )
-        return LiveMonitor(plan, source, course.run)
+        return LiveMonitor(plan, source, options.run)
 
     def _check_against_preview(self, signals: Signals) -> None:
         """What can be seen to be wrong is said while the set-up view is still there to mend it."""
         headers = {header.name: header for header in self.streams()}
-        wiring = wire_live(list(headers.values()), signals, self._course.reading.rate_hz)
+        wiring = wire_live(list(headers.values()), signals, self._options.reading.rate_hz)
         pressure = unproven_pressure(wiring, headers, signals["bp"])
         if pressure:
             values = self.preview(pressure.stream, pressure.columns[0])
@@ -152,7 +158,7 @@ def _excerpt(recording: Recording, stream: str, column: int) -> Floats:
     """From the middle, since many recordings begin before the sensors are on."""
     for track in recording.tracks:
         if track.header.name == stream and column < len(track.header.channels):
-            count = round(PREVIEW_S * track.header.rate_hz) or 60
+            count = round(PREVIEW_S * track.header.rate_hz) or _PREVIEW_BEATS
             first = max(len(track.values) - count, 0) // 2
             return track.values[first : first + count, column].astype(np.float64)
     return np.empty(0)

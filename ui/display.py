@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 def display_problem() -> str:
-    """A sentence on why no window can open, or nothing where one can."""
+    """Say in a sentence why no window can open, or nothing where one can."""
     chosen = os.environ.get("QT_QPA_PLATFORM") or (
         "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
     )

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def on_signals(react: Callable[[], None]) -> Iterator[None]:
-    """For Ctrl-C, SIGTERM and a terminal that closes, unless `nohup` has said to ignore that."""
+    """Call `react` on Ctrl-C, SIGTERM, or a terminal that closes without `nohup`."""
     numbers = [signal.SIGINT, signal.SIGTERM]
     if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         numbers.append(signal.SIGHUP)

@@ -59,6 +59,7 @@ def _root(
 
 
 def main() -> None:
+    """Run the command line. An error that the user can mend ends in a message, not a traceback."""
     try:
         app(prog_name="tiltwatch")
     except TiltwatchError as error:

@@ -9,10 +9,12 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def say(text: str) -> None:
+    """Print a result."""
     print(_printable(text), flush=True)
 
 
 def warn(text: str) -> None:
+    """Print a note or an error, apart from the results."""
     print(_printable(text), file=sys.stderr, flush=True)
 
 

@@ -9,6 +9,7 @@ class SectionedCommand(TyperCommand):
     """Lists each option under the heading of its panel."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
+        """Write the arguments, then each panel's options."""
         sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
         for parameter in self.get_params(ctx):
             if record := parameter.get_help_record(ctx):

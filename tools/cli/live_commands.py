@@ -50,6 +50,8 @@ Headless = Annotated[
 
 @dataclass(frozen=True)
 class ReachOptions:
+    """The options that let LSL look beyond this computer."""
+
     network: Annotated[
         bool, option("Network", None, "Reach beyond this computer, by multicast.", "--network")
     ] = False
@@ -58,6 +60,7 @@ class ReachOptions:
     ] = None
 
     def apply(self) -> None:
+        """Configure liblsl, which reads its configuration once in a process."""
         from ...stream.lsl.config import config_text
         from ...stream.lsl.library import configure
 

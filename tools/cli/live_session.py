@@ -18,6 +18,7 @@ _SWITCH_INTERVAL_S = 0.001
 
 
 def wants_window(headless: bool) -> bool:
+    """Decide between the window and the terminal, and say why where no window can open."""
     if not headless and (problem := display_problem()):
         warn(f"{problem} The test is shown in the terminal.")
         return False
@@ -25,12 +26,13 @@ def wants_window(headless: bool) -> bool:
 
 
 def default_wait_s(window: bool, duration_s: float | None) -> float:
-    """Somebody who watches can see what is awaited. A script must not hang."""
+    """Give how long to wait for streams: for ever if somebody watches, but not in a script."""
     is_watched = sys.stdout.isatty() or (window and duration_s is None)
     return math.inf if is_watched else _SCRIPT_WAIT_S
 
 
 def run_in_terminal(launcher: LiveLauncher, plan: Plan) -> None:
+    """Run a test with its table in the terminal, and write its report."""
     from ...ui.terminal import run_terminal
 
     with _session(launcher) as check_for_signal:
@@ -40,6 +42,7 @@ def run_in_terminal(launcher: LiveLauncher, plan: Plan) -> None:
 
 
 def run_in_window(launcher: LiveLauncher, plan: Plan, *, set_up: bool, close_at_end: bool) -> None:
+    """Run a test in the bedside window, write its report, and open the review if asked."""
     # At every call into a library, the intake has to win the interpreter back from the window.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     with _session(launcher) as check_for_signal:

@@ -15,6 +15,7 @@ from ...stream.recording import BEAT_TABLE, StreamHeader
 
 
 def listing(scan: Scan, signals: Signals, rate_hz: float | None) -> Iterator[str]:
+    """Give a line for each stream and channel, then what `monitor` would take."""
     streams = offered(scan)
     wiring, verdict = _choice(headers_of(streams), signals, rate_hz)
     for name, sighting in streams.items():

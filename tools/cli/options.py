@@ -16,12 +16,14 @@ if TYPE_CHECKING:
 
 
 def option(panel: str | None, metavar: str | None, text: str, *names: str) -> Any:
+    """Declare an option, with the heading under which the help lists it."""
     return typer.Option(
         *names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False
     )
 
 
 def positive(value: float | None) -> float | None:
+    """Refuse an option's value unless it is finite and above 0."""
     if value is not None and not 0 < value < math.inf:
         raise typer.BadParameter(f"it must be a number above 0, not {value:g}")
     return value
@@ -53,6 +55,8 @@ Marks = Annotated[
 
 @dataclass(frozen=True)
 class SettingOptions:
+    """The options that choose a test's settings."""
+
     config: Annotated[Path | None, option("Settings", "FILE.toml", "A settings file.")] = None
     preset: Annotated[
         str | None, option("Settings", "NAME", "corino-2013 (default), corino-2hz or task-force.")
@@ -79,7 +83,7 @@ class SettingOptions:
     def settings(
         self, signals: "SignalOptions | None" = None, base: "Settings | None" = None
     ) -> "Settings":
-        """Options win over the file, and the file over `base`."""
+        """Give the settings: options win over the file, and the file over `base`."""
         from ...stream.config.settings_file import load_settings
 
         sections: dict[str, dict[str, object]] = {
@@ -99,6 +103,8 @@ class SettingOptions:
 
 @dataclass(frozen=True)
 class SignalOptions:
+    """The options that give channels their roles."""
+
     ecg: Annotated[str | None, _channel("ECG")] = None
     bp: Annotated[str | None, _channel("arterial pressure")] = None
     resp: Annotated[str | None, _channel("respiration")] = None
@@ -111,6 +117,7 @@ class SignalOptions:
     ] = None
 
     def sections(self) -> dict[str, dict[str, object]]:
+        """Give the options as sections of a settings file."""
         return {
             "ecg": {"channel": self.ecg},
             "bp": {"channel": self.bp, "gain": self.bp_gain, "unit": self.bp_unit},
@@ -121,6 +128,8 @@ class SignalOptions:
 
 @dataclass(frozen=True)
 class FileOptions:
+    """The options that settle what a file leaves open."""
+
     rate: Annotated[
         float | None, option("Reading", "HZ", "The sampling rate of a source that states none.")
     ] = None
@@ -135,6 +144,7 @@ class FileOptions:
     ] = None
 
     def read_options(self) -> "ReadOptions":
+        """Give the options as the readers take them."""
         from ...stream.formats.options import ReadOptions
 
         # ReadOptions checks the words.
@@ -143,6 +153,7 @@ class FileOptions:
 
 
 def parse_marks(texts: list[str] | None) -> "list[Marker]":
+    """Turn the texts of --mark into markers."""
     from ...dsp.records import Marker
     from ...stream.limits import check_marker
 

@@ -21,6 +21,8 @@ _TITLES = {
 
 
 class StartUpView(QWidget):
+    """Says what a test is waiting for, with a way to cancel."""
+
     def __init__(self, cancel: Callable[[], None]) -> None:
         super().__init__()
         self._cancel = cancel
@@ -36,11 +38,13 @@ class StartUpView(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
     def display(self, status: Status) -> None:
+        """Show where the start stands."""
         self._title.setText(_TITLES.get(status.state, "Closing"))
         self._detail.setText(sentence(status.detail))
         self._bar.setVisible(status.state != "failed")
         self._button.setText("Close" if status.state == "failed" else "Cancel")
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Cancel on Esc."""
         if event.key() == Qt.Key.Key_Escape:
             self._cancel()

@@ -27,6 +27,8 @@ _OVER = ("closed", "failed")
 
 @dataclass(frozen=True)
 class Outcome:
+    """How a visit to the bedside window ended."""
+
     folder: Path | None = None
     """The study; None where no test began."""
     review: bool = False
@@ -35,7 +37,7 @@ class Outcome:
 
 
 class BedsideWindow(QWidget):
-    """It closes only once the study is whole. `clock` gives steady seconds."""
+    """Shows one test, and closes only once its study is whole. `clock` gives steady seconds."""
 
     closed = Signal()
 
@@ -64,12 +66,14 @@ class BedsideWindow(QWidget):
         self.setMinimumSize(*SMALLEST_WINDOW_PX)
 
     def begin_with_set_up(self, launcher: Launcher, plan: Plan) -> None:
+        """Show the set-up view, filled in from `plan`."""
         from .set_up.view import SetUpView
 
         self.set_up = SetUpView(launcher, plan, self._speaker, self.begin)
         self._turn_to(self.set_up)
 
     def begin(self, monitor: Monitor) -> None:
+        """Show a test that has been started."""
         self._monitor = monitor
         self._is_over = self._was_stopped = False
         self._start_up.display(monitor.status)
@@ -80,6 +84,7 @@ class BedsideWindow(QWidget):
         self._is_leaving = True
 
     def frame(self) -> None:
+        """Bring the view that is showing up to date, and move on when the test does."""
         monitor = self._monitor
         if monitor is None:
             if self._is_leaving:
@@ -100,12 +105,14 @@ class BedsideWindow(QWidget):
                 self.close()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        """Scale the text with the window."""
         text_px = text_px_for(self.width(), self.height())
         if text_px != self._text_px:
             self._text_px = text_px
             self.setStyleSheet(style_sheet(text_px))
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        """Close at once where no test runs; otherwise ask first."""
         if self._monitor is None or self._is_over:
             self.timer.stop()
             self.closed.emit()

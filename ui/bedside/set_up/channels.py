@@ -23,17 +23,21 @@ from ...widgets.text import ShortenedText, Text
 from .role_assignment import RoleAssignment
 
 _NAME, _PREVIEW, _ROLE, _FIELD = 9, 22, 10, 5
+"""Each column's share of the width."""
 _HEIGHT_EM = 4.2
 
 
 class Chooser(QComboBox):
-    """The wheel scrolls the list that it is in, and never changes a choice on the way."""
+    """A drop-down list that the wheel never changes, so that scrolling past it is safe."""
 
     def wheelEvent(self, event: QWheelEvent) -> None:
+        """Leave the wheel to the list that this is in."""
         event.ignore()
 
 
 class ChannelList(QScrollArea):
+    """A scrolling list with a row for each channel in reach."""
+
     changed = Signal()
 
     def __init__(self, preview: Callable[[str, int], Floats]) -> None:
@@ -44,11 +48,12 @@ class ChannelList(QScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
-    def rebuild(self, casting: RoleAssignment, when_empty: str) -> None:
+    def rebuild(self, assignment: RoleAssignment, when_empty: str) -> None:
+        """List the streams anew, or show `when_empty` where there is none."""
         self.rows = []
         parts: list[Item] = []
-        for header in casting.streams:
-            rows = [ChannelRow(casting, header, index) for index in range(len(header.channels))]
+        for header in assignment.streams:
+            rows = [ChannelRow(assignment, header, index) for index in range(len(header.channels))]
             self.rows += rows
             parts += [_heading(header), *rows]
         for each in self.rows:
@@ -57,6 +62,7 @@ class ChannelList(QScrollArea):
         self._follow()
 
     def refresh_previews(self) -> None:
+        """Fetch new samples for the rows that are in sight."""
         for each in self.rows:
             if not each.visibleRegion().isEmpty():
                 each.show_samples(self._preview(each.header.name, each.column))
@@ -68,11 +74,13 @@ class ChannelList(QScrollArea):
 
 
 class ChannelRow(QWidget):
+    """One channel: its name, preview, role, unit, gain and rate."""
+
     changed = Signal()
 
-    def __init__(self, casting: RoleAssignment, header: StreamHeader, index: int) -> None:
+    def __init__(self, assignment: RoleAssignment, header: StreamHeader, index: int) -> None:
         super().__init__()
-        self.header, self.column, self._casting = header, index, casting
+        self.header, self.column, self._assignment = header, index, assignment
         channel = header.channels[index]
         self.preview = _Preview()
         self.role = Chooser()
@@ -89,35 +97,36 @@ class ChannelRow(QWidget):
         )
 
     def follow(self) -> None:
-        role = self._casting.role_of(self.header, self.column)
+        """Show the role and the fields that the channel has now."""
+        role = self._assignment.role_of(self.header, self.column)
         self.role.setCurrentIndex(ROLES.index(role) + 1 if role else 0)
         self.preview.colour = colours.SIGNAL[role] if role else colours.FAINT
-        part = self._casting.parts[role] if role else None
-        texts = (part.unit, part.gain, part.rate) if part else ("", "", "")
+        chosen = self._assignment.assigned[role] if role else None
+        texts = (chosen.unit, chosen.gain, chosen.rate) if chosen else ("", "", "")
         for field, text in zip((self.unit, self.gain, self.rate), texts, strict=True):
-            field.setEnabled(part is not None)
+            field.setEnabled(chosen is not None)
             if field.text() != text:
                 field.setText(text)
 
     def show_samples(self, stored: Floats) -> None:
-        """In the unit that the test would have, so that a wrong gain shows."""
+        """Preview samples in the unit that the test would have, so that a wrong gain shows."""
         channel = self.header.channels[self.column]
         gain, offset, unit = channel.scale, 0.0, channel.unit
-        if role := self._casting.role_of(self.header, self.column):
+        if role := self._assignment.role_of(self.header, self.column):
             with suppress(TiltwatchError):
                 signals = dict.fromkeys(ROLES, SignalSettings("none"))
-                signals[role] = self._casting.settings_of(role)
+                signals[role] = self._assignment.settings_of(role)
                 (source,) = wire([self.header], signals).inputs
                 gain, offset, unit = source.gain, source.offset, source.unit
         self.preview.display(stored * gain + offset, one_line(unit))
 
     def _choose(self, index: int) -> None:
-        self._casting.choose(self.header, self.column, ROLES[index - 1] if index else None)
+        self._assignment.choose(self.header, self.column, ROLES[index - 1] if index else None)
         self.changed.emit()
 
     def _edit(self) -> None:
-        if role := self._casting.role_of(self.header, self.column):
-            self._casting.edit(role, self.unit.text(), self.gain.text(), self.rate.text())
+        if role := self._assignment.role_of(self.header, self.column):
+            self._assignment.edit(role, self.unit.text(), self.gain.text(), self.rate.text())
             self.changed.emit()
 
 

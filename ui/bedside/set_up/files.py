@@ -10,12 +10,14 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 def ask_for_file(
     parent: QWidget, title: str, take: Callable[[Path], None], kinds: str = ""
 ) -> None:
+    """Ask for a file that exists, and hand it to `take`."""
     dialog = _dialog(parent, title, take, QFileDialog.FileMode.ExistingFile)
     dialog.setNameFilter(kinds)
     dialog.open()
 
 
 def ask_for_folder(parent: QWidget, title: str, take: Callable[[Path], None]) -> None:
+    """Ask for a folder, and hand it to `take`."""
     _dialog(parent, title, take, QFileDialog.FileMode.Directory).open()
 
 

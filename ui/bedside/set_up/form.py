@@ -22,7 +22,7 @@ from .role_assignment import number, typed
 
 
 class Form(QWidget):
-    """The options of the command line stand above what is remembered."""
+    """The fields of a test. The options of the command line stand above what is remembered."""
 
     changed = Signal()
     failed = Signal(str)
@@ -66,13 +66,16 @@ class Form(QWidget):
 
     @property
     def protocol(self) -> Protocol:
+        """The chosen protocol."""
         return self._protocols[self.protocols.currentIndex()][1]
 
     @property
     def protocol_source(self) -> str:
+        """The name or path that loads the chosen protocol again."""
         return self._protocols[self.protocols.currentIndex()][0]
 
     def subject(self) -> SubjectSettings:
+        """Give the subject as typed. Raises TiltwatchError for an impossible age."""
         age_years = number(self.age.text(), "The age")
         try:
             return SubjectSettings(self.code.text().strip(), age_years)
@@ -80,6 +83,7 @@ class Form(QWidget):
             raise TiltwatchError(str(error).replace("age_years", "The age") + ".") from error
 
     def chosen_folder(self) -> Path | None:
+        """Give the folder as typed; None for an empty field."""
         text = self.folder.text().strip()
         try:
             return Path(text).expanduser().absolute() if text else None
@@ -87,6 +91,7 @@ class Form(QWidget):
             raise TiltwatchError(f"“{text}” names no user's home. Type the whole path.") from error
 
     def take_protocol(self, path: Path) -> None:
+        """Add the protocol of a file to the list, and choose it."""
         try:
             self._select(str(path), load_protocol(str(path)))
         except TiltwatchError as error:

@@ -14,6 +14,8 @@ from ....stream.study.folder import replace_file
 
 @dataclass(frozen=True)
 class Memory:
+    """What one set-up leaves for the next."""
+
     protocol: str = ""
     """A name, or the path of a file."""
     parent: str = ""
@@ -22,11 +24,12 @@ class Memory:
 
 
 def memory_file() -> Path:
+    """Give the file in the user's state folder that holds the memory."""
     return platformdirs.user_state_path("tiltwatch", appauthor=False) / "set-up.json"
 
 
 def recall() -> Memory:
-    """A file that is missing or damaged is as good as none."""
+    """Read the memory. A file that is missing or damaged is as good as none."""
     try:
         saved = json.loads(memory_file().read_bytes())
         signals = {
@@ -38,7 +41,7 @@ def recall() -> Memory:
 
 
 def remember(memory: Memory) -> None:
-    """A test never fails for want of this."""
+    """Write the memory if that is possible; a test never fails for want of it."""
     with suppress(OSError):
         memory_file().parent.mkdir(parents=True, exist_ok=True)
         replace_file(memory_file(), json.dumps(asdict(memory), indent=2).encode())

@@ -21,7 +21,7 @@ _STAND_IN_RATE_HZ = 1000.0
 
 
 @dataclass(frozen=True)
-class Part:
+class AssignedChannel:
     """A role's channel, with its unit, gain and rate as they are typed."""
 
     choice: Choice
@@ -32,17 +32,20 @@ class Part:
 
 
 class RoleAssignment:
-    """A role goes to what the operator chose, or else to what the options name, to the channel
-    that had it last time, or to the only one that fits."""
+    """Gives each role a channel.
+
+    That is the one the operator chose, or else the one that the options name, the one that had
+    the role last time, or the only one that fits.
+    """
 
     def __init__(
         self, given: Mapping[Role, SignalSettings], remembered: Mapping[Role, SignalSettings]
     ) -> None:
         self.streams: list[StreamHeader] = []
         self.has_beat_table = False
-        self.parts: dict[Role, Part] = {}
+        self.assigned: dict[Role, AssignedChannel] = {}
         self._given, self._remembered = given, remembered
-        self._decided: dict[Role, Part | None] = {
+        self._decided: dict[Role, AssignedChannel | None] = {
             role: None
             for role, last in remembered.items()
             if last == _LEFT_OUT and given[role].channel is None
@@ -50,66 +53,73 @@ class RoleAssignment:
         self._open: dict[Role, str] = {}
 
     def see(self, headers: Sequence[StreamHeader]) -> None:
+        """Take the streams that are in reach now."""
         self.streams = [header for header in headers if is_waveform_stream(header)]
         self.has_beat_table = any(header.kind == BEAT_TABLE for header in headers)
-        self._cast()
+        self._assign()
 
     def role_of(self, header: StreamHeader, column: int) -> Role | None:
+        """Give a channel's role, if it has one."""
         return next(
-            (role for role, part in self.parts.items() if _holds(part, header, column)), None
+            (role for role, chosen in self.assigned.items() if _holds(chosen, header, column)), None
         )
 
     def choose(self, header: StreamHeader, column: int, role: Role | None) -> None:
+        """Give a channel a role, or none."""
         before = self.role_of(header, column)
         if before == role:
             return
         if before:
-            part = self.parts[before]
-            other_leads = [other for other in part.choice.columns if other != column]
-            kept = replace(part, choice=Choice(header, (*other_leads[:1],)))
+            chosen = self.assigned[before]
+            other_leads = [other for other in chosen.choice.columns if other != column]
+            kept = replace(chosen, choice=Choice(header, (*other_leads[:1],)))
             self._decided[before] = kept if other_leads else None
         if role:
-            self._decided[role] = _part(Choice(header, (column,)), self._given[role])
-        self._cast()
+            self._decided[role] = _assigned(Choice(header, (column,)), self._given[role])
+        self._assign()
 
     def edit(self, role: Role, unit: str, gain: str, rate: str) -> None:
-        self._decided[role] = replace(self.parts[role], unit=unit, gain=gain, rate=rate)
-        self._cast()
+        """Take a role's unit, gain and rate as they are typed."""
+        self._decided[role] = replace(self.assigned[role], unit=unit, gain=gain, rate=rate)
+        self._assign()
 
     def signals(self) -> dict[Role, SignalSettings]:
-        """Raises TiltwatchError for what is still to be settled."""
+        """Give every role's settings. Raises TiltwatchError for what is still to be settled."""
         for question in self._open.values():
             raise TiltwatchError(question)
-        if not self.parts and not self.has_beat_table:
+        if not self.assigned and not self.has_beat_table:
             raise TiltwatchError(
                 "Give at least one channel a role."
                 if self.streams
                 else "No signal is in reach yet."
             )
-        return {role: self.settings_of(role) if role in self.parts else _LEFT_OUT for role in ROLES}
+        return {
+            role: self.settings_of(role) if role in self.assigned else _LEFT_OUT for role in ROLES
+        }
 
     def outline(self) -> list[str]:
         """One line for each role that has a channel, which may have scrolled out of sight."""
         return [
-            f"{name}: {one_line(', '.join(self.parts[role].choice.labels))}"
+            f"{name}: {one_line(', '.join(self.assigned[role].choice.labels))}"
             for role, name in names.SIGNALS.items()
-            if role in self.parts
+            if role in self.assigned
         ]
 
     def to_remember(self) -> dict[Role, SignalSettings]:
-        """A role that was turned off stays off next time; one that had no channel does not."""
-        turned_off = {role: _LEFT_OUT for role, part in self._decided.items() if part is None}
-        return turned_off | {role: self.settings_of(role) for role in self.parts}
+        """Give the roles to keep: one turned off stays off, one that had no channel does not."""
+        turned_off = {role: _LEFT_OUT for role, chosen in self._decided.items() if chosen is None}
+        return turned_off | {role: self.settings_of(role) for role in self.assigned}
 
     def settings_of(self, role: Role) -> SignalSettings:
-        part, name = self.parts[role], names.SIGNALS[role]
-        choice, gain = part.choice, number(part.gain, f"{name}: the gain")
-        rate_hz = number(part.rate, f"{name}: the rate")
+        """Give one role's settings. Raises TiltwatchError for a missing or impossible field."""
+        chosen, name = self.assigned[role], names.SIGNALS[role]
+        choice, gain = chosen.choice, number(chosen.gain, f"{name}: the gain")
+        rate_hz = number(chosen.rate, f"{name}: the rate")
         if gain == 0 or (rate_hz is not None and rate_hz <= 0):
             raise TiltwatchError(f"{name}: the gain must not be 0, and the rate must be above 0.")
         if not (rate_hz or choice.header.rate_hz or self._rate_from_others(choice.header)):
             raise TiltwatchError(f"{name}: its stream declares no sampling rate. Type the rate.")
-        unit = part.unit.strip() or choice.header.channels[choice.columns[0]].unit
+        unit = chosen.unit.strip() or choice.header.channels[choice.columns[0]].unit
         if role == "bp" and gain is None and not is_unstated(unit) and mmhg_per(unit) is None:
             raise TiltwatchError(
                 f"{name} comes in {unit}. Type the mmHg for each {unit} as its gain; "
@@ -117,46 +127,52 @@ class RoleAssignment:
             )
         channel = choice.header.name if len(choice.columns) > 1 else choice.address
         return replace(
-            part.base, channel=channel, unit=part.unit.strip() or None, gain=gain, rate_hz=rate_hz
+            chosen.base,
+            channel=channel,
+            unit=chosen.unit.strip() or None,
+            gain=gain,
+            rate_hz=rate_hz,
         )
 
     def _rate_from_others(self, header: StreamHeader) -> bool:
         return any(
-            part.rate.strip() for part in self.parts.values() if part.choice.header == header
+            chosen.rate.strip()
+            for chosen in self.assigned.values()
+            if chosen.choice.header == header
         )
 
-    def _cast(self) -> None:
-        self.parts, self._open = {}, {}
-        for role, part in self._decided.items():
-            if part and part.choice.header in self.streams:
-                self.parts[role] = part
-            elif part:
-                self._miss(role, part.choice.address)
+    def _assign(self) -> None:
+        self.assigned, self._open = {}, {}
+        for role, chosen in self._decided.items():
+            if chosen and chosen.choice.header in self.streams:
+                self.assigned[role] = chosen
+            elif chosen:
+                self._miss(role, chosen.choice.address)
         for find in (self._named, self._as_last_time, self._recognised):
             for role in ROLES:
-                settled = role in self._decided or role in self.parts or role in self._open
-                if not settled and (part := find(role)) and not self._is_taken(part):
-                    self.parts[role] = part
+                settled = role in self._decided or role in self.assigned or role in self._open
+                if not settled and (chosen := find(role)) and not self._is_taken(chosen):
+                    self.assigned[role] = chosen
 
-    def _named(self, role: Role) -> Part | None:
+    def _named(self, role: Role) -> AssignedChannel | None:
         given = self._given[role]
         if given.channel is None or compact(given.channel) == "none":
             return None
         try:
-            return _part(named_choice(self.streams, role, given.channel), given)
+            return _assigned(named_choice(self.streams, role, given.channel), given)
         except TiltwatchError:
             self._miss(role, given.channel)
             return None
 
-    def _as_last_time(self, role: Role) -> Part | None:
+    def _as_last_time(self, role: Role) -> AssignedChannel | None:
         given, last = self._given[role], self._remembered.get(role)
         if given.channel is None and last and last.channel:
             with suppress(TiltwatchError):
                 choice = named_choice(self.streams, role, last.channel)
-                return _part(choice, last if given == SignalSettings() else given)
+                return _assigned(choice, last if given == SignalSettings() else given)
         return None
 
-    def _recognised(self, role: Role) -> Part | None:
+    def _recognised(self, role: Role) -> AssignedChannel | None:
         """As a test without a set-up would, but a missing gain or rate is asked for later."""
         given = self._given[role]
         if given.channel is not None:
@@ -173,10 +189,10 @@ class RoleAssignment:
             return None
         (found,) = wiring.inputs
         header = next(header for header in self.streams if header.name == found.stream)
-        return _part(Choice(header, found.columns), given)
+        return _assigned(Choice(header, found.columns), given)
 
-    def _is_taken(self, part: Part) -> bool:
-        return any(self.role_of(part.choice.header, column) for column in part.choice.columns)
+    def _is_taken(self, chosen: AssignedChannel) -> bool:
+        return any(self.role_of(chosen.choice.header, column) for column in chosen.choice.columns)
 
     def _miss(self, role: Role, channel: str) -> None:
         self._open[role] = (
@@ -185,7 +201,7 @@ class RoleAssignment:
 
 
 def number(text: str, what: str) -> float | None:
-    """With a decimal point or comma; None for an empty field."""
+    """Read a typed number, with a decimal point or comma; None for an empty field."""
     if not text.strip():
         return None
     with suppress(ValueError):
@@ -195,12 +211,13 @@ def number(text: str, what: str) -> float | None:
 
 
 def typed(value: float | None) -> str:
+    """Write a number as a field shows it."""
     return "" if value is None else f"{value:.12g}"
 
 
-def _part(choice: Choice, base: SignalSettings) -> Part:
-    return Part(choice, base, base.unit or "", typed(base.gain), typed(base.rate_hz))
+def _assigned(choice: Choice, base: SignalSettings) -> AssignedChannel:
+    return AssignedChannel(choice, base, base.unit or "", typed(base.gain), typed(base.rate_hz))
 
 
-def _holds(part: Part, header: StreamHeader, column: int) -> bool:
-    return part.choice.header.name == header.name and column in part.choice.columns
+def _holds(chosen: AssignedChannel, header: StreamHeader, column: int) -> bool:
+    return chosen.choice.header.name == header.name and column in chosen.choice.columns

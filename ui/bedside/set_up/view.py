@@ -35,13 +35,15 @@ _LOOKING = (
 
 
 class SetUpView(QWidget):
+    """Settles a `Plan` with the operator, starts the test, and hands it to `begin`."""
+
     def __init__(
         self, launcher: Launcher, plan: Plan, speaker: Speaker, begin: Callable[[Monitor], None]
     ) -> None:
         super().__init__()
         self._launcher, self._plan, self._speaker, self._begin = launcher, plan, speaker, begin
         self._memory = recall()
-        self._casting = RoleAssignment(plan.settings.signals, self._memory.signals)
+        self._assignment = RoleAssignment(plan.settings.signals, self._memory.signals)
         self._headers: Sequence[StreamHeader] | None = None
         self._replay: Path | None = None
         self._reading: Future[Path | None] | None = None
@@ -66,6 +68,7 @@ class SetUpView(QWidget):
             self.open_recording(plan.replay)
 
     def frame(self, wall_s: float) -> None:
+        """Follow the streams and their previews, or a recording that is being read."""
         if wall_s - self._refreshed_s < _REFRESH_S:
             return
         self._refreshed_s = wall_s
@@ -77,7 +80,7 @@ class SetUpView(QWidget):
             self._take_recording(self._reading)
 
     def open_recording(self, path: Path | None) -> None:
-        """None turns back to live streams."""
+        """Begin to read a recording; None turns back to live streams."""
         if self._reading:
             return
         reading: Future[Path | None] = Future()
@@ -95,6 +98,7 @@ class SetUpView(QWidget):
         self.report("")
 
     def start(self) -> None:
+        """Start the test, or show why it cannot start."""
         if not self.start_button.isEnabled():
             return
         plan, made = self._draft(), None
@@ -121,16 +125,17 @@ class SetUpView(QWidget):
             obstacle = str(error)
         self.problem.setText(problem or ("" if self._reading else obstacle))
         self.problem.setVisible(bool(self.problem.text()))
-        self.chosen.setText("\n".join(self._casting.outline()))
+        self.chosen.setText("\n".join(self._assignment.outline()))
         self.chosen.setVisible(not problem)
         self.start_button.setEnabled(not obstacle and self._reading is None)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Start on Enter."""
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and not event.isAutoRepeat():
             self.start()
 
     def _draft(self) -> Plan:
-        signals = self._casting.signals()
+        signals = self._assignment.signals()
         settings = replace(
             self._plan.settings,
             ecg=signals["ecg"],
@@ -144,7 +149,7 @@ class SetUpView(QWidget):
 
     def _remember(self, plan: Plan, folder: str) -> None:
         """A recording's channels are not kept: they may be named after a patient."""
-        signals = self._memory.signals if plan.replay else self._casting.to_remember()
+        signals = self._memory.signals if plan.replay else self._assignment.to_remember()
         parent = self._memory.parent if self.form.names_study else folder
         remember(Memory(self.form.protocol_source, parent, signals))
 
@@ -152,14 +157,14 @@ class SetUpView(QWidget):
         headers = list(self._launcher.streams())
         if headers != self._headers:
             self._headers = headers
-            self._casting.see(headers)
+            self._assignment.see(headers)
             self._source.setText(
                 f"Recording {self._replay.name}" if self._replay else "Live streams"
             )
             self._live.setVisible(self._replay is not None)
-            is_table = self._casting.has_beat_table
+            is_table = self._assignment.has_beat_table
             self.channels.rebuild(
-                self._casting, "A table of beats, without waveforms." if is_table else _LOOKING
+                self._assignment, "A table of beats, without waveforms." if is_table else _LOOKING
             )
 
     def _take_recording(self, reading: Future[Path | None]) -> None:
@@ -168,7 +173,7 @@ class SetUpView(QWidget):
         if error is None:
             self._replay = reading.result()
             remembered = {} if self._replay else self._memory.signals
-            self._casting = RoleAssignment(self._plan.settings.signals, remembered)
+            self._assignment = RoleAssignment(self._plan.settings.signals, remembered)
         self._follow_streams()
         self.report(str(error or ""))
 
