@@ -8,6 +8,7 @@ from typing import Literal, Protocol, runtime_checkable
 from ...dsp.records import Floats, Role
 from ..channels.wiring import Wiring
 from ..config.settings import Settings
+from ..engine.messages import Action
 from ..engine.outputs import Output
 from ..recording import StreamHeader
 
@@ -50,6 +51,14 @@ class Monitor(Protocol):
     def roles(self) -> frozenset[Role]:
         """The signals that the test has; a beat table gives `ecg` and `bp` without waveforms."""
 
+    @property
+    def resumed_at_s(self) -> float | None:
+        """In a resumed test, the time of the last sample before the interruption."""
+
+    @property
+    def earlier_actions(self) -> Sequence[Action]:
+        """In a resumed test, what the operator did before the interruption."""
+
     def drain(self) -> list[Output]:
         """The engine's outputs since the last call, without the traces."""
 
@@ -80,6 +89,8 @@ class Plan:
     out: Path | None = None
     """None for a new dated folder."""
     replay: Path | None = None
+    resume: Path | None = None
+    """An interrupted study in which the test goes on, with that study's own settings."""
 
 
 @runtime_checkable

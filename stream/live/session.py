@@ -4,11 +4,12 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from queue import SimpleQueue
+from typing import Any
 
 import numpy as np
 
@@ -45,6 +46,8 @@ class RunOptions:
     marks: tuple[Marker, ...] = ()
     wait_s: float = math.inf
     """How long to wait for the source at the start."""
+    source_note: Mapping[str, Any] = field(default_factory=dict)
+    """Plain data that is kept while the study is open, to find the source again after a crash."""
     announce: Tell = lambda text: None
     """Is told which channels were chosen."""
 
@@ -58,6 +61,8 @@ class LiveMonitor:
         self.folder: Path = new_study_folder(plan.out)
         self.wiring: Wiring | None = None
         self.has_study = False
+        self.resumed_at_s: float | None = None
+        self.earlier_actions: Sequence[Action] = ()
         self._source, self._options = source, options
         self._status = Status("starting")
         self._outbox = Outbox()
