@@ -23,9 +23,11 @@ class SeenBeat(NamedTuple):
 
 
 class BeatLog:
+    """The latest QRS complexes or pulses, with the state of their signal."""
+
     def __init__(self, present: bool, report_delay_s: float) -> None:
         self.state: SignalState = "ok" if present else "lost"
-        self.signs: deque[SeenBeat] = deque(maxlen=_KEPT_BEATS)
+        self.seen: deque[SeenBeat] = deque(maxlen=_KEPT_BEATS)
         self.last_s = -math.inf
         self._report_delay_s = report_delay_s
         self._changed_s = -math.inf
@@ -33,46 +35,50 @@ class BeatLog:
 
     @property
     def watching(self) -> bool:
-        """A signal that has never shown a heart may not be on the patient yet."""
+        """Whether a silence would mean something: the signal is sound and has shown a heart."""
         return self.state == "ok" and self._trusted_count >= _ARMING_BEATS
 
     @property
     def ended_cleanly(self) -> bool:
-        return bool(self.signs) and self.signs[-1].trusted and self._changed_s <= self.last_s
+        """Whether the last beat was trusted, and no fault has come since."""
+        return bool(self.seen) and self.seen[-1].trusted and self._changed_s <= self.last_s
 
     def add(self, time_s: float, trusted: bool, joined: bool = True) -> None:
+        """Take a beat. `joined` is false where a fault lies since the one before."""
         if time_s > self.last_s:
             trusted = trusted and self.state == "ok"
-            self.signs.append(SeenBeat(time_s, trusted, joined and self._changed_s <= self.last_s))
+            self.seen.append(SeenBeat(time_s, trusted, joined and self._changed_s <= self.last_s))
             self.last_s = time_s
             self._trusted_count += trusted
 
     def change(self, change: SignalChange) -> None:
+        """Take a new state. A fault that is dated back takes the trust from the beats in it."""
         if change.state == self.state:
             return
         self.state, self._changed_s = change.state, change.time_s
-        for index, sign in enumerate(list(self.signs)):
-            if change.state != "ok" and sign.time_s >= change.time_s:
-                self.signs[index] = sign._replace(trusted=False)
+        for index, beat in enumerate(list(self.seen)):
+            if change.state != "ok" and beat.time_s >= change.time_s:
+                self.seen[index] = beat._replace(trusted=False)
 
     def silence_s(self, now_s: float) -> float:
-        """For how long it has surely watched and seen nothing."""
+        """Give the time for which it has surely watched and seen nothing."""
         if not self.watching:
             return 0.0
         restarted_s = self._changed_s + _RESTART_S if self._changed_s > self.last_s else -math.inf
         return now_s - self._report_delay_s - max(self.last_s, restarted_s)
 
     def count(self, start_s: float, end_s: float = math.inf, only_trusted: bool = False) -> int:
+        """Count the beats between two times."""
         found = 0
-        for sign in reversed(self.signs):
-            if sign.time_s <= start_s:
+        for beat in reversed(self.seen):
+            if beat.time_s <= start_s:
                 break
-            found += sign.time_s < end_s and (sign.trusted or not only_trusted)
+            found += beat.time_s < end_s and (beat.trusted or not only_trusted)
         return found
 
     def intervals(self) -> Iterator[tuple[float, float]]:
-        """The latest unbroken intervals between trusted signs, newest first."""
-        for later, earlier in pairwise(reversed(self.signs) if self.watching else ()):
+        """The latest unbroken intervals between trusted beats, newest first."""
+        for later, earlier in pairwise(reversed(self.seen) if self.watching else ()):
             if not (later.joined and later.trusted and earlier.trusted):
                 return
             yield earlier.time_s, later.time_s

@@ -3,14 +3,13 @@
 import math
 from collections.abc import Callable
 
-from ..vitals.intervals import OWN_PULSE_S, OWN_PULSE_SHARE
+from ..vitals.cross_check import ORPHAN_PULSES, own_pulse_s
 from .beat_log import BeatLog
 from .latch import CLEAR, NEAR, UNKNOWN, Verdict
 from .settings import AlertSettings
 
 _QRS_DELAY_S, _PULSE_DELAY_S = 0.35, 0.45
 _PULSE_DUE_S = 0.8  # from a QRS until its pulse has been reported
-_ORPHAN_PULSES = 3
 _DEFICIT_GRACE_S = 1.0
 _SLOW_INTERVALS = 3
 _AVERAGE_S = 5.0
@@ -19,22 +18,24 @@ _EVEN_RATIO = 1.25
 
 
 class Heartbeat:
+    """Judges the conditions of the alerts on the heart."""
+
     def __init__(self, has_ecg: bool, has_pressure: bool, settings: AlertSettings) -> None:
         self.ecg = BeatLog(has_ecg, _QRS_DELAY_S)
         self.pressure = BeatLog(has_pressure, _PULSE_DELAY_S)
         self.rate_bpm = math.nan
         """Over the last few seconds; NaN where they hold a fault."""
-        self._settings = settings
+        self.settings = settings
         self._qrs_s: list[float] = []
         self._intervals_s: list[float] = []
 
     @property
     def ecg_works(self) -> bool:
-        """Pulses that go on without any QRS show a fault which the ECG's detector did not see."""
-        return self.ecg.watching and self.pressure.count(self.ecg.last_s) < _ORPHAN_PULSES
+        """Whether the ECG is sound. Pulses without a QRS show a fault that its detector missed."""
+        return self.ecg.watching and self.pressure.count(self.ecg.last_s) < ORPHAN_PULSES
 
     def take_stock(self) -> None:
-        """To be called after either witness has news."""
+        """Work out the latest intervals and the rate, after either signal has news."""
         self._qrs_s = _latest_s(self.ecg, self._has_pulse) if self.ecg_works else []
         self._intervals_s = self._qrs_s
         if len(self._qrs_s) < _SLOW_INTERVALS:
@@ -43,7 +44,8 @@ class Heartbeat:
         self.rate_bpm = 60 * len(self._intervals_s) / total_s if total_s >= _AVERAGE_S else math.nan
 
     def pause(self, now_s: float) -> Verdict:
-        limit_s = self._settings.pause_s
+        """Judge whether the heart stands still, which only an ECG can show."""
+        limit_s = self.settings.pause_s
         if now_s - self.ecg.last_s < limit_s:
             # One that ends before its length could be confirmed is a pause all the same.
             if self._qrs_s and self._qrs_s[0] >= limit_s:
@@ -54,7 +56,8 @@ class Heartbeat:
         return CLEAR if now_s - self.pressure.last_s < limit_s else UNKNOWN
 
     def no_pulse(self, now_s: float, paused: bool) -> Verdict:
-        limit_s, last_s = self._settings.no_pulse_s, self.pressure.last_s
+        """Judge whether the pulses have stopped, other than in a pause."""
+        limit_s, last_s = self.settings.no_pulse_s, self.pressure.last_s
         if now_s - last_s < limit_s:
             return CLEAR
         silence_s = self.pressure.silence_s(now_s)
@@ -73,18 +76,20 @@ class Heartbeat:
         return Verdict("met", f"no pulse for {limit_s:g} s, and no usable ECG")
 
     def bradycardia(self) -> Verdict:
+        """Judge whether the last three intervals are too slow."""
         latest_s = self._intervals_s[:_SLOW_INTERVALS]
         if len(latest_s) < _SLOW_INTERVALS:
             return UNKNOWN
         # By the mean alone, a single pause would be a bradycardia.
         mean_bpm, middle_bpm = 60 * len(latest_s) / sum(latest_s), 60 / sorted(latest_s)[1]
-        limit_bpm = self._settings.bradycardia_bpm
+        limit_bpm = self.settings.bradycardia_bpm
         if max(mean_bpm, middle_bpm) < limit_bpm:
             return Verdict("met", f"{math.floor(mean_bpm)} a minute, under {limit_bpm:g}")
         return CLEAR if mean_bpm > limit_bpm * (1 + _RATE_MARGIN) else NEAR
 
     def tachycardia(self) -> Verdict:
-        limit_bpm = self._settings.tachycardia_bpm
+        """Judge whether the rate of the last seconds is too fast."""
+        limit_bpm = self.settings.tachycardia_bpm
         if math.isnan(self.rate_bpm):
             return UNKNOWN
         if self.rate_bpm > limit_bpm:
@@ -107,7 +112,7 @@ class Heartbeat:
         """For how long neither a QRS nor a pulse has come, as far as the ECG can show that."""
         if self.ecg_works:
             silence_s = self.ecg.silence_s(now_s)
-            start_s = max(now_s - _QRS_DELAY_S - silence_s, now_s - 2 * self._settings.pause_s)
+            start_s = max(now_s - _QRS_DELAY_S - silence_s, now_s - 2 * self.settings.pause_s)
             return 0.0 if self._has_pulse(start_s, now_s) else silence_s
         if self.ecg.state == "flat" and self.ecg.last_s > self.pressure.last_s - _AVERAGE_S:
             # A very quiet asystole looks like a loose lead, but a loose lead stops no pulses.
@@ -116,20 +121,18 @@ class Heartbeat:
 
     def _has_pulse(self, start_s: float, end_s: float) -> bool:
         """Whether a pulse shows a heartbeat between two times that have no QRS between them."""
-        length_s = end_s - start_s
-        own_s = max(OWN_PULSE_S, OWN_PULSE_SHARE * length_s)
-        return length_s > 2 * OWN_PULSE_S and self.pressure.count(start_s + own_s, end_s) > 0
+        return self.pressure.count(start_s + own_pulse_s(end_s - start_s), end_s) > 0
 
     def _has_empty_beat(self, start_s: float, end_s: float) -> bool:
         """Whether a QRS without a pulse lies between two pulses."""
         return self.ecg.state == "ok" and self.ecg.count(start_s, end_s, only_trusted=True) > 1
 
 
-def _latest_s(witness: BeatLog, hides_a_beat: Callable[[float, float], bool]) -> list[float]:
+def _latest_s(log: BeatLog, hides_a_beat: Callable[[float, float], bool]) -> list[float]:
     """The lengths of as many unbroken intervals as a rate needs, newest first."""
     lengths_s: list[float] = []
     total_s = 0.0
-    for start_s, end_s in witness.intervals():
+    for start_s, end_s in log.intervals():
         if hides_a_beat(start_s, end_s):
             break
         lengths_s.append(end_s - start_s)

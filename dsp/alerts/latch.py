@@ -10,7 +10,7 @@ _UNJUDGED_S = 20.0
 
 
 class Verdict(NamedTuple):
-    """`near` is the margin between `met` and `clear`, in which an alert stays as it is."""
+    """How a condition stands. Between `met` and `clear` lies `near`, which changes nothing."""
 
     state: Literal["met", "near", "clear", "unknown"]
     detail: str = ""
@@ -20,12 +20,15 @@ NEAR, CLEAR, UNKNOWN = Verdict("near"), Verdict("clear"), Verdict("unknown")
 
 
 class Latch:
+    """Turns the verdicts on one condition into the start and the end of its alert."""
+
     def __init__(self, name: AlertName, priority: Literal["high", "medium"]) -> None:
         self._name, self._priority = name, priority
         self._raised = False
         self._unclear_s = self._judged_s = -math.inf
 
     def update(self, now_s: float, verdict: Verdict) -> Alert | None:
+        """Take the verdict of this moment, and give the alert if it is raised or ends."""
         if not self._raised:
             if verdict.state != "met":
                 return None

@@ -3,14 +3,13 @@
 import math
 from collections.abc import Collection
 
-from ..records import Beat, Pulse, RhythmChange, Role, SignalChange
+from ..records import TRUSTED, Beat, Pulse, RhythmChange, Role, SignalChange
 from .heartbeat import Heartbeat
 from .latch import UNKNOWN, Latch, Verdict
 from .pressure_fall import PressureWatcher
 from .rows import Alert
 from .settings import AlertSettings
 
-_TRUSTED = ("good", "ectopic", "weak")
 _STALE_S = 3.0
 
 
@@ -26,15 +25,25 @@ class AlertMonitor:
         self._heart_news = self._pressure_news = False
         self._verdicts: dict[Latch, Verdict] = {}
 
+    def set_limits(self, settings: AlertSettings) -> None:
+        """Judge by these limits from now on."""
+        self._heart.settings = self._pressure.settings = settings
+        self._heart_news = True
+
+    def shift_pressure(self, sbp_mmhg: float, dbp_mmhg: float, map_mmhg: float) -> None:
+        """Move the remembered pulses by a change of the cuff correction, so that it is no fall."""
+        self._pressure.shift(sbp_mmhg, dbp_mmhg)
+
     def observe(self, record: Beat | Pulse | SignalChange | RhythmChange) -> None:
+        """Take one detection."""
         self._heart_news = True
         match record:
             case Beat():
-                trusted = record.quality in _TRUSTED
+                trusted = record.quality in TRUSTED
                 self._heart.ecg.add(record.time_s, trusted, math.isfinite(record.rr_ms))
             case Pulse():
-                self._heart.pressure.add(record.time_s, record.quality in _TRUSTED)
-                if record.quality in _TRUSTED and self._heart.pressure.state == "ok":
+                self._heart.pressure.add(record.time_s, record.quality in TRUSTED)
+                if record.quality in TRUSTED and self._heart.pressure.state == "ok":
                     self._pressure.pulses.add(record, self._heart.rate_bpm)
                     self._pressure_news = True
             case RhythmChange():

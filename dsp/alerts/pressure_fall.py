@@ -33,16 +33,24 @@ _NARROW_SHARE, _SURGE_SHARE, _SLOWING_SHARE = 0.82, 1.06, 0.92
 
 
 class PressureWatcher:
+    """Judges the conditions of the alerts on pressure."""
+
     def __init__(self, settings: AlertSettings) -> None:
         self.pulses = RecentPulses()
         self.in_af = False
-        self._settings = settings
+        self.settings = settings
         self._usual_mmhg = self._usual_width_mmhg = math.nan
         self._usual_due_s = -math.inf
 
+    def shift(self, sbp_mmhg: float, dbp_mmhg: float) -> None:
+        """Move all that is remembered by a change of the cuff correction."""
+        self.pulses.shift(sbp_mmhg, dbp_mmhg)
+        self._usual_due_s = -math.inf
+
     def low(self) -> Verdict:
+        """Judge whether systolic pressure is under its limit."""
         levels_mmhg = filter(math.isfinite, map(self._sbp_mmhg, _LOW_WINDOWS_S))
-        level_mmhg, limit_mmhg = next(levels_mmhg, math.nan), self._settings.low_sbp_mmhg
+        level_mmhg, limit_mmhg = next(levels_mmhg, math.nan), self.settings.low_sbp_mmhg
         if math.isnan(level_mmhg):
             return UNKNOWN
         if level_mmhg < limit_mmhg:
@@ -50,9 +58,10 @@ class PressureWatcher:
         return CLEAR if level_mmhg > limit_mmhg + _LOW_MARGIN_MMHG else NEAR
 
     def fall(self) -> Verdict:
+        """Judge whether pressure falls as it does before a faint."""
         self._follow_usual()
         level_mmhg = self._sbp_mmhg(_LEVEL_S)
-        fall_share = (self._usual_mmhg - level_mmhg) / self._settings.fall_mmhg
+        fall_share = (self._usual_mmhg - level_mmhg) / self.settings.fall_mmhg
         if math.isnan(fall_share):
             return UNKNOWN
         if fall_share < _UNDER_WAY_SHARE:
@@ -63,7 +72,7 @@ class PressureWatcher:
         return NEAR
 
     def _warning_sign(self, level_mmhg: float, fall_share: float) -> str:
-        settings, earlier_mmhg = self._settings, self._sbp_mmhg(*_EARLIER)
+        settings, earlier_mmhg = self.settings, self._sbp_mmhg(*_EARLIER)
         limit_mmhg = max(settings.fall_under_mmhg, _DEEP_SHARE * self._usual_mmhg)
         step_mmhg = earlier_mmhg - level_mmhg
         coming_mmhg = level_mmhg - min(step_mmhg, _MOST_STEP_MMHG)

@@ -24,9 +24,11 @@ class RecentPulses:
 
     @property
     def latest_s(self) -> float:
+        """The time of the newest pulse."""
         return self._times_s[-1] if self._times_s else -math.inf
 
     def add(self, pulse: Pulse, heart_rate_bpm: float) -> None:
+        """Take a trusted pulse, with the heart rate at that moment."""
         if pulse.time_s <= self.latest_s:
             return
         before, self._before = self._before, pulse
@@ -38,14 +40,21 @@ class RecentPulses:
         if self._times_s[0] < pulse.time_s - 2 * KEPT_S:
             self._drop(slice(bisect_left(self._times_s, pulse.time_s - KEPT_S)))
 
+    def shift(self, sbp_mmhg: float, dbp_mmhg: float) -> None:
+        """Move every pulse by a change of the cuff correction."""
+        self.sbp_mmhg[:] = [each + sbp_mmhg for each in self.sbp_mmhg]
+        widening_mmhg = sbp_mmhg - dbp_mmhg
+        self.pulse_pressure_mmhg[:] = [each + widening_mmhg for each in self.pulse_pressure_mmhg]
+        self._before = None
+
     def retract(self, since_s: float) -> None:
-        """A fault has been dated back to this time."""
+        """Take back the pulses since the time to which a fault has been dated back."""
         self._drop(slice(bisect_left(self._times_s, since_s), None))
 
     def median(
         self, column: list[float], from_s: float, to_s: float = 0.0, least: int = _LEAST_PULSES
     ) -> float:
-        """NaN with too few values."""
+        """Give a column's median over a window, or NaN with too few values."""
         latest_s = self.latest_s
         first = bisect_left(self._times_s, latest_s - from_s)
         stop = bisect_left(self._times_s, latest_s - to_s) if to_s else None

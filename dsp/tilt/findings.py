@@ -56,6 +56,7 @@ class FindingsTracker:
         self._given: tuple[Finding, ...] = ()
 
     def update(self, history: History) -> Sequence[Findings]:
+        """Judge the episodes that are due, and give the findings if they have changed."""
         now_s = history.now_s
         if (timeline := (history.phases, history.markers)) != self._timeline:
             self._timeline, self._episodes = timeline, _episodes(history, self._settings)
@@ -67,6 +68,7 @@ class FindingsTracker:
         return self._give(now_s, _in_order([self._found.get(each, []) for each in self._episodes]))
 
     def finish(self, history: History) -> Sequence[Findings]:
+        """Give the findings of the whole test, if they differ from the last given."""
         return self._give(history.now_s, find_findings(history, self._settings, self._age_years))
 
     def _give(self, now_s: float, findings: tuple[Finding, ...]) -> list[Findings]:

@@ -11,7 +11,10 @@ _MOST_AF_SHARE = 0.2
 
 
 def postural_tachycardia(response: Response, age_years: float | None) -> Finding | None:
-    """The caller rules out orthostatic hypotension. An unknown age counts as adult."""
+    """Find the first sustained rise of heart rate. An unknown age counts as adult.
+
+    The caller rules out orthostatic hypotension.
+    """
     settings = response.settings
     young = age_years is not None and age_years < _ADULT_YEARS
     limit_bpm = settings.adolescent_rise_bpm if young else settings.tachycardia_rise_bpm

@@ -13,6 +13,7 @@ _LONGEST_SEGMENT_S = 900.0
 
 
 def consensus_pressor_response(response: Response) -> Finding | None:
+    """Find the first sustained rise of systolic pressure."""
     settings = response.settings
     high = runs(-response.sbp_fall_mmhg >= settings.pressor_rise_mmhg, settings.sustained_s)
     if not high:
@@ -37,7 +38,7 @@ def consensus_pressor_response(response: Response) -> Finding | None:
 
 
 def group_a_pressor_response(response: Response, final: bool) -> Finding | None:
-    """It waits for the whole segment, unless the tilt or the test is over."""
+    """Compare the first beats of the tilt with the last of rest, once all have come."""
     history, tilt = response.history, response.tilt
     rest_end_s = min(tilt.start_s, tilt.baseline.end_s + response.settings.baseline_margin_s)
     rest = trusted_pulses(history, max(tilt.supine_s, rest_end_s - _LONGEST_SEGMENT_S), rest_end_s)

@@ -66,6 +66,7 @@ class Response:
         numbers: Mapping[str, float],
         baseline: Span | None = None,
     ) -> Finding:
+        """Make a finding of this tilt, in the phase in which its time lies."""
         phase = phase_name_at(self.history.phases, time_s)
         used = baseline or self.tilt.baseline
         return Finding(name, title, phase, time_s, detail, defined(numbers), used)
@@ -78,9 +79,11 @@ class Response:
 
 
 def defined(numbers: Mapping[str, float]) -> dict[str, float]:
+    """Round a finding's numbers, and leave out those that are undefined."""
     return {name: round(float(value), 1) for name, value in numbers.items() if math.isfinite(value)}
 
 
 def minutes(time_s: float) -> str:
+    """Write a duration as minutes and seconds, such as 2:05."""
     whole_s = round(time_s)
     return f"{whole_s // 60}:{whole_s % 60:02d}"

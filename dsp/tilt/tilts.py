@@ -25,7 +25,7 @@ class Tilt:
 
 
 def tilts_of(phases: Sequence[Phase], settings: FindingSettings) -> list[Tilt]:
-    """A tilt after too short a rest keeps the baseline of the one before."""
+    """Group upright phases into tilts. One after too short a rest keeps the earlier baseline."""
     tilts: list[Tilt] = []
     for upright, group in groupby(phases, key=lambda phase: phase.upright):
         if upright:
@@ -41,15 +41,17 @@ def tilts_of(phases: Sequence[Phase], settings: FindingSettings) -> list[Tilt]:
 
 
 def baseline_before(tilt_s: float, supine_s: float, settings: FindingSettings) -> Span:
-    """The margin before the tilt shrinks where it would take most of a short rest."""
+    """Give a tilt's baseline. The margin shrinks where it would take most of a short rest."""
     margin_s = min(settings.baseline_margin_s, max(tilt_s - supine_s, 0.0) / 2)
     end_s = tilt_s - margin_s
     return Span(min(max(tilt_s - settings.baseline_s, supine_s), end_s), end_s, "baseline")
 
 
 def latest_tilt(tilts: Sequence[Tilt], time_s: float) -> Tilt | None:
+    """Give the last tilt that had begun by this time."""
     return next((tilt for tilt in reversed(tilts) if tilt.start_s <= time_s), None)
 
 
 def phase_name_at(phases: Sequence[Phase], time_s: float) -> str:
+    """Name the phase in which a time lies."""
     return next((phase.name for phase in reversed(phases) if phase.start_s <= time_s), "")

@@ -31,7 +31,7 @@ _CLASSES = {
 def vasis_class(
     history: History, syncope_s: float, tilt: Tilt | None, settings: FindingSettings, final: bool
 ) -> Finding:
-    """`tilt` is the one in which it happened, if any."""
+    """Classify a marked syncope. `tilt` is the one in which it happened, if any."""
     # Lying down slows the heart by itself, so the fall of rate is judged while upright.
     start_s, down_s = (tilt.start_s, tilt.end_s) if tilt else (0.0, math.inf)
     fainted_s = min(syncope_s, down_s)

@@ -16,7 +16,7 @@ _LONGEST_BREATH_S = 20.0
 
 @dataclass(frozen=True)
 class Means:
-    """NaN where the stretch holds no trustworthy value."""
+    """The vital signs of a stretch. NaN where it holds no trustworthy value."""
 
     heart_rate_bpm: float = math.nan
     sbp_mmhg: float = math.nan
@@ -37,6 +37,7 @@ class Trends:
 
 
 def means(history: History, start_s: float, end_s: float) -> Means:
+    """Average each vital sign over a stretch."""
     if end_s <= start_s:
         return Means()
     pulses = trusted_pulses(history, start_s, end_s)
@@ -68,6 +69,7 @@ def trends(history: History, start_s: float, end_s: float, average_s: float) -> 
 
 
 def breathing_rate_bpm(history: History, start_s: float, end_s: float) -> float:
+    """Give the mean rate of the breaths of a stretch that touch no fault."""
     first, stop = history.breaths.time_s.searchsorted((start_s, end_s))
     peaks_s = history.breaths.time_s[first:stop]
     breaths = Intervals(peaks_s[:-1], peaks_s[1:])
@@ -76,6 +78,7 @@ def breathing_rate_bpm(history: History, start_s: float, end_s: float) -> float:
 
 
 def finite_mean(values: Floats) -> float:
+    """Average the finite values; NaN if there is none."""
     finite = values[np.isfinite(values)]
     return float(finite.sum()) / len(finite) if len(finite) else math.nan
 

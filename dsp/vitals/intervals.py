@@ -7,12 +7,11 @@ import numpy as np
 
 from ..history import History, PulseSeries
 from ..records import Flags, Floats, Role
+from .cross_check import missed_qrs
 
 _REACH_S = 90.0  # longer than any asystole that ends
 # A beat may be held back until the next has come, so a silence means nothing until it is this long.
 _LEAST_SILENCE_S, _LEAST_SILENCE_INTERVALS, _SURE_SILENCE_S = 2.5, 2.3, 4.0
-# A QRS's pulse comes within this time or share of the interval; a later one shows a missed QRS.
-OWN_PULSE_S, OWN_PULSE_SHARE = 0.7, 0.45
 
 
 @dataclass(frozen=True)
@@ -30,13 +29,16 @@ class Intervals:
 
     @property
     def length_s(self) -> Floats:
+        """How long each lasts."""
         return self.end_s - self.start_s
 
     @property
     def rate_bpm(self) -> float:
+        """Their mean rate; NaN if there is none."""
         return 60 * len(self) / float(self.length_s.sum()) if len(self) else math.nan
 
     def cover(self, start_s: float, end_s: float) -> bool:
+        """Tell whether they span a stretch without a break."""
         reach = len(self) > 0 and self.start_s[0] <= start_s and self.end_s[-1] >= end_s
         return bool(reach and (self.start_s[1:] == self.end_s[:-1]).all())
 
@@ -59,29 +61,28 @@ def heart_intervals(history: History, start_s: float, end_s: float) -> Intervals
 
 
 def qrs_intervals(history: History, start_s: float, end_s: float) -> Intervals:
+    """Give the ECG's intervals, but for those in which a pulse shows that it missed a QRS."""
     beats, rows = history.beats, _rows_around(history.beats.time_s, start_s, end_s)
-    trusted = beats.good[rows] | beats.ectopic[rows]
+    trusted = beats[rows].trusted
     joined = trusted[:-1] & trusted[1:] & np.isfinite(beats.rr_ms[rows][1:])
     found = _between(history, "ecg", beats.time_s[rows], joined, end_s)
-    pulses_s = history.pulses.time_s
-    late_s = found.start_s + np.maximum(OWN_PULSE_S, OWN_PULSE_SHARE * found.length_s)
-    missed = pulses_s.searchsorted(found.end_s) > pulses_s.searchsorted(late_s)
-    return found[~(missed & (found.length_s > 2 * OWN_PULSE_S))]
+    return found[~missed_qrs(found.start_s, found.end_s, history.pulses.time_s)]
 
 
 def pulse_intervals(history: History, start_s: float, end_s: float) -> Intervals:
-    """Those in which the ECG does not show that the heart went on beating."""
+    """Give the pulses' intervals, but for those in which the ECG shows a further beat."""
     pulses, rows = history.pulses, _rows_around(history.pulses.time_s, start_s, end_s)
-    trusted = pulses.good[rows] | pulses.ectopic[rows] | pulses.weak[rows]
+    trusted = pulses[rows].trusted
     found = _between(history, "bp", pulses.time_s[rows], trusted[:-1] & trusted[1:], end_s)
     beats_s = history.beats.time_s
     return found[beats_s.searchsorted(found.end_s) - beats_s.searchsorted(found.start_s) < 2]
 
 
 def trusted_pulses(history: History, start_s: float, end_s: float) -> PulseSeries:
+    """Give the pulses of a stretch that a heart made, outside any fault."""
     pulses = history.pulses.between(start_s, end_s)
     clear = clear_of_faults(history, "bp", pulses.time_s, pulses.time_s)
-    return pulses[(pulses.good | pulses.ectopic | pulses.weak) & clear]
+    return pulses[pulses.trusted & clear]
 
 
 def pulse_deficit(history: History, start_s: float, end_s: float) -> tuple[int, int] | None:
@@ -90,7 +91,7 @@ def pulse_deficit(history: History, start_s: float, end_s: float) -> tuple[int, 
     It compares counts, so the delay of the pressure device does not matter.
     """
     beats = history.beats.between(start_s, end_s)
-    beats_s = beats.time_s[beats.good | beats.ectopic]
+    beats_s = beats.time_s[beats.trusted]
     if not len(beats_s):
         return None
     first, stop = history.pulses.time_s.searchsorted((start_s, beats_s[-1]))

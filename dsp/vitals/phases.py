@@ -54,6 +54,8 @@ class Extremes:
 
 @dataclass(frozen=True)
 class PhaseVitals:
+    """The vital signs of one phase."""
+
     means: Means
     pulse_deficit: int | None
     """QRS complexes that brought no pulse; None without both signals."""
@@ -67,6 +69,7 @@ class PhaseVitals:
 
 
 def phase_vitals(history: History, phase: Phase, settings: FindingSettings) -> PhaseVitals:
+    """Work out a phase's means, timed readings and extremes."""
     span = Span(phase.start_s, min(phase.end_s, history.now_s))
     deficit = pulse_deficit(history, span.start_s, span.end_s)
     return PhaseVitals(
@@ -83,7 +86,7 @@ def phase_vitals(history: History, phase: Phase, settings: FindingSettings) -> P
 
 
 def phase_baseline(history: History, phase: Phase, settings: FindingSettings) -> Baseline:
-    """That of the latest tilt, or of the first for the rest before it; else the test's end."""
+    """Give the baseline of the latest tilt, else of the first, else at the test's end."""
     tilts = tilts_of(history.phases, settings)
     tilt = latest_tilt(tilts, phase.start_s) or next(iter(tilts), None)
     span = tilt.baseline if tilt else baseline_before(history.now_s, 0.0, settings)
@@ -91,10 +94,12 @@ def phase_baseline(history: History, phase: Phase, settings: FindingSettings) ->
 
 
 def overall_extremes(history: History, settings: FindingSettings) -> Extremes:
+    """Give the extremes of the whole test."""
     return _extremes(history, Span(0.0, history.now_s), settings)
 
 
 def overall_trends(history: History, settings: FindingSettings) -> Trends:
+    """Give the short averages of the whole test."""
     return trends(history, 0.0, history.now_s, settings.average_s)
 
 

@@ -25,4 +25,5 @@ def runs(met: Flags, least_s: float = 0.0) -> list[slice]:
 
 
 def lowest_at(values: Floats) -> int | None:
+    """Give the index of the lowest value; None if none is finite."""
     return int(np.nanargmin(values)) if np.isfinite(values).any() else None

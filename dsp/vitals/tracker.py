@@ -13,6 +13,7 @@ from .intervals import heart_intervals, pulse_deficit, trusted_pulses
 from .rows import Vitals
 
 _STALE_S = 4.0
+_LEAST_PAUSE_S = 2.0
 _STALE_IN_CALIBRATION_S = 8.0
 _AF_AVERAGES = 2  # the rate of a few beats in AF is mostly chance
 _BREATHING_WINDOW_S = 32.0
@@ -23,7 +24,7 @@ _FAULT_MEMORY_S = 180.0
 
 
 class VitalsTracker:
-    """Baselines are those of the latest tilt, and NaN before the first."""
+    """Gives the vital signs each second, with the baseline of the latest tilt."""
 
     def __init__(self, settings: FindingSettings) -> None:
         self._settings = settings
@@ -35,6 +36,7 @@ class VitalsTracker:
         self._deficit: tuple[int, int] | None = None
 
     def update(self, history: History) -> Sequence[Vitals]:
+        """Give the row for this second."""
         now_s, average_s = history.now_s, self._settings.average_s
         begun = [phase for phase in history.phases if phase.start_s <= now_s]
         if (context := (begun, history.faults)) != self._context:
@@ -63,6 +65,7 @@ class VitalsTracker:
         return self.update(history)
 
     def finish(self, history: History) -> Sequence[Vitals]:
+        """Give nothing, since no row is held back."""
         return []
 
     def _follow_context(self, history: History) -> None:
@@ -83,7 +86,7 @@ def _heart_rate_bpm(history: History, average_s: float) -> float:
     intervals = heart_intervals(history, now_s - average_s - _STALE_S, math.inf)
     if not len(intervals) or (last_s := intervals.end_s[-1]) < now_s - _STALE_S:
         return math.nan
-    if last_s == now_s and intervals.length_s[-1] > 2:  # a pause that still lasts
+    if last_s == now_s and intervals.length_s[-1] > _LEAST_PAUSE_S:  # a pause that still lasts
         return intervals[-1:].rate_bpm
     return intervals[intervals.end_s > last_s - average_s].rate_bpm
 
