@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Protocol, Self, TypeAlias, TypeVar
 
 import numpy as np
@@ -76,6 +76,51 @@ class PulseSeries(Series):
         """Which pulses a heart made."""
         return self.good | self.ectopic | self.weak
 
+    def corrected(self, sbp_mmhg: Floats | float, dbp_mmhg: Floats | float) -> Self:
+        """Give the pulses with these offsets of systolic and diastolic pressure."""
+        own = self.sbp_mmhg, self.dbp_mmhg, self.map_mmhg
+        systolic, diastolic, mean = corrected_pressures(*own, sbp_mmhg, dbp_mmhg)
+        return replace(self, sbp_mmhg=systolic, dbp_mmhg=diastolic, map_mmhg=mean)
+
+
+@dataclass(frozen=True)
+class ValueSeries(Series):
+    """The values of one slow channel."""
+
+    value: Floats = field(default_factory=_no_floats)
+
+
+@dataclass(frozen=True, slots=True)
+class Correction:
+    """What is added to finger pressure from `time_s` on, to match an arm cuff."""
+
+    time_s: float = -math.inf
+    sbp_mmhg: float = 0.0
+    dbp_mmhg: float = 0.0
+
+    @property
+    def map_mmhg(self) -> float:
+        """The offset of mean pressure, which lies a third of the way up the pulse."""
+        return (self.sbp_mmhg + 2 * self.dbp_mmhg) / 3
+
+
+def correction_at(corrections: Sequence[Correction], time_s: float) -> Correction:
+    """Give the correction in force at a moment, which is 0 before the first."""
+    return next((each for each in reversed(corrections) if each.time_s <= time_s), Correction())
+
+
+def corrected_pressures(
+    sbp_mmhg: Floats | float,
+    dbp_mmhg: Floats | float,
+    map_mmhg: Floats | float,
+    sbp_offset_mmhg: Floats | float,
+    dbp_offset_mmhg: Floats | float,
+) -> tuple[Floats, Floats, Floats]:
+    """Add the offsets, but never so that a pulse, however narrow, loses over half its height."""
+    diastolic_mmhg = np.fmin(dbp_offset_mmhg, sbp_offset_mmhg + np.subtract(sbp_mmhg, dbp_mmhg) / 2)
+    mean_mmhg = (sbp_offset_mmhg + 2 * diastolic_mmhg) / 3
+    return np.add(sbp_mmhg, sbp_offset_mmhg), dbp_mmhg + diastolic_mmhg, map_mmhg + mean_mmhg
+
 
 @dataclass(frozen=True)
 class Wave:
@@ -114,6 +159,23 @@ class History:
     af: Sequence[Span] = ()
     phases: Sequence[Phase] = ()
     markers: Sequence[Marker] = ()
+    corrections: Sequence[Correction] = ()
+    """Of finger pressure to an arm cuff, in order of time."""
+    finger_pulses: PulseSeries | None = None
+    """The pulses as measured, where there are corrections."""
+    monitored: Mapping[str, ValueSeries] = field(default_factory=dict)
+    """Those of HAEMODYNAMICS that a monitor gives. Live, their last seconds may be yet to come."""
+    expiratory: ValueSeries = field(default_factory=ValueSeries)
+    """The pressure that the patient blows, in mmHg and at up to WAVE_RATE_HZ; empty without it."""
+    manoeuvre_edits: Sequence[Any] = ()
+
+    def levelled(self, at_s: float) -> "History":
+        """Give the History with every pulse corrected as at that moment, and so with no step."""
+        if self.finger_pulses is None:
+            return self
+        correction = correction_at(self.corrections, at_s)
+        pulses = self.finger_pulses.corrected(correction.sbp_mmhg, correction.dbp_mmhg)
+        return replace(self, pulses=pulses)
 
 
 def covered_share(spans: Sequence[Span], start_s: float, end_s: float) -> float:

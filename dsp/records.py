@@ -11,7 +11,7 @@ from typing import Any, Literal, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .measures import measure
+from .measures import measure, measures_of
 
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
@@ -60,6 +60,13 @@ class Pulse:
     map_mmhg: float = field(metadata=_pressure("Mean"))
     quality: Quality
     known_s: float
+    finger_sbp_mmhg: float = math.nan
+    """With the next two: as measured, where the pulse is corrected to an arm cuff."""
+    finger_dbp_mmhg: float = math.nan
+    finger_map_mmhg: float = math.nan
+
+
+PRESSURES = ("sbp_mmhg", "dbp_mmhg", "map_mmhg")
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,6 +94,36 @@ class WaveSample:
     signal: Role
     value: float
     known_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Haemodynamics:
+    """A second's mean of what a monitor itself computes. Each record holds one of the three."""
+
+    time_s: float
+    stroke_volume_ml: float = measure("Stroke volume", "mL", digits=0, trend=True, kind="Flow")
+    cardiac_output_l_min: float = measure(
+        "Cardiac output", "L/min", digits=1, trend=True, kind="Flow"
+    )
+    resistance_dyn_s_cm5: float = measure(
+        "Resistance", "dyn·s/cm⁵", digits=0, trend=True, kind="Flow"
+    )
+
+
+HAEMODYNAMICS = tuple(each.name for each in measures_of(Haemodynamics))
+
+
+@dataclass(frozen=True, slots=True)
+class ExtraSample:
+    """A short mean of any other channel, centred on `time_s`."""
+
+    time_s: float
+    channel: str
+    value: float
+
+
+EXPIRATORY = "Expiratory pressure"
+"""The extra channel that shows the strain of a Valsalva, in mmHg."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -143,6 +180,8 @@ class Phase:
     start_s: float
     end_s: float
     angle_deg: float
+    angle_stated: bool = True
+    """False where nobody stated the angle, and `angle_deg` is only assumed."""
 
     @property
     def upright(self) -> bool:

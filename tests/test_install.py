@@ -13,7 +13,7 @@ SCRIPT = """
 import sys
 sys.meta_path = [finder for finder in sys.meta_path if "editable" not in repr(finder)]
 sys.path.insert(0, sys.argv[1])
-from tiltwatch.dsp.indices.autoregression import levinson_durbin as kernel
+from tiltwatch.dsp.spectral.levinson_durbin import levinson_durbin as kernel
 import numpy
 kernel(numpy.array([1.0, 0.5]))
 print(kernel.py_func.__code__.co_filename, sum(kernel.stats.cache_hits.values()))

@@ -8,7 +8,9 @@ from itertools import chain
 from os import PathLike
 from pathlib import Path
 
+from ...dsp.cuff import parse_cuff
 from ...dsp.records import Marker
+from ..channels.extras import with_extras
 from ..channels.mapping import unused_signals, wire, wire_recording
 from ..channels.wiring import Wiring
 from ..config.settings import Settings
@@ -18,6 +20,7 @@ from ..engine.engine import Engine
 from ..engine.feed import messages_from
 from ..engine.messages import Mark, Message, Opened
 from ..engine.outputs import Notice
+from ..errors import TiltwatchError
 from ..formats.options import ReadOptions
 from ..recording import Recording
 from ..study.folder import check_new_folder, new_study_folder
@@ -77,8 +80,9 @@ def open_feed(
         feed = _study_feed(study, settings)
     else:
         recording = open_recording(source, options) if isinstance(source, Path) else source
-        wiring = wire_recording(recording, settings.signals)
         headers = [track.header for track in recording.tracks]
+        wiring = with_extras(wire_recording(recording, settings.signals), headers, settings.extras)
+        wiring = replace(wiring, origin=study.manifest.sources.origin) if study else wiring
         feed = Feed(
             wiring,
             messages_from(recording, duration_s=duration_s),
@@ -91,6 +95,11 @@ def open_feed(
         for marker in markers
         if marker.time_s > feed.duration_s
     ]
+    for marker in markers:
+        try:
+            parse_cuff(marker.label)
+        except ValueError as error:
+            raise TiltwatchError(f'The marker "{marker.label}" is refused: {error}.') from error
     marks = [Mark(item.time_s, item.label) for item in markers if item.time_s <= feed.duration_s]
     return replace(feed, messages=chain(marks, feed.messages), notes=[*feed.notes, *late])
 
@@ -121,9 +130,12 @@ def run_feed(
 
 
 def _study_feed(study: StoredStudy, settings: Settings) -> Feed:
-    wiring = study.manifest.sources
-    if settings.signals != study.manifest.settings.signals:
-        wiring = wire([opened.header for opened in _first_openings(study)], settings.signals)
+    wiring, recorded = study.manifest.sources, study.manifest.settings
+    if (settings.signals, settings.extras) != (recorded.signals, recorded.extras):
+        headers = [opened.header for opened in _first_openings(study)]
+        if settings.signals != recorded.signals:
+            wiring = replace(wire(headers, settings.signals), origin=wiring.origin)
+        wiring = with_extras(wiring, headers, settings.extras)
     return Feed(wiring, in_batches(study.messages()), study.duration_s)
 
 

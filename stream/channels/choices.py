@@ -49,7 +49,7 @@ class Choice:
 
 
 def recognised_choices(
-    streams: Sequence[StreamHeader], role: Role, taken: Sequence[Choice] = ()
+    streams: Sequence[StreamHeader], role: str, taken: Sequence[Choice] = ()
 ) -> list[Choice]:
     """For each stream that fits the role, its best channel, or all its ECG leads."""
     used = {(choice.header.name, column) for choice in taken for column in choice.columns}
@@ -67,7 +67,7 @@ def recognised_choices(
     return choices
 
 
-def named_choice(streams: Sequence[StreamHeader], role: Role, text: str) -> Choice:
+def named_choice(streams: Sequence[StreamHeader], role: str, text: str) -> Choice:
     """The channel that the user names: a label, a number from 1, a stream, or STREAM:CHANNEL."""
     wanted = text.strip()
     found = _search(streams, role, wanted)
@@ -104,7 +104,7 @@ def _with_unit(channel: Channel) -> str:
     return f"{label} [{channel.unit}]" if channel.unit else label
 
 
-def _search(streams: Sequence[StreamHeader], role: Role, wanted: str) -> list[Choice]:
+def _search(streams: Sequence[StreamHeader], role: str, wanted: str) -> list[Choice]:
     """An exact spelling wins over one that differs in case, spaces or punctuation."""
     if wanted.isdecimal() and len(wanted) < 6:
         numbered = _by_number(streams, int(wanted))
@@ -167,7 +167,7 @@ def _by_address(
 
 
 def _by_stream(
-    streams: Sequence[StreamHeader], role: Role, wanted: str, spell: Callable[[str], str]
+    streams: Sequence[StreamHeader], role: str, wanted: str, spell: Callable[[str], str]
 ) -> list[Choice]:
     """The channel of a named stream that fits the role, or else every one that it has."""
     found: list[Choice] = []

@@ -2,14 +2,21 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
 from ...dsp.records import Role
 from ..recording import BEAT_TABLE, JOURNAL, Channel, StreamHeader
 from . import units
+from .wiring import Provenance
 
 RESULTS_SOURCE = "tiltwatch-results"
+REPLAY_SOURCE = "tiltwatch-replay"
+OWN_REPLAY_SOURCE = "tiltwatch-own-replay"
+"""A replay that a monitor has started for itself."""
+SIMULATED_SOURCE = "simulated-"
+"""Stands in the source id of every simulated stream, also when it is replayed."""
 FILE_SIGNALS = "FileSignals"
 """The kind of the streams into which one file's channels are parted by their rates."""
 
@@ -217,3 +224,12 @@ def _contradicts(channel: Channel, fit: Fit) -> bool:
     if fit.role == "resp":
         return fit.hinted and units.spelled(channel.unit) in ("ml/min", "cm/s", "pu")
     return mmhg is not None
+
+
+def provenance(headers: Iterable[StreamHeader]) -> Provenance:
+    """Tell by their source ids whether streams come from the simulator, a replay or a patient."""
+    sources = [header.source_id for header in headers]
+    if any(SIMULATED_SOURCE in source for source in sources):
+        return "simulated"
+    replayed = any(source.startswith((REPLAY_SOURCE, OWN_REPLAY_SOURCE)) for source in sources)
+    return "replay" if replayed else "patient"

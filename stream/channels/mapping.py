@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...dsp.records import ROLES, Role
+from ...dsp.measures import measures_of
+from ...dsp.records import ROLES, Haemodynamics, Role
 from .. import limits
 from ..errors import TiltwatchError
 from ..recording import BEAT_TABLE, Channel, Recording, StreamHeader, Track
@@ -19,7 +20,14 @@ from .choices import (
     named_choice,
     recognised_choices,
 )
-from .labels import FILE_SIGNALS, RESULTS_SOURCE, compact, is_waveform_stream, stream_fits
+from .labels import (
+    FILE_SIGNALS,
+    RESULTS_SOURCE,
+    compact,
+    is_waveform_stream,
+    provenance,
+    stream_fits,
+)
 from .wiring import SignalInput, SignalSettings, Wiring
 
 __all__ = [
@@ -49,6 +57,11 @@ def wire(headers: Sequence[StreamHeader], signals: _Signals) -> Wiring:
     Raises MissingSignal where a named channel, or any usable one, is absent; AmbiguousRole where
     two streams fit one role; and TiltwatchError where a rate or a gain is needed.
     """
+    wiring = _wire(headers, signals)
+    return replace(wiring, origin=provenance(one for one in headers if one.name in wiring.streams))
+
+
+def _wire(headers: Sequence[StreamHeader], signals: _Signals) -> Wiring:
     streams = [header for header in headers if is_waveform_stream(header)]
     settings = {role: signals.get(role, SignalSettings()) for role in ROLES}
     tables = [
@@ -97,9 +110,13 @@ def wire_recording(recording: Recording, signals: _Signals) -> Wiring:
 
 def describe(wiring: Wiring) -> list[str]:
     """One line for each input, to show the user what was chosen."""
-    if wiring.beat_table:
-        return [f"Beats: the table {wiring.beat_table}"]
-    return [_describe(item) for item in wiring.inputs]
+    table = [f"Beats: the table {wiring.beat_table}"] if wiring.beat_table else []
+    titles = {each.name: each.title for each in measures_of(Haemodynamics)}
+    extras = [
+        f"{titles.get(extra.name, extra.name)}: channel {extra.column + 1} of {extra.stream}"
+        for extra in wiring.extras
+    ]
+    return [*table, *map(_describe, wiring.inputs), *extras]
 
 
 def unused_signals(headers: Sequence[StreamHeader], signals: _Signals) -> list[str]:

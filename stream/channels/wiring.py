@@ -1,8 +1,12 @@
 """Which channel plays which role."""
 
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
+from ...dsp.measures import changed
 from ...dsp.records import Role
+
+Provenance: TypeAlias = Literal["patient", "replay", "simulated"]
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,34 @@ class SignalSettings:
 
 
 @dataclass(frozen=True)
+class ExtraSettings:
+    """The channels beside the four signals. Each is named as a signal's `channel` is."""
+
+    channels: tuple[str, ...] = ()
+    """Those to show as trends, with their means by phase."""
+    stroke_volume: str | None = changed(None, former_value="none")
+    """A monitor's stroke volume. By default it is found by its label."""
+    cardiac_output: str | None = changed(None, former_value="none")
+    """A monitor's cardiac output."""
+    resistance: str | None = changed(None, former_value="none")
+    """A monitor's total peripheral resistance."""
+    expiratory: str | None = changed(None, former_value="none")
+    """The pressure that the patient blows in a Valsalva."""
+
+
+@dataclass(frozen=True)
+class ExtraInput:
+    """The source of an extra channel. The engine takes `value * gain`, which is in `unit`."""
+
+    name: str
+    """One of HAEMODYNAMICS, EXPIRATORY, or the channel's own label."""
+    unit: str
+    stream: str
+    column: int
+    gain: float = 1.0
+
+
+@dataclass(frozen=True)
 class SignalInput:
     """The source of one role. The engine takes `value * gain + offset`, which is in `unit`."""
 
@@ -54,9 +86,18 @@ class Wiring:
 
     inputs: tuple[SignalInput, ...] = ()
     beat_table: str | None = None
+    extras: tuple[ExtraInput, ...] = ()
+    origin: Provenance = "patient"
+    """A replay of simulated signals is `simulated`."""
 
     @property
     def streams(self) -> tuple[str, ...]:
         """The names of the streams that the test reads."""
         names = [self.beat_table] if self.beat_table else [item.stream for item in self.inputs]
         return tuple(dict.fromkeys(names))
+
+    @property
+    def extra_streams(self) -> tuple[str, ...]:
+        """The names of the streams that give extra channels alone. Nothing waits for them."""
+        names = dict.fromkeys(extra.stream for extra in self.extras)
+        return tuple(name for name in names if name not in self.streams)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 from ...dsp.alerts.settings import AlertSettings
 from ...dsp.coupling.settings import CouplingSettings
@@ -16,7 +17,7 @@ from ...dsp.rhythm.settings import RhythmSettings
 from ...dsp.spectral.settings import SpectrumSettings
 from ...dsp.tilt.protocol import PROTOCOLS, Protocol
 from ...dsp.tilt.settings import FindingSettings
-from ..channels.wiring import SignalSettings
+from ..channels.wiring import ExtraSettings, SignalSettings
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,10 @@ class OutputSettings:
     """Write report.pdf when a test or an analysis ends."""
     publish: bool = True
     """Publish the beats and indices of a live test as LSL streams."""
+    lab_name: str = ""
+    """Heads the report."""
+    paper: Literal["a4", "letter"] = "a4"
+    """The size of the report's pages."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +58,7 @@ class Settings:
     bp: SignalSettings = field(default_factory=SignalSettings)
     resp: SignalSettings = field(default_factory=SignalSettings)
     msna: SignalSettings = field(default_factory=SignalSettings)
+    extras: ExtraSettings = field(default_factory=ExtraSettings)
     qrs: EcgSettings = field(default_factory=EcgSettings)
     pulses: PulseSettings = field(default_factory=PulseSettings)
     breaths: BreathSettings = field(default_factory=BreathSettings)

@@ -10,8 +10,9 @@ from typing import cast
 
 import numpy as np
 
+from ...dsp.cuff import calibrated
 from ...dsp.history import History, Rows, Wave
-from ...dsp.records import WAVE_RATE_HZ, Flags, Floats, Role, Span
+from ...dsp.records import PRESSURES, WAVE_RATE_HZ, Flags, Floats, Role, Span
 from ...dsp.series.clean import SIGNAL_OF
 from ..engine.analyses import ANALYSES, AnalysisSpec
 from ..engine.history_builder import EXCLUDED
@@ -50,10 +51,10 @@ class RevisedStudy:
         revised._tables = dict(self._tables)
         return revised
 
-    @property
+    @cached_property
     def history(self) -> History:
         """The whole test, with the edits."""
-        return self._corrected.history
+        return calibrated(replace(self._corrected.history, corrections=(), finger_pulses=None))
 
     @cached_property
     def events(self) -> list[Event]:
@@ -78,7 +79,7 @@ class RevisedStudy:
             case "beats":
                 return self._corrected.beats
             case "pulses":
-                return self._corrected.pulses
+                return self._pulses
             case "events":
                 return self.stored.tables[name].columns_of(self.events)
         if (spec := _analysis(name)) is None:
@@ -100,11 +101,13 @@ class RevisedStudy:
         samples = max(math.floor((now_s - _WAVE_DELAY_S) * WAVE_RATE_HZ), 0)
         beats, pulses, breaths = (int(s.searchsorted(now_s, "right")) for s in self._known_s)
         phases = [phase for phase in history.phases if phase.start_s <= now_s]
+        finger = self._corrected.history.pulses
+        corrections = tuple(each for each in history.corrections if each.time_s <= now_s)
         return History(
             now_s,
             history.roles,
             history.beats[:beats],
-            history.pulses[:pulses],
+            finger[:pulses],
             history.breaths[:breaths],
             Wave(history.resp.values[:samples]),
             Wave(history.msna.values[:samples]),
@@ -112,7 +115,24 @@ class RevisedStudy:
             _begun(history.af, now_s),
             [*phases[:-1], replace(phases[-1], end_s=math.inf)],
             [marker for marker in history.markers if marker.time_s <= now_s],
-        )
+            corrections,
+            finger[:pulses] if corrections else None,
+            history.monitored,
+            history.expiratory,
+        ).levelled(now_s)
+
+    @cached_property
+    def _pulses(self) -> Columns:
+        """The table with the corrections of the markers as they now stand."""
+        history, finger = self.history, self._corrected.history.pulses
+        since_s = history.corrections[0].time_s if history.corrections else math.inf
+        table = dict(self._corrected.pulses)
+        for name in PRESSURES:
+            table[name] = getattr(history.pulses, name)
+            table[f"finger_{name}"] = np.where(
+                finger.time_s >= since_s, getattr(finger, name), np.nan
+            )
+        return table
 
     @cached_property
     def _corrected(self) -> Corrected:
@@ -153,9 +173,20 @@ class RevisedStudy:
         reached = np.zeros(len(times_s), dtype=bool)
         for edit in edits:
             first_s, last_s = extent_s(edit)
-            end_s = spec.reach_s(self.history, self.settings, last_s, isinstance(edit, MarkerEdit))
+            end_s = (
+                math.inf
+                if self._moves_correction(edit)
+                else spec.reach_s(self.history, self.settings, last_s, isinstance(edit, MarkerEdit))
+            )
             reached |= (times_s >= first_s - 1) & (times_s <= end_s + _SLACK_S)
         return reached
+
+    def _moves_correction(self, edit: Edit) -> bool:
+        """Whether an edit may change the level of all later pulses."""
+        recorded = self.stored.history.corrections
+        return recorded != self.history.corrections and isinstance(
+            edit, MarkerEdit | PulseEdit | BeatEdit
+        )
 
 
 def _analysis(name: str) -> AnalysisSpec | None:

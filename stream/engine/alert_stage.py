@@ -8,12 +8,23 @@ from typing import TypeAlias
 
 from ...dsp.alerts.monitor import AlertMonitor
 from ...dsp.alerts.silent_lead import SilentLead
-from ...dsp.records import Beat, Detection, Marker, Pulse, RhythmChange, Role, SignalChange
+from ...dsp.cuff import corrected_pulse
+from ...dsp.records import (
+    PRESSURES,
+    Beat,
+    Detection,
+    Marker,
+    Pulse,
+    RhythmChange,
+    Role,
+    SignalChange,
+)
 from ...dsp.rhythm.tracker import RhythmTracker
 from ...dsp.tilt.protocol import phases_from
 from ..config.settings import Settings
+from .cuff_stage import CuffStage
 from .guard import Guard
-from .messages import Action, Mark, Unmark
+from .messages import Action, Mark, SetLimit, Unmark
 from .outputs import Output, Timeline
 
 TICKS_PER_S = 5
@@ -34,17 +45,25 @@ class AlertStage:
         self._unlabelled_pulses: deque[Pulse] = deque()
         self._last_pulse_s = math.nan
         self._markers: list[Marker] = []
+        self._limits = settings.alerts
+        self._cuff = CuffStage()
 
     def timeline(self, now_s: float) -> Timeline:
         """Give the markers so far, and the phases that they make."""
         markers = tuple(sorted(self._markers, key=lambda marker: marker.time_s))
-        return Timeline(now_s, markers, phases_from(markers, self._protocol))
+        return Timeline(
+            now_s, markers, phases_from(markers, self._protocol), self._cuff.corrections
+        )
 
     def take(self, record: Watched, now_s: float) -> Iterator[Output]:
         """Take one record, and give what it releases."""
         if isinstance(record, Beat | Pulse | SignalChange):
             # Alerts see every beat as detected, before anything is held back or labelled.
-            self._guard.run("the alerts", now_s, self._alerts.observe, record)
+            seen = record
+            if isinstance(record, Pulse):
+                self._cuff.observe(record)
+                seen = corrected_pulse(record, self._cuff.present)
+            self._guard.run("the alerts", now_s, self._alerts.observe, seen)
             checked = self._guard.run("the ECG's check", now_s, self._silent_lead.process, record)
             for each in checked or [record]:
                 yield from self._take_checked(each, now_s)
@@ -58,16 +77,24 @@ class AlertStage:
             case Pulse() if self._rhythm_from_pulses:
                 self._unlabelled_pulses.append(record)
                 yield from self._label(self._as_beat(record), now_s)
+            case Pulse():
+                yield self._cuff.correct(record)
+            case SetLimit(_, name, value):
+                self._limits = replace(self._limits, **{name: value})
+                self._alerts.set_limits(self._limits)
+                yield record
             case SignalChange(signal="bp"):
                 self._last_pulse_s = math.nan
                 yield record
             case Mark(time_s, label):
                 self._markers.append(Marker(time_s, label))
-                yield self.timeline(now_s)
+                if objection := self._cuff.objection(self._markers[-1]):
+                    self._guard.warn(now_s, objection)
+                yield self._follow_markers(now_s)
             case Unmark(time_s, label):
                 if Marker(time_s, label) in self._markers:
                     self._markers.remove(Marker(time_s, label))
-                    yield self.timeline(now_s)
+                    yield self._follow_markers(now_s)
             case _:
                 yield record
 
@@ -80,6 +107,14 @@ class AlertStage:
     def finish(self, now_s: float) -> Iterator[Output]:
         """Give the beats that are still held at the end of the test."""
         return self._pass_on(self._guard.run("the rhythm", now_s, self._rhythm.finish), now_s)
+
+    def _follow_markers(self, now_s: float) -> Timeline:
+        before = self._cuff.present
+        self._cuff.follow(sorted(self._markers, key=lambda marker: marker.time_s))
+        if (after := self._cuff.present) != before:
+            steps_mmhg = (getattr(after, name) - getattr(before, name) for name in PRESSURES)
+            self._alerts.shift_pressure(*steps_mmhg)
+        return self.timeline(now_s)
 
     def _label(self, beat: Beat, now_s: float) -> Iterator[Output]:
         released: list[Beat | RhythmChange] = [beat]
@@ -99,7 +134,7 @@ class AlertStage:
             elif self._rhythm_from_pulses:
                 pulse = self._unlabelled_pulses.popleft()
                 quality = "ectopic" if record.quality == "ectopic" else pulse.quality
-                yield replace(pulse, quality=quality, known_s=now_s)
+                yield self._cuff.correct(replace(pulse, quality=quality, known_s=now_s))
             else:
                 yield record if record.known_s == now_s else replace(record, known_s=now_s)
 

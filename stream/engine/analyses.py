@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from ...dsp.coupling.phases import phase_coupling
 from ...dsp.coupling.rows import CouplingRow
 from ...dsp.coupling.tracker import CouplingTracker
+from ...dsp.haemodynamics import WINDOW_S, EstimateRow, EstimateTracker
 from ...dsp.history import Analysis, History
 from ...dsp.indices.phases import phase_indices
 from ...dsp.indices.rows import IndexRow, SurrogateRow
@@ -90,7 +91,9 @@ ANALYSES = [
         "ramps",
         lambda settings: RampTracker(settings.ramps),
         Ramp,
-        all_rows=lambda history, settings: all_ramps(history, settings.ramps),
+        all_rows=lambda history, settings: all_ramps(
+            history.levelled(history.now_s), settings.ramps
+        ),
         per_phase=lambda history, phase, settings: phase_ramps(history, phase, settings.ramps),
     ),
     AnalysisSpec(
@@ -101,6 +104,12 @@ ANALYSES = [
         per_phase=lambda history, phase, settings: phase_coupling(
             history, phase, settings.coupling
         ),
+    ),
+    AnalysisSpec(
+        "estimates",
+        lambda settings: EstimateTracker(settings.findings),
+        EstimateRow,
+        _reach_with_baseline(lambda settings: settings.findings.baseline_s + 2 * WINDOW_S),
     ),
     AnalysisSpec(
         "findings",

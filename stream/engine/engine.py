@@ -4,17 +4,18 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 
-from ...dsp.records import ROLES, Detection, Role
+from ...dsp.records import ROLES, Detection, ExtraSample, Haemodynamics, Role
 from ..channels.wiring import Wiring
 from ..clock.timebase import Stretch, Timebase, Timed
 from ..config.settings import Settings
 from .alert_stage import TICKS_PER_S, AlertStage, Watched
 from .analysis_stage import AnalysisStage
+from .extra_input import ExtraAverager
 from .feed import EARLY_END_S
 from .guard import Guard
 from .history_builder import HistoryBuilder
 from .inputs import BeatTableInput, WaveformInput, trace_of
-from .messages import Flow, Mark, Message, Opened, Origin, Reject, Unmark, Unreject
+from .messages import Flow, Mark, Message, Opened, Origin, Reject, SetLimit, Unmark, Unreject
 from .outputs import Notice, Output
 from .scheduler import Scheduler
 
@@ -41,6 +42,7 @@ class Engine:
         self._guard = Guard()
         self._timebase = Timebase(wiring)
         self._inputs = [WaveformInput(item, settings, self._guard) for item in wiring.inputs]
+        self._extras = [ExtraAverager(extra) for extra in wiring.extras]
         self._table: BeatTableInput | None = None
         self._urgent: Scheduler[Watched] = Scheduler(TICKS_PER_S)
         self._each_second: Scheduler[Output] = Scheduler(1)
@@ -66,6 +68,8 @@ class Engine:
         """The test is over: give out all that is still held."""
         outputs = self._take_each(self._timebase.finish())
         end_s = self.now_s
+        for extra in self._extras:
+            outputs += self._note(extra.finish())
         for item in self._inputs:
             if item.latest_s < end_s - EARLY_END_S:
                 outputs += self._schedule(item.source.role, item.notice_silence(end_s))
@@ -83,7 +87,7 @@ class Engine:
     def _set_roles(self, roles: frozenset[Role]) -> None:
         self.roles = roles
         self._alert_stage = AlertStage(roles, self._settings, self._guard)
-        self._history_builder = HistoryBuilder(roles)
+        self._history_builder = HistoryBuilder(roles, self._wiring.extras)
 
     def _take_each(self, items: Iterable[Timed]) -> list[Output]:
         gather = self._guard.gather
@@ -104,13 +108,19 @@ class Engine:
                 for each in self._inputs:
                     if each.source.stream == stream:
                         each.flowing = flowing
-            case Mark(time_s) | Unmark(time_s) | Reject(time_s) | Unreject(time_s):
+            case (
+                Mark(time_s) | Unmark(time_s) | Reject(time_s) | Unreject(time_s) | SetLimit(time_s)
+            ):
                 self._urgent.add(time_s, _OPERATOR_RANK, item)
             case Notice():
                 yield item
 
     def _detect(self, stretch: Stretch) -> Iterator[Output]:
-        if self._table:
+        for extra in self._extras:
+            if extra.source.stream == stretch.stream:
+                part = f"the channel {extra.source.column + 1} of {stretch.stream}"
+                yield from self._note(self._guard.run(part, self.now_s, extra.process, stretch))
+        if self._table and stretch.stream == self._wiring.beat_table:
             yield from self._schedule("ecg", self._table.process(stretch))
         for item in self._inputs:
             if item.source.stream == stretch.stream:
@@ -119,6 +129,11 @@ class Engine:
                 yield from self._schedule(item.source.role, found)
                 if self._traces:
                     yield trace
+
+    def _note(self, samples: Sequence[ExtraSample | Haemodynamics]) -> Iterator[Output]:
+        for sample in samples:
+            self._each_second.add(sample.time_s, _OPERATOR_RANK, sample)
+            yield sample
 
     def _schedule(self, role: Role, detections: Sequence[Detection]) -> Sequence[Detection]:
         """Queue detections for their stage, and return those that are final as they are."""

@@ -5,13 +5,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...dsp.columns import GrowingColumns
-from ...dsp.history import BeatSeries, History, PulseSeries, Series, Wave
+from ...dsp.cuff import finger_pulse
+from ...dsp.history import BeatSeries, History, PulseSeries, Series, ValueSeries, Wave
 from ...dsp.measures import measures_of
 from ...dsp.records import (
+    EXPIRATORY,
+    HAEMODYNAMICS,
     TRUSTED,
     WAVE_RATE_HZ,
     Beat,
     Breath,
+    ExtraSample,
+    Haemodynamics,
     Pulse,
     RhythmChange,
     Role,
@@ -19,10 +24,12 @@ from ...dsp.records import (
     Span,
     WaveSample,
 )
+from ..channels.wiring import ExtraInput
 from .messages import Reject, Unreject
 from .outputs import Output, Timeline
 
 EXCLUDED = "excluded"
+_NO_VALUES = ValueSeries()
 
 
 def series_columns(record_type: type, series_type: type[Series]) -> dict[str, type]:
@@ -34,7 +41,7 @@ def series_columns(record_type: type, series_type: type[Series]) -> dict[str, ty
     return {**dict.fromkeys(numbers, float), **dict.fromkeys(flags, bool)}
 
 
-class _Marks:
+class MarkColumns:
     """The beats or the pulses so far."""
 
     def __init__(self, record_type: type, series_type: type[Series]) -> None:
@@ -42,6 +49,7 @@ class _Marks:
         self.columns = GrowingColumns(self._types)
 
     def add(self, record: Beat | Pulse) -> None:
+        """Add the newest."""
         row = {
             name: record.quality == name if kind is bool else getattr(record, name)
             for name, kind in self._types.items()
@@ -52,10 +60,15 @@ class _Marks:
 class HistoryBuilder:
     """Takes the records of a test in order, and gives a History at any moment."""
 
-    def __init__(self, roles: frozenset[Role]) -> None:
+    def __init__(self, roles: frozenset[Role], extras: Sequence[ExtraInput] = ()) -> None:
+        self._slow = {
+            extra.name: GrowingColumns({"time_s": float, "value": float})
+            for extra in extras
+            if extra.name in (*HAEMODYNAMICS, EXPIRATORY)
+        }
         self._roles = roles
-        self._beats = _Marks(Beat, BeatSeries)
-        self._pulses = _Marks(Pulse, PulseSeries)
+        self._beats = MarkColumns(Beat, BeatSeries)
+        self._pulses = MarkColumns(Pulse, PulseSeries)
         self._breaths = GrowingColumns({"time_s": float})
         self._waves = {role: GrowingColumns({"value": float}) for role in ("resp", "msna")}
         self._states: dict[Role, Sequence[Span]] = dict.fromkeys(roles, ())
@@ -72,7 +85,13 @@ class HistoryBuilder:
             case Beat():
                 self._beats.add(record)
             case Pulse():
-                self._pulses.add(record)
+                self._pulses.add(finger_pulse(record))
+            case ExtraSample(time_s, channel, value) if channel in self._slow:
+                self._slow[channel].append(time_s=time_s, value=value)
+            case Haemodynamics():
+                for name in self._slow.keys() & HAEMODYNAMICS:
+                    if not math.isnan(value := getattr(record, name)):
+                        self._slow[name].append(time_s=record.time_s, value=value)
             case Breath():
                 self._breaths.append(time_s=record.time_s)
             case SignalChange(signal=signal, state=state):
@@ -91,12 +110,18 @@ class HistoryBuilder:
                 self._timeline = record
 
     def history(self, now_s: float) -> History:
-        """Give the test so far, as a snapshot that later records do not change."""
+        """Give the test so far, as a snapshot that later records do not change.
+
+        All its pulses have the present correction, so that no analysis sees a step.
+        """
+        finger = PulseSeries.from_columns(self._pulses.columns.views())
+        slow = {name: ValueSeries.from_columns(each.views()) for name, each in self._slow.items()}
+        corrections = self._timeline.corrections
         return History(
             now_s,
             self._roles,
             BeatSeries.from_columns(self._beats.columns.views()),
-            PulseSeries.from_columns(self._pulses.columns.views()),
+            finger,
             Series(self._breaths["time_s"]),
             Wave(self._waves["resp"]["value"]),
             Wave(self._waves["msna"]["value"]),
@@ -104,7 +129,11 @@ class HistoryBuilder:
             self._af,
             self._timeline.phases,
             self._timeline.markers,
-        )
+            corrections,
+            finger if corrections else None,
+            expiratory=slow.pop(EXPIRATORY, _NO_VALUES),
+            monitored=slow,
+        ).levelled(now_s)
 
     def _add_wave_sample(self, sample: WaveSample) -> None:
         wave, index = self._waves[sample.signal], round(sample.time_s * WAVE_RATE_HZ)

@@ -92,5 +92,14 @@ class Unreject:
     end_s: float
 
 
-Action: TypeAlias = Mark | Unmark | Reject | Unreject
+@dataclass(frozen=True, slots=True)
+class SetLimit:
+    """From `time_s` on, this field of the alert settings has this value."""
+
+    time_s: float
+    name: str
+    value: float
+
+
+Action: TypeAlias = Mark | Unmark | Reject | Unreject | SetLimit
 Message: TypeAlias = Opened | Chunk | StreamMarker | ClockOffset | Origin | Flow | Action

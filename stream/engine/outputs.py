@@ -5,12 +5,15 @@ from typing import Literal, TypeAlias
 
 from ...dsp.alerts.rows import Alert
 from ...dsp.coupling.rows import CouplingRow
+from ...dsp.history import Correction
 from ...dsp.indices.rows import IndexRow, SurrogateRow
 from ...dsp.ramps.rows import ProvisionalRamps, Ramp
 from ...dsp.records import (
     Beat,
     Breath,
+    ExtraSample,
     Floats,
+    Haemodynamics,
     LeadChange,
     Marker,
     Phase,
@@ -24,7 +27,7 @@ from ...dsp.records import (
 )
 from ...dsp.tilt.rows import Findings
 from ...dsp.vitals.rows import Vitals
-from .messages import Origin, Reject, Unreject
+from .messages import Origin, Reject, SetLimit, Unreject
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +46,8 @@ class Timeline:
     time_s: float
     markers: tuple[Marker, ...]
     phases: tuple[Phase, ...]
+    corrections: tuple[Correction, ...] = ()
+    """Of finger pressure, from the markers that calibrate it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,6 +73,9 @@ Output: TypeAlias = (
     | Timeline
     | Reject
     | Unreject
+    | SetLimit
+    | Haemodynamics
+    | ExtraSample
     | IndexRow
     | SurrogateRow
     | Ramp

@@ -8,7 +8,7 @@ from typing import get_args
 
 from ...dsp.alerts.rows import Alert
 from ...dsp.records import ROLES, LeadChange, Rhythm, RhythmChange, SignalChange, SignalState
-from ..engine.messages import Reject, Unreject
+from ..engine.messages import Reject, SetLimit, Unreject
 from ..engine.outputs import Notice, Output, Timeline
 
 _SIGNAL_LABELS = {
@@ -54,6 +54,8 @@ class EventLog:
                 self.events.append(exclusion(start_s, end_s))
             case Unreject(start_s, end_s) if exclusion(start_s, end_s) in self.events:
                 self._take_back(exclusion(start_s, end_s))
+            case SetLimit(time_s, name, value):
+                self.events.append(Event(time_s, "limit", name, f"{value:g}"))
             case Timeline():
                 self._follow(Counter(timeline_events(output)))
 
@@ -75,7 +77,8 @@ def timeline_events(timeline: Timeline) -> Iterator[Event]:
     for marker in timeline.markers:
         yield Event(marker.time_s, "marker", marker.label)
     for phase in timeline.phases:
-        yield Event(phase.start_s, "phase", phase.name, f"{phase.angle_deg:g} degrees")
+        assumed = "" if phase.angle_stated else ", assumed"
+        yield Event(phase.start_s, "phase", phase.name, f"{phase.angle_deg:g} degrees{assumed}")
 
 
 def records_of(events: Iterable[Event]) -> Iterator[SignalChange | RhythmChange | Reject]:

@@ -1,21 +1,25 @@
 """study.json: the format, the sources and every setting of a study."""
 
 import json
+import re
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ..channels.labels import provenance
 from ..channels.wiring import Wiring
 from ..config.serialization import from_plain, to_plain
 from ..config.settings import Settings
 from ..config.settings_file import settings_from_dict
 from ..errors import TiltwatchError
 from ..formats.decoding import read_text
-from .folder import MANIFEST, SUMMARY
+from ..recording import StreamHeader
+from .folder import MANIFEST, SIGNALS, SUMMARY
 
 FORMAT = 2
 
+_HEADERS_BYTES = 2**16
 _UNITS = {"time": "s", "rr": "ms", "sbp": "mmHg", "dbp": "mmHg", "map": "mmHg"}
 
 
@@ -59,12 +63,12 @@ def read_manifest(folder: Path) -> Manifest:
         duration_s = content["duration_s"]
         return Manifest(
             str(content["start_time"]),
-            from_plain(Wiring, content["sources"], "sources"),
+            from_plain(Wiring, _with_origin(content["sources"], folder), "sources"),
             settings_from_dict(content["settings"]),
             None if duration_s is None else float(duration_s),
             str(content["software_version"]),
         )
-    except (ValueError, LookupError, TypeError, RecursionError) as error:
+    except (ValueError, LookupError, TypeError, RecursionError, OSError) as error:
         raise TiltwatchError(
             f"{path} is damaged ({type(error).__name__}: {error}). Its signals can still be "
             "analysed: copy signals.xdf out of the folder and give it to tiltwatch analyze."
@@ -78,6 +82,16 @@ def stored_summary(folder: Path) -> dict[str, Any]:
     except (OSError, ValueError, RecursionError):
         return {}
     return content if isinstance(content, dict) and type(content.get("format")) is int else {}
+
+
+def _with_origin(sources: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Format 1 does not say where the signals came from, but their source ids do."""
+    if "origin" in sources or not (folder / SIGNALS).is_file():
+        return sources
+    with (folder / SIGNALS).open("rb") as file:
+        ids = re.findall(rb"<source_id>([^<]*)<", file.read(_HEADERS_BYTES))
+    headers = [StreamHeader("", "", 0.0, (), each.decode(errors="replace")) for each in ids]
+    return {**sources, "origin": provenance(headers)}
 
 
 def _check_format(found: object, software_version: str, folder: Path) -> None:

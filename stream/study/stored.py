@@ -8,8 +8,20 @@ from pathlib import Path
 
 import numpy as np
 
-from ...dsp.history import BeatSeries, History, PulseSeries, Series, Wave
-from ...dsp.records import ROLES, WAVE_RATE_HZ, Beat, Marker, Pulse, Role
+from ...dsp.cuff import calibrated
+from ...dsp.history import BeatSeries, History, PulseSeries, Series, ValueSeries, Wave
+from ...dsp.records import (
+    EXPIRATORY,
+    HAEMODYNAMICS,
+    PRESSURES,
+    ROLES,
+    WAVE_RATE_HZ,
+    Beat,
+    Flags,
+    Marker,
+    Pulse,
+    Role,
+)
 from ...dsp.tilt.protocol import phases_from
 from ..config.serialization import suggest
 from ..engine.history_builder import HistoryBuilder, series_columns
@@ -111,14 +123,19 @@ class StoredStudy:
             builder.add(record)
         phases = phases_from(self.markers, self.manifest.settings.protocol)
         builder.add(Timeline(self.duration_s, self.markers, phases))
-        return replace(
+        own, extras = self.columns("haemodynamics"), self.columns("extras")
+        names = [each.name for each in self.manifest.sources.extras if each.name in HAEMODYNAMICS]
+        uncorrected = replace(
             builder.history(self.duration_s),
             beats=beat_series(self.columns("beats")),
             pulses=pulse_series(self.columns("pulses")),
             breaths=Series(self.columns("breaths")["time_s"]),
             resp=_wave(self.columns("resp")),
             msna=_wave(self.columns("msna")),
+            monitored={name: _values(own, name, ~np.isnan(own[name])) for name in names},
+            expiratory=_values(extras, "value", extras["channel"] == EXPIRATORY),
         )
+        return calibrated(uncorrected)
 
 
 def beat_series(beats: Columns) -> BeatSeries:
@@ -127,8 +144,10 @@ def beat_series(beats: Columns) -> BeatSeries:
 
 
 def pulse_series(pulses: Columns) -> PulseSeries:
-    """Give the table of pulses as the History holds it."""
-    return PulseSeries.from_columns(_flagged(pulses, series_columns(Pulse, PulseSeries)))
+    """Give the table of pulses as the History holds it, without any correction to an arm cuff."""
+    is_corrected = ~np.isnan(pulses["finger_sbp_mmhg"])
+    finger = {n: np.where(is_corrected, pulses[f"finger_{n}"], pulses[n]) for n in PRESSURES}
+    return PulseSeries.from_columns(_flagged(pulses | finger, series_columns(Pulse, PulseSeries)))
 
 
 def _flagged(table: Columns, types: dict[str, type]) -> Columns:
@@ -136,6 +155,10 @@ def _flagged(table: Columns, types: dict[str, type]) -> Columns:
         name: table["quality"] == name if kind is bool else table[name]
         for name, kind in types.items()
     }
+
+
+def _values(table: Columns, name: str, rows: Flags) -> ValueSeries:
+    return ValueSeries(table["time_s"][rows], table[name][rows])
 
 
 def _wave(samples: Columns) -> Wave:

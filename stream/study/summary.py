@@ -12,13 +12,15 @@ from typing import Any
 import numpy as np
 
 from ...dsp.coupling.phases import PhaseCoupling
+from ...dsp.cuff import CuffReading, cuff_readings
 from ...dsp.history import History, covered_share
-from ...dsp.indices.phases import PhaseIndices, PressureGroup, pressure_group
+from ...dsp.indices.phases import PhaseIndices, PressureGroup, phase_indices, pressure_group
 from ...dsp.ramps.phases import PhaseRamps
 from ...dsp.records import ROLES, Floats, Marker, Phase, Role
 from ...dsp.tilt.rows import Finding
 from ...dsp.vitals.averages import finite_mean
 from ...dsp.vitals.phases import Extremes, PhaseVitals, overall_extremes
+from ..channels.wiring import Provenance
 from ..config.serialization import to_plain
 from ..config.settings import Settings, SubjectSettings
 from ..disclaimer import DISCLAIMER
@@ -50,6 +52,7 @@ class PhaseSummary:
     """Of an upright phase, against the supine one before it."""
     ramps: PhaseRamps
     coupling: PhaseCoupling
+    angle_stated: bool = True
     measures: Mapping[str, float] = field(default_factory=dict)
     """The mean of each declared trend that has a value in the test, by its key."""
     others: Mapping[str, object] = field(default_factory=dict, metadata={"inline": True})
@@ -95,6 +98,9 @@ class Summary:
     signal_quality: Mapping[Role, SignalQuality]
     edits: tuple[str, ...]
     phases: tuple[PhaseSummary, ...]
+    origin: Provenance = "patient"
+    simulated: bool = False
+    cuff_readings: tuple[CuffReading, ...] = ()
     others: Mapping[str, object] = field(default_factory=dict, metadata={"inline": True})
     """The results of the analyses that have no attribute here."""
 
@@ -120,13 +126,19 @@ def summarise(study: RevisedStudy) -> Summary:
         signal_quality={role: _quality(study, role) for role in ROLES if role in history.roles},
         edits=tuple(map(describe_edit, study.edits)),
         phases=_phases(study),
+        origin=manifest.sources.origin,
+        simulated=manifest.sources.origin == "simulated",
+        cuff_readings=cuff_readings(history.markers, history.finger_pulses or history.pulses),
         **_arguments(Summary, results),
     )
 
 
 def summary_to_dict(summary: Summary) -> dict[str, Any]:
     """Give the content of summary.json."""
-    heading = {"format": FORMAT, "software_version": version("tiltwatch"), "notice": DISCLAIMER}
+    notice = (
+        f"Simulated: no patient was recorded. {DISCLAIMER}" if summary.simulated else DISCLAIMER
+    )
+    heading = {"format": FORMAT, "software_version": version("tiltwatch"), "notice": notice}
     return {**heading, **to_plain(summary)}
 
 
@@ -157,19 +169,27 @@ def _arguments(kind: type, results: dict[str, Any]) -> dict[str, Any]:
 
 def _phases(study: RevisedStudy) -> tuple[PhaseSummary, ...]:
     history, settings = study.history, study.settings
-    curves = {trend.key: trend.curve(study.columns(trend.table)) for trend in declared_trends()}
+    curves = {
+        trend.key: trend.curve(study.columns(trend.table))
+        for trend in declared_trends(study.stored.manifest.sources.extras)
+    }
     curves = {key: curve for key, curve in curves.items() if np.isfinite(curve[1]).any()}
     summaries: list[PhaseSummary] = []
-    supine = PhaseIndices()
+    supine: tuple[Phase, PhaseIndices] | None = None
     for phase in history.phases:
         if phase.start_s < history.now_s or not summaries:
-            summary = _phase(history, phase, settings, curves)
-            if phase.upright:
+            # A calibration is no change in the patient, so a phase is seen wholly as at its end.
+            levelled = history.levelled(math.nextafter(phase.end_s, 0.0))
+            summary = _phase(levelled, phase, settings, curves)
+            if not phase.upright:
+                supine = phase, summary.series
+            elif supine:
+                rest = supine[1]
+                if history.corrections:
+                    rest = phase_indices(levelled, supine[0], settings.spectrum, settings.entropy)
                 summary = replace(
-                    summary, group=pressure_group(supine, summary.series, settings.entropy)
+                    summary, group=pressure_group(rest, summary.series, settings.entropy)
                 )
-            else:
-                supine = summary.series
             summaries.append(summary)
     return tuple(summaries)
 
@@ -191,6 +211,7 @@ def _phase(
         angle_deg=phase.angle_deg,
         af_share=covered_share(history.af, phase.start_s, end_s),
         group=None,
+        angle_stated=phase.angle_stated,
         measures={
             key: finite_mean(values[(times_s >= phase.start_s) & (times_s < phase.end_s)])
             for key, (times_s, values) in curves.items()

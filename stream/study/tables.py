@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...dsp.records import Beat, Breath, Pulse, WaveSample
+from ...dsp.records import Beat, Breath, ExtraSample, Haemodynamics, Pulse, WaveSample
 from ..config.serialization import logged_fields
 from ..errors import TiltwatchError
 from ..spreadsheet import csv_row, original_text
@@ -120,6 +120,8 @@ _DETECTED = (
     CsvTable("breaths", Breath),
     CsvTable("resp", WaveSample, ["time_s", "value"]),
     CsvTable("msna", WaveSample, ["time_s", "value"]),
+    CsvTable("haemodynamics", Haemodynamics),
+    CsvTable("extras", ExtraSample),
 )
 
 
