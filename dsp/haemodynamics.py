@@ -49,7 +49,7 @@ class EstimateTracker:
     def __init__(self, settings: FindingSettings) -> None:
         self._settings = settings
         self._context: object = None
-        self._baseline = (math.nan,) * 3
+        self._baseline: tuple[float, ...] = (math.nan,) * 3
 
     def update(self, history: History) -> Sequence[EstimateRow]:
         """Give a row at every hop, in a test that has pressure."""

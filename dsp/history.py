@@ -8,6 +8,7 @@ from typing import Any, Generic, Protocol, Self, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .manoeuvres.rows import ManoeuvreEdit
 from .records import WAVE_RATE_HZ, Flags, Floats, Marker, Phase, Role, Span
 
 
@@ -167,7 +168,8 @@ class History:
     """Those of HAEMODYNAMICS that a monitor gives. Live, their last seconds may be yet to come."""
     expiratory: ValueSeries = field(default_factory=ValueSeries)
     """The pressure that the patient blows, in mmHg and at up to WAVE_RATE_HZ; empty without it."""
-    manoeuvre_edits: Sequence[Any] = ()
+    manoeuvre_edits: Sequence[ManoeuvreEdit] = ()
+    """The deciding points that the operator moved, and the attempts that they rejected."""
 
     def levelled(self, at_s: float) -> "History":
         """Give the History with every pulse corrected as at that moment, and so with no step."""

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from importlib.util import resolve_name
 
 import pytest
@@ -49,7 +50,12 @@ def test_a_layer_imports_only_those_below_it(layer):
 
 def test_dsp_touches_no_file_clock_thread_or_other_library():
     assert libraries("dsp") - sys.stdlib_module_names <= DSP_LIBRARIES
-    assert not libraries("dsp") & OUTSIDE_WORLD
+    touching = {
+        path.name
+        for path in sources("dsp")
+        if {name.split(".")[0] for name in imports(path)} & OUTSIDE_WORLD
+    }
+    assert touching <= {"jit.py"}, "only the choice of Numba's cache folder may look outside"
 
 
 def test_stream_imports_no_qt():
@@ -86,3 +92,9 @@ def test_the_wheel_holds_every_source_file_and_no_other(tmp_path):
         held = {name for name in wheel.namelist() if ".dist-info/" not in name}
     expected = {f"tiltwatch/{path.relative_to(ROOT).as_posix()}" for path in sources(*LAYERS)}
     assert held == expected | {f"tiltwatch/{layer}/py.typed" for layer in LAYERS}
+
+
+def test_no_class_name_is_used_twice():
+    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in sources(*LAYERS))
+    names = Counter(n.name for tree in trees for n in tree.body if isinstance(n, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1 and name[0] != "_"] == []

@@ -8,6 +8,7 @@ from ...dsp.alerts.settings import AlertSettings
 from ...dsp.coupling.settings import CouplingSettings
 from ...dsp.ecg.settings import EcgSettings
 from ...dsp.entropy.settings import EntropySettings
+from ...dsp.manoeuvres.settings import ManoeuvreSettings
 from ...dsp.msna.settings import NerveSettings
 from ...dsp.pressure.settings import PulseSettings
 from ...dsp.ramps.settings import RampSettings
@@ -70,6 +71,7 @@ class Settings:
     coupling: CouplingSettings = field(default_factory=CouplingSettings)
     alerts: AlertSettings = field(default_factory=AlertSettings)
     findings: FindingSettings = field(default_factory=FindingSettings)
+    manoeuvres: ManoeuvreSettings = field(default_factory=ManoeuvreSettings)
     subject: SubjectSettings = field(default_factory=SubjectSettings)
     output: OutputSettings = field(default_factory=OutputSettings)
     protocol: Protocol = PROTOCOLS["rest-tilt"]

@@ -43,6 +43,8 @@ class AnalysisSpec:
     """For a table whose rows are not of fixed seconds: all of them, after an edit."""
     per_phase: Callable[[History, Phase, Settings], object] | None = None
     per_test: Callable[[History, Settings], object] | None = None
+    memoryless: bool = False
+    """Its rows never depend on earlier calls, so a resumed test may keep the stored ones."""
     summary_key: str = ""
     """In place of the name."""
     former_name: str = ""
@@ -79,6 +81,7 @@ ANALYSES = [
         per_phase=lambda history, phase, settings: phase_indices(
             history, phase, settings.spectrum, settings.entropy
         ),
+        memoryless=True,
         summary_key="series",
     ),
     AnalysisSpec(
@@ -86,6 +89,7 @@ ANALYSES = [
         lambda settings: SurrogateTracker(settings.spectrum, settings.entropy),
         SurrogateRow,
         _reach_of_indices,
+        memoryless=True,
     ),
     AnalysisSpec(
         "ramps",

@@ -1,7 +1,8 @@
 """The stage that runs once a second: every analysis, each on a snapshot of the test so far."""
 
+import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future
 
 from ...dsp.history import Analysis, History, Job
@@ -14,7 +15,14 @@ from .outputs import Output
 class AnalysisStage:
     """Runs every analysis, and hands its slow jobs to the executor where there is one."""
 
-    def __init__(self, settings: Settings, guard: Guard, executor: Executor | None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        guard: Guard,
+        executor: Executor | None,
+        stored_s: Mapping[str, float],
+    ) -> None:
+        self._stored_s = {f"the {name}": time_s for name, time_s in stored_s.items()}
         self._guard = guard
         self._executor = executor
         self._jobs: deque[tuple[str, float, Future[Sequence[Output]]]] = deque()
@@ -25,6 +33,8 @@ class AnalysisStage:
     def update(self, history: History) -> Iterator[Output]:
         """Give the results of one second."""
         for name, analysis in self._analyses.items():
+            if history.now_s <= self._stored_s.get(name, -math.inf):
+                continue
             for result in self._guard.run(name, history.now_s, analysis.update, history):
                 if not isinstance(result, Job):
                     yield result

@@ -33,7 +33,7 @@ class CuffStage:
         return corrected_pulse(pulse, correction_at(self.corrections, pulse.time_s))
 
     def objection(self, marker: Marker) -> str:
-        """Say why a marker of the cuff has no effect; nothing where it has, or is of another kind."""
+        """Say why a marker of the cuff has no effect; nothing for any other marker."""
         try:
             cuff = parse_cuff(marker.label)
         except ValueError as error:

@@ -1,7 +1,7 @@
 """Messages in, results out: the same for a live test and a file, at any chunk size and speed."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 
 from ...dsp.records import ROLES, Detection, ExtraSample, Haemodynamics, Role
@@ -28,7 +28,8 @@ class Engine:
 
     Each stage waits until all of its signals have reached a moment, except for those that are
     reported as stalled. Alerts wait for ECG and pressure only. With an executor, slow analyses run
-    in it, and their results come with a later call.
+    in it, and their results come with a later call. `stored_s` says, by the name of an analysis,
+    up to when a resumed study already has its rows.
     """
 
     def __init__(
@@ -37,6 +38,7 @@ class Engine:
         settings: Settings,
         traces: bool = False,
         executor: Executor | None = None,
+        stored_s: Mapping[str, float] | None = None,
     ) -> None:
         self._wiring, self._settings, self._traces = wiring, settings, traces
         self._guard = Guard()
@@ -46,7 +48,7 @@ class Engine:
         self._table: BeatTableInput | None = None
         self._urgent: Scheduler[Watched] = Scheduler(TICKS_PER_S)
         self._each_second: Scheduler[Output] = Scheduler(1)
-        self._analyses = AnalysisStage(settings, self._guard, executor)
+        self._analyses = AnalysisStage(settings, self._guard, executor, stored_s or {})
         self._set_roles(frozenset(item.role for item in wiring.inputs))
 
     @property

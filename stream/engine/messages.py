@@ -61,6 +61,13 @@ class Flow:
 
 
 @dataclass(frozen=True, slots=True)
+class Resumed:
+    """The test goes on after an interruption. Samples without a usable clock join at `time_s`."""
+
+    time_s: float
+
+
+@dataclass(frozen=True, slots=True)
 class Mark:
     """A marker from the operator or the command line, in the study's time."""
 
@@ -102,4 +109,4 @@ class SetLimit:
 
 
 Action: TypeAlias = Mark | Unmark | Reject | Unreject | SetLimit
-Message: TypeAlias = Opened | Chunk | StreamMarker | ClockOffset | Origin | Flow | Action
+Message: TypeAlias = Opened | Chunk | StreamMarker | ClockOffset | Origin | Flow | Resumed | Action

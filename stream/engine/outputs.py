@@ -7,6 +7,7 @@ from ...dsp.alerts.rows import Alert
 from ...dsp.coupling.rows import CouplingRow
 from ...dsp.history import Correction
 from ...dsp.indices.rows import IndexRow, SurrogateRow
+from ...dsp.manoeuvres.rows import ManoeuvreResults
 from ...dsp.ramps.rows import ProvisionalRamps, Ramp
 from ...dsp.records import (
     Beat,
@@ -84,6 +85,7 @@ Output: TypeAlias = (
     | Vitals
     | Alert
     | Findings
+    | ManoeuvreResults
     | Notice
     | Row
 )

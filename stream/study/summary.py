@@ -15,6 +15,7 @@ from ...dsp.coupling.phases import PhaseCoupling
 from ...dsp.cuff import CuffReading, cuff_readings
 from ...dsp.history import History, covered_share
 from ...dsp.indices.phases import PhaseIndices, PressureGroup, phase_indices, pressure_group
+from ...dsp.manoeuvres.rows import Manoeuvre
 from ...dsp.ramps.phases import PhaseRamps
 from ...dsp.records import ROLES, Floats, Marker, Phase, Role
 from ...dsp.tilt.rows import Finding
@@ -101,6 +102,7 @@ class Summary:
     origin: Provenance = "patient"
     simulated: bool = False
     cuff_readings: tuple[CuffReading, ...] = ()
+    manoeuvres: tuple[Manoeuvre, ...] = ()
     others: Mapping[str, object] = field(default_factory=dict, metadata={"inline": True})
     """The results of the analyses that have no attribute here."""
 

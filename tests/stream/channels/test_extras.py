@@ -1,4 +1,4 @@
-"""A monitor's stroke volume, its estimate, and any other channel, from the source to the summary."""
+"""A monitor's stroke volume, its estimate, and any other channel, from source to summary."""
 
 from dataclasses import replace
 
