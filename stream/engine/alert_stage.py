@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from ...dsp.alerts.monitor import AlertMonitor
-from ...dsp.alerts.silent_lead import SilentLead
 from ...dsp.cuff import corrected_pulse
 from ...dsp.records import (
     PRESSURES,
@@ -21,6 +20,7 @@ from ...dsp.records import (
 )
 from ...dsp.rhythm.tracker import RhythmTracker
 from ...dsp.tilt.protocol import phases_from
+from ...dsp.vitals.cross_check import SilentLead
 from ..config.settings import Settings
 from .cuff_stage import CuffStage
 from .guard import Guard
