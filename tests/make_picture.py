@@ -14,9 +14,9 @@ WARNED_S = 6.0
 def main():
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     rig = Rig(simulated_monitor("vasovagal"), (1600, 900))
-    while not rig.bedside.course.alerts:
+    while not rig.bedside.live.alerts:
         rig.play(WARNED_S)
-    rig.play_until(rig.bedside.course.alerts[0].time_s + WARNED_S)
+    rig.play_until(rig.bedside.alarms.shown[0].alert.time_s + WARNED_S)
     picture = Image.fromarray(pixels(rig.window.grab()).astype("uint8"))
     picture = picture.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
     picture.save(ROOT / "docs" / "bedside.png", optimize=True)

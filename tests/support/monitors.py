@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from tiltwatch.stream.api.open_recording import open_recording
+from tiltwatch.stream.channels.extras import with_extras
 from tiltwatch.stream.channels.mapping import wire
 from tiltwatch.stream.config.settings import Settings
 from tiltwatch.stream.engine.engine import Engine
@@ -17,6 +18,7 @@ from tiltwatch.stream.engine.messages import (
     Opened,
     Origin,
     Reject,
+    SetLimit,
     Unmark,
     Unreject,
 )
@@ -32,10 +34,15 @@ class RecordedMonitor:
         self.settings = settings or Settings()
         self.folder = folder
         self.status = Status("running")
-        self.wiring = wire([track.header for track in recording.tracks], self.settings.signals)
+        headers = [track.header for track in recording.tracks]
+        wiring = wire(headers, self.settings.signals)
+        self.wiring = with_extras(wiring, headers, self.settings.extras)
+        self.resumed_at_s = None
+        self.earlier_actions = ()
         self.stops = 0
         self._engine = Engine(self.wiring, self.settings, traces=True)
-        self._tracks = [t for t in recording.tracks if t.header.name in self.wiring.streams]
+        streams = (*self.wiring.streams, *self.wiring.extra_streams)
+        self._tracks = [t for t in recording.tracks if t.header.name in streams]
         self._markers = deque(recording.markers)
         self._buffers = {item.role: TraceBuffer() for item in self.wiring.inputs}
         self._outputs = []
@@ -96,6 +103,9 @@ class RecordedMonitor:
     def unreject(self, start_s, end_s):
         self._send(Unreject(start_s, end_s))
 
+    def set_limit(self, name, value):
+        self._send(SetLimit(self.status.now_s, name, value))
+
     def stop(self):
         self.stops += 1
         self.report(state="closing")
@@ -131,8 +141,8 @@ class RecordedLauncher:
         track = next(t for t in self._recording().tracks if t.header.name == stream)
         return track.values[track.stamps_s < 5, column].astype(np.float64)
 
-    def choose_recording(self, path):
-        self._chosen = path and open_recording(path)
+    def choose_recording(self, path, options=None):
+        self._chosen = path and open_recording(path, options)
 
     def start(self, plan):
         self.monitor = RecordedMonitor(self._recording(), plan.settings)

@@ -14,6 +14,7 @@ from .commands import GROUPS
 
 
 def end_question(end: Callable[[], None], dismiss: Callable[[], None]) -> Card:
+    """Ask whether to end the test."""
     buttons = (
         KeyButton("Keep monitoring", "Esc", dismiss),
         KeyButton("End the test", "Enter", end, "primary"),
@@ -26,6 +27,7 @@ def end_question(end: Callable[[], None], dismiss: Callable[[], None]) -> Card:
 
 
 def saved(folder: Path, leave: Callable[[bool], None], dismiss: Callable[[], None]) -> Card:
+    """Say where the study is, and offer the review."""
     return Card(48, lambda: leave(True)).fill(
         Text("The study is saved", "title"),
         _selectable(str(folder)),
@@ -38,6 +40,7 @@ def saved(folder: Path, leave: Callable[[bool], None], dismiss: Callable[[], Non
 
 
 def failure(problem: str, folder: Path, leave: Callable[[bool], None]) -> Card:
+    """Say why the test has stopped, and where the study is."""
     return Card(56, lambda: leave(False)).fill(
         Text("The test has stopped", "title"),
         Text(problem, "problem", wrap=True),
@@ -47,6 +50,7 @@ def failure(problem: str, folder: Path, leave: Callable[[bool], None]) -> Card:
 
 
 def keys(dismiss: Callable[[], None]) -> Card:
+    """List every key."""
     grid = QGridLayout()
     grid.setHorizontalSpacing(12)
     grid.setVerticalSpacing(2)

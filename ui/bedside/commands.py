@@ -20,6 +20,8 @@ _HELD = (
 
 @dataclass(frozen=True)
 class Command:
+    """One thing that the operator can do."""
+
     label: str
     cap: str
     """What is written on its key."""
@@ -65,7 +67,7 @@ COMMANDS = {name: command for group in GROUPS.values() for name, command in grou
 
 
 class Commands:
-    """`afterwards` runs after every command, to show what it did."""
+    """Runs the commands from keys and buttons, and then `afterwards`, to show what they did."""
 
     def __init__(
         self, actions: Mapping[str, Callable[[], object]], afterwards: Callable[[], None]
@@ -73,12 +75,14 @@ class Commands:
         self._actions, self._afterwards = actions, afterwards
 
     def run(self, name: str) -> None:
+        """Run a command by its name."""
         self._actions[name]()
         self._afterwards()
 
     def button(
         self, name: str, look: Look = "plain", height_em: float = 2.9, *, widest: str = ""
     ) -> KeyButton:
+        """Make the button of a command."""
         command = COMMANDS[name]
         button = KeyButton(
             command.label,
@@ -93,7 +97,7 @@ class Commands:
         return button
 
     def press(self, event: QKeyEvent) -> None:
-        """Ctrl+C must not mark anything, but Ctrl+Z undoes, as it does everywhere."""
+        """Run a key's command. Ctrl+C must not mark anything, but Ctrl+Z undoes, as everywhere."""
         for name, command in COMMANDS.items():
             is_meant = name == "undo" or not event.modifiers() & _HELD
             if (

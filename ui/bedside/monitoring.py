@@ -8,6 +8,7 @@ from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QLayout, QWidget
 
 from ...dsp.records import Role
+from ..format import names
 from ..format.wording import one_line
 from ..widgets.card import Card
 from ..widgets.layouts import GAP_PX, Item, column, row
@@ -23,7 +24,7 @@ from .pacing import Pacer
 from .panels.controls import AlertButtons, ControlBar
 from .panels.figures import FigurePanel
 from .panels.footer import FooterSign, footer
-from .panels.header import BannerSign, DiskSign, FaultSign, ProgressSign
+from .panels.header import BannerSign, DiskSign, FaultSign, OriginSign, ProgressSign
 from .panels.lanes import RULER_HEIGHT_EM, Lane, Ruler
 from .panels.panel import SIDE_WIDTH_EM, SignPanel
 from .panels.reading import ReadingSign
@@ -37,6 +38,8 @@ _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 class MonitoringView(QWidget):
+    """Lays out the panels, and passes the keyboard's commands to the test."""
+
     ended = Signal()
     """The operator has ended the test."""
     left = Signal(bool)
@@ -55,7 +58,8 @@ class MonitoringView(QWidget):
         foot = SignPanel("the last line", bedside, FooterSign(), footer)
         upper = (self._signals(), 6 + 2 * min(max(len(bedside.inputs), 2), 4))
         parts = self._header(), self._disk, upper, (self.tabs, 14), self.controls, foot
-        self.setLayout(column(*parts, margin_px=GAP_PX))
+        origin = [OriginSign(bedside.live.origin)] if bedside.live.origin in names.ORIGINS else []
+        self.setLayout(column(*origin, *parts, margin_px=GAP_PX))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.tabs.turned.connect(self._find_panels)
         self.controls.note_closed.connect(self._take_keyboard)
@@ -63,6 +67,7 @@ class MonitoringView(QWidget):
         self._pacer.find_panels()
 
     def frame(self, wall_s: float) -> None:
+        """Take the newest results, sound what is due, and redraw what has changed."""
         bedside = self.bedside
         bedside.sound_problem = self._speaker.problem
         is_pressing = bedside.advance(wall_s)
@@ -72,6 +77,7 @@ class MonitoringView(QWidget):
         self._pacer.frame(is_pressing=is_pressing)
 
     def ask_to_end(self) -> None:
+        """Ask before ending a test that runs; leave one that is over."""
         if self.bedside.is_running:
             self.controls.add_note()
             self._lay(cards.end_question(self._end, self.dismiss))
@@ -79,6 +85,7 @@ class MonitoringView(QWidget):
             self.left.emit(False)
 
     def show_ending(self) -> None:
+        """Say that the study is saved, or why the test failed."""
         status, folder = self.bedside.status, self.bedside.monitor.folder.absolute()
         self.controls.drop_note()
         if status.state == "failed":
@@ -87,12 +94,14 @@ class MonitoringView(QWidget):
             self._lay(cards.saved(folder, self.left.emit, self.dismiss))
 
     def dismiss(self) -> None:
+        """Put away the card on show."""
         if self.card:
             self.card.hide()
             self.card.deleteLater()
             self.card = None
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Give the key to the open entry or card, or else run its command."""
         key = event.key()
         if key in _ENTER:
             if not event.isAutoRepeat():
@@ -108,6 +117,7 @@ class MonitoringView(QWidget):
             self._commands.press(event)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        """Keep the card over the trends."""
         if self.card:
             self.card.lay_over(self.tabs)
 

@@ -39,6 +39,7 @@ class Pacer:
         self._seen = ()
 
     def frame(self, *, is_pressing: bool) -> None:
+        """Refresh the panels whose turn it is; all the signs, if something is pressing."""
         wall_s, seen = self._bedside.wall_s, self._bedside.outlook
         # Charts that share a time axis must move together.
         at_once, self._seen = seen != self._seen, seen

@@ -21,6 +21,7 @@ ENTROPY = "#d9a6ff"
 HIGH_PRIORITY = "#d81f2f"
 MEDIUM_PRIORITY = "#ffc933"
 TECHNICAL = "#4fd8e8"
+NO_PATIENT = "#d7a8ff"
 ALERT_TEXT = {"high": "#ff7070", "medium": MEDIUM_PRIORITY}
 
 PHASE = {"rest": BACKGROUND, "tilt": "#4d8fe0", "drug": "#b070e8", "recovery": "#48b896"}

@@ -1,6 +1,7 @@
 """Numbers and times as the windows write them. What is undefined is a dash."""
 
 import math
+import re
 
 DASH = "–"
 
@@ -13,7 +14,25 @@ def clock(time_s: float) -> str:
     return f"{sign}{hours}:{minutes:02}:{seconds:02}" if hours else f"{sign}{minutes}:{seconds:02}"
 
 
+def parse_clock(text: str) -> float:
+    """Read a time as `clock` writes it, in seconds. Raises ValueError for anything else."""
+    if not (match := re.fullmatch(r"(?:(\d{1,3}):)?(\d{1,4}):([0-5]\d(?:\.\d+)?)", text.strip())):
+        raise ValueError("write the time as minutes and seconds, such as 12:30")
+    hours, minutes, seconds = (float(part or 0) for part in match.groups())
+    return 3600 * hours + 60 * minutes + seconds
+
+
+def duration(length_s: float) -> str:
+    """Write a length of time with its units, so that it cannot be taken for a time of the test."""
+    minutes, seconds = divmod(int(length_s), 60)
+    hours, minutes = divmod(minutes, 60)
+    if hours:
+        return f"{hours} h {minutes:02} min"
+    return f"{minutes} min {seconds:02} s" if minutes else f"{seconds} s"
+
+
 def fixed(value: float, decimals: int = 0, unit: str = "") -> str:
+    """Write a number with so many decimals, and its unit."""
     if not math.isfinite(value):
         return DASH
     return f"{round(value, decimals) + 0.0:.{decimals}f} {unit}".replace("-", "−").rstrip()
@@ -28,11 +47,13 @@ def significant(value: float, unit: str = "") -> str:
 
 
 def signed(value: float, decimals: int = 0, unit: str = "") -> str:
+    """Write a change, with its sign."""
     is_positive = math.isfinite(value) and round(value, decimals) > 0
     return ("+" if is_positive else "") + fixed(value, decimals, unit)
 
 
 def one_line(text: str) -> str:
+    """Join a text's lines and spaces into single spaces."""
     return " ".join(text.split())
 
 

@@ -18,9 +18,9 @@ _PADDING_EM = 0.7
 
 
 class KeyButton(QAbstractButton):
-    """It never takes the keyboard, so that no key presses the button that was clicked last.
+    """A button that shows its key, and is at least as wide as the text `widest`.
 
-    It is as wide as `widest` at least, so that a change of its text moves nothing.
+    It never takes the keyboard, so that no key presses the button that was clicked last.
     """
 
     def __init__(
@@ -42,17 +42,20 @@ class KeyButton(QAbstractButton):
         self.clicked.connect(lambda: action())
 
     def set_look(self, look: Look) -> None:
+        """Change its colours."""
         if look != self._look:
             self._look = look
             self.update()
 
     def sizeHint(self) -> QSize:
+        """Give room for the text and the key."""
         metrics = QFontMetricsF(sized_font(self, em(self)))
         text_px = max(map(metrics.horizontalAdvance, (self.text(), self._widest)))
         width_px = text_px + (self._key_width_em() + 2 * _PADDING_EM) * em(self)
         return QSize(round(width_px), round(self._height_em * em(self)))
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """Paint the face, the text and the key."""
         with QPainter(self) as painter:
             canvas = Canvas(painter, self)
             fill, ink, key_ink = self._colours()

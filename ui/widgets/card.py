@@ -11,7 +11,7 @@ _MARGIN_PX = 16
 
 
 class Card(QFrame):
-    """Enter runs `accept`, where there is one. Esc puts the card away."""
+    """A raised panel. Enter runs `accept`, where there is one, and Esc puts it away."""
 
     def __init__(self, width_em: float, accept: Callable[[], object] | None = None) -> None:
         super().__init__()
@@ -20,7 +20,7 @@ class Card(QFrame):
         self.setProperty("look", "raised")
 
     def lay_over(self, area: QWidget) -> None:
-        """`area` is a sibling."""
+        """Centre the card on a sibling."""
         width_px = round(self._width_em * em(self))
         self.resize(width_px, max(self.heightForWidth(width_px), 0) or self.sizeHint().height())
         place = self.rect()
@@ -29,5 +29,6 @@ class Card(QFrame):
         self.move(place.topLeft())
 
     def fill(self, *parts: QWidget | QLayout) -> "Card":
+        """Put the parts into the card, from top to bottom."""
         self.setLayout(column(*parts, gap_px=10, margin_px=_MARGIN_PX))
         return self

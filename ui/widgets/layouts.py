@@ -14,14 +14,17 @@ _Box = TypeVar("_Box", bound=QBoxLayout)
 
 
 def row(*items: Item, gap_px: int = GAP_PX, margin_px: int = 0) -> QHBoxLayout:
+    """Lay the items out from left to right."""
     return _filled(QHBoxLayout(), items, gap_px, margin_px)
 
 
 def column(*items: Item, gap_px: int = GAP_PX, margin_px: int = 0) -> QVBoxLayout:
+    """Lay the items out from top to bottom."""
     return _filled(QVBoxLayout(), items, gap_px, margin_px)
 
 
 def holding(layout: QLayout) -> QWidget:
+    """Wrap a layout in a widget."""
     widget = QWidget()
     widget.setLayout(layout)
     return widget

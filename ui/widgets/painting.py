@@ -25,6 +25,7 @@ class Canvas:
     def card(
         self, area: QRectF, colour: str, outline: str | None = None, line: float = 0.16
     ) -> None:
+        """Fill a rounded rectangle, with an outline if one is given."""
         inset = max(round(line * self.em), 1) / 2 if outline else 0.0
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self.painter.setBrush(QColor(colour))
@@ -67,10 +68,12 @@ class Canvas:
         self.painter.drawText(box, flags, text)
 
     def width(self, text: str, size: float = 1.0, *, bold: bool = False) -> float:
+        """Measure a line of text."""
         font = sized_font(self._widget, size * self.em, bold=bold)
         return QFontMetricsF(font).horizontalAdvance(text) / self.em
 
     def pixels(self, area: QRectF) -> QRectF:
+        """Turn an area from em into pixels."""
         return QRectF(area.topLeft() * self.em, area.size() * self.em)
 
     def _choose(self, colour: str, size: float, bold: bool) -> QFontMetricsF:
@@ -81,7 +84,7 @@ class Canvas:
 
 
 class Painted(QWidget):
-    """A width or height that is given is fixed; one that is not takes the room there is."""
+    """A widget that paints itself. A size that is given is fixed; any other takes the room."""
 
     def __init__(self, width_em: float = 0.0, height_em: float = 0.0) -> None:
         super().__init__()
@@ -90,12 +93,14 @@ class Painted(QWidget):
         self.setSizePolicy(fixed if width_em else growing, fixed if height_em else growing)
 
     def paint(self, canvas: Canvas) -> None:
-        """Left empty, the widget is a spacer."""
+        """Paint the content. Left empty, the widget is a spacer."""
 
     def sizeHint(self) -> QSize:
+        """Give the fixed sizes in pixels."""
         width_px, height_px = (math.ceil(size * em(self)) for size in self._size_em)
         return QSize(width_px, height_px)
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """Call `paint` with a canvas."""
         with QPainter(self) as painter:
             self.paint(Canvas(painter, self))

@@ -24,9 +24,11 @@ class ShortenedText(Text):
     """One line that ends in an ellipsis where it has no room."""
 
     def minimumSizeHint(self) -> QSize:
+        """Ask for no width."""
         return QSize(0, super().minimumSizeHint().height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """Write as much as fits."""
         text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
         with QPainter(self) as painter:
             painter.drawText(self.rect(), self.alignment(), text)

@@ -44,13 +44,14 @@ def sized_font(widget: QWidget, size_px: float, *, bold: bool = False) -> QFont:
 
 
 def translucent(colour: str, opacity: float) -> QColor:
+    """Give a colour with an opacity from 0 to 1."""
     result = QColor(colour)
     result.setAlphaF(opacity)
     return result
 
 
 def style_sheet(text_px: int) -> str:
-    """Labels take their look from the property `look`; see `Text`."""
+    """Give the windows' style. Labels take theirs from the property `look`; see `Text`."""
 
     def px(ems: float) -> str:
         return f"{round(ems * text_px)}px"

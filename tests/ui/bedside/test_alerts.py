@@ -56,11 +56,12 @@ def test_an_alert_repeats_until_acknowledged_and_shows_until_it_ends(rig):
     assert banner(rig).title == "No alerts"
 
 
-def test_an_alert_that_nobody_saw_stays_until_acknowledged(rig):
+def test_an_alert_ends_with_its_condition_but_leaves_a_line_until_acknowledged(rig):
     alert(rig, "pause", "high")
     alert(rig, "pause", "high", raised=False)
     wait(rig, 9)
-    assert banner(rig).title == "Pause (ended)"
+    assert (banner(rig).title, banner(rig).priority) == ("No alerts now", None)
+    assert banner(rig).detail == "Pause ended at 0:24: with numbers"
     assert rig.speaker.tones == ["high"]
     rig.click("Acknowledge")
     assert banner(rig).title == "No alerts"
@@ -70,7 +71,7 @@ def test_mute_counts_down_and_ends_by_itself(rig):
     rig.press("m")
     alert(rig, "tachycardia", "medium")
     rig.frame(100)
-    assert rig.button("Muted 0:20")
+    assert rig.button("Muted 20 s")
     assert rig.speaker.tones == []
     assert banner(rig).demanding
     rig.frame(20)

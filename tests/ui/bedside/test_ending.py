@@ -28,7 +28,7 @@ def test_closing_during_a_test_asks_first_and_the_test_goes_on_meanwhile(rig):
     assert rig.window.isVisible() and "End the test?" in texts(rig)
     rig.press("x")
     rig.play(1)
-    assert [marker.label for marker in rig.bedside.course.markers] == ["syncope"]
+    assert [marker.label for marker in rig.bedside.live.markers] == ["syncope"]
     rig.press(ESCAPE)
     rig.press(ENTER)
     assert rig.monitor.stops == 0 and "End the test?" not in texts(rig)
@@ -68,7 +68,7 @@ def test_a_note_that_is_half_typed_is_kept_when_the_test_is_stopped(rig):
     rig.window.leave()
     rig.frame()
     close_study(rig)
-    assert [marker.label for marker in rig.bedside.course.markers] == ["pale"]
+    assert [marker.label for marker in rig.bedside.live.markers] == ["pale"]
 
 
 def test_after_the_end_keys_mark_nothing(rig):

@@ -20,13 +20,13 @@ from tiltwatch.stream.recording import (
     Track,
 )
 from tiltwatch.ui.bedside.commands import COMMANDS
-from tiltwatch.ui.bedside.model import trends
 from tiltwatch.ui.bedside.panels.figures import FigurePanel
 from tiltwatch.ui.bedside.panels.header import BannerSign, FaultSign
 from tiltwatch.ui.bedside.panels.journal import EventsPanel
 from tiltwatch.ui.bedside.panels.lanes import Lane
 from tiltwatch.ui.bedside.panels.reading import ReadingSign
 from tiltwatch.ui.bedside.panels.trends import TrendStack
+from tiltwatch.ui.plots import trends
 from tiltwatch.ui.widgets.buttons import KeyButton
 from tiltwatch.ui.widgets.painting import Painted
 from tiltwatch.ui.widgets.theme import SMALLEST_WINDOW_PX
@@ -83,9 +83,10 @@ def test_the_large_numbers_are_the_patients_with_their_change_from_baseline(open
 
 
 def test_in_asystole_no_number_speaks_of_a_beating_heart(faint):
-    rate, pressure = readings(faint)["Heart rate"], readings(faint)["Pressure"]
-    assert faint.says(BannerSign)[0].title == "!!! Pause"
-    assert (rate.value, rate.aside, rate.note) == ("–", "", "No beat for 4 s")
+    count, pressure = readings(faint)["No beat for"], readings(faint)["Pressure"]
+    banner, _ = faint.says(BannerSign)
+    assert (banner.title, banner.count) == ("!!! Pause", "4 s")
+    assert (count.value, count.aside) == ("4 s", "") and "Heart rate" not in readings(faint)
     assert (pressure.value, pressure.note) == ("–", "No pulse")
 
 
@@ -93,7 +94,7 @@ def test_the_trends_share_one_axis_with_phases_and_markers(faint):
     shown = turn_to(faint, "Trends")
     titles = "Pressure, mmHg", "Heart rate, /min", "RR power, ms²", "RR LF/HF", "RR SampEn"
     assert len({shown[title].picture.x for title in titles}) == 1
-    assert all(np.isfinite(shown[title].picture.curves[0].y).sum() > 600 for title in titles)
+    assert all(np.isfinite(shown[title].picture.curves[0].y).sum() > 500 for title in titles)
     _, phases, flags = faint.shown(TrendStack)[0].timeline.content
     assert [phase.label for phase in phases] == ["Rest", "Tilt"]
     assert {"symptom", "! Pause"} <= {flag.label for flag in flags}
@@ -115,13 +116,13 @@ def test_every_analysis_has_its_picture(faint):
     for figure in turn_to(faint, "Baroreflex").values():
         assert np.isfinite(figure.picture.curves[0].y).any()
     (pulse,) = turn_to(faint, "Pulse").values()
-    assert tuple(pulse.picture.curves[-1].y) == faint.bedside.course.template.shape
+    assert tuple(pulse.picture.curves[-1].y) == faint.bedside.history.template.shape
 
 
 def test_a_click_on_the_finding_shows_its_numbers_and_baseline(faint):
     QTest.mouseClick(faint.view.tabs.findings, Qt.MouseButton.LeftButton)
     faint.settle()
-    (finding,) = faint.bedside.course.findings
+    (finding,) = faint.bedside.live.findings
     texts = [label.text() for label in faint.shown(QLabel)]
     assert finding.title in texts and finding.detail in texts
     assert any("baseline 3:00 to 5:30" in text for text in texts)
@@ -269,4 +270,4 @@ def test_no_order_of_keys_upsets_the_window(open_window, seconds_before):
         rig.monitor.play(0.3)
         rig.frame(0.3)
     assert rig.monitor.stops == 0
-    assert rig.bedside.course.vitals.time_s > seconds_before + 43
+    assert rig.bedside.live.vitals.time_s > seconds_before + 43

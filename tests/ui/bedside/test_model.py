@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tiltwatch.ui.bedside.model.labels import place
-from tiltwatch.ui.bedside.model.table import TrendTable
 from tiltwatch.ui.bedside.model.time_frequency import FREQUENCIES_HZ, TimeFrequencyMap
 from tiltwatch.ui.bedside.model.trace_scale import TraceScale
 from tiltwatch.ui.bedside.model.trends import Flag
@@ -27,15 +26,6 @@ def test_labels_never_overlap_or_leave_their_line(wanted):
 def test_a_label_with_room_is_centred_and_alerts_give_way_to_markers():
     marker, alert = Flag(30, "x" * 40, ""), Flag(90, "x" * 70, "", is_alert=True)
     assert place([marker, alert], float, len, 100) == [(marker, 10)]
-
-
-def test_a_table_with_a_limit_keeps_its_newest_rows():
-    table = TrendTable("double", keep=100)
-    for time_s in range(1000):
-        table.append(time_s, 2 * time_s)
-    times_s, doubles = table.between(900, 950, "double")
-    assert times_s.tolist() == list(range(900, 951)) and np.array_equal(doubles, 2 * times_s)
-    assert len(table) <= 200
 
 
 def test_the_map_of_eight_hours_has_a_fixed_size_and_keeps_its_times():

@@ -19,7 +19,7 @@ MARKERS = {
 
 def labels(rig):
     rig.play(1)
-    return [marker.label for marker in rig.bedside.course.markers]
+    return [marker.label for marker in rig.bedside.live.markers]
 
 
 @pytest.mark.parametrize("by_key", [True, False])
@@ -63,7 +63,7 @@ def test_a_note_is_dated_when_it_was_begun_and_its_letters_mark_nothing(rig):
     rig.press(ENTER)
     rig.press("s")
     assert labels(rig) == ["suddenly <b>pale</b> 2", "symptom"]
-    assert rig.bedside.course.markers[0].time_s == begun_s
+    assert rig.bedside.live.markers[0].time_s == begun_s
 
 
 def test_an_empty_or_cancelled_note_leaves_nothing(rig):
@@ -79,18 +79,18 @@ def test_the_last_ten_seconds_can_be_rejected_and_taken_back(rig):
     now_s = rig.bedside.now_s
     rig.press("r")
     rig.play(0.5)
-    (span,) = rig.bedside.course.rejected
+    (span,) = rig.bedside.live.rejected
     assert (span.start_s, span.end_s) == (now_s - 10, now_s)
     rig.press("z")
     rig.play(0.5)
-    assert rig.bedside.course.rejected == ()
+    assert rig.bedside.live.rejected == ()
 
 
 def test_the_clock_prompts_but_only_the_operator_changes_the_phase(open_window):
     steps = Step("rest", "rest", 0, 10), Step("paced", "rest", 0, 5), Step("up", "tilt", 40)
     rig = open_window(simulated_monitor(duration_s=150, protocol=Protocol("own", steps)))
     rig.play_until(4.5)
-    assert rig.says(ProgressSign).prompt == "Next in 0:06: paced at 0°"
+    assert rig.says(ProgressSign).prompt == "Next in 6 s: paced at 0°"
     rig.play_until(20)
     due = rig.says(ProgressSign)
     assert (due.phase, due.prompt, due.is_due) == ("Rest at 0°", "Due now: paced at 0°", True)
@@ -98,7 +98,7 @@ def test_the_clock_prompts_but_only_the_operator_changes_the_phase(open_window):
     rig.play(2.5)
     assert (rig.says(ProgressSign).phase, rig.says(ProgressSign).in_phase) == (
         "Paced at 0°",
-        "0:02",
+        "2 s",
     )
     rig.press("p")
     rig.play(1)

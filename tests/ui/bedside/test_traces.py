@@ -78,7 +78,7 @@ def test_frozen_traces_stand_still_while_the_test_goes_on(rig):
     before = pixels(rig.shown(SweepTrace)[0].grab())
     rig.play(7)
     assert np.array_equal(pixels(rig.shown(SweepTrace)[0].grab()), before)
-    assert rig.bedside.course.vitals.time_s >= 33
+    assert rig.bedside.live.vitals.time_s >= 33
     rig.press(" ")
     assert frozen(rig) is None
     assert not np.array_equal(pixels(rig.shown(SweepTrace)[0].grab()), before)

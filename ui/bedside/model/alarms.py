@@ -17,11 +17,16 @@ _URGENCY = list(names.ALERTS)
 
 @dataclass
 class Alarm:
-    """An alert stays on show until it has both ended and been acknowledged."""
+    """An alert, which is kept until it has both ended and been acknowledged."""
 
     alert: Alert
-    ended: bool = False
+    end: Alert | None = None
     acknowledged: bool = False
+
+    @property
+    def ended(self) -> bool:
+        """Whether its condition has passed."""
+        return self.end is not None
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,8 @@ class Fault:
 
 
 class Alarms:
+    """Keeps the alerts and faults that wait to be acknowledged, and times their tones."""
+
     def __init__(self) -> None:
         self.faults: Sequence[Fault] = ()
         self._alarms: dict[AlertName, Alarm] = {}
@@ -49,19 +56,24 @@ class Alarms:
 
     @property
     def can_acknowledge(self) -> bool:
+        """Whether an alert or an urgent fault is still unacknowledged."""
         return bool(self._new_faults()) or any(not alarm.acknowledged for alarm in self.shown)
 
-    def observe(self, alert: Alert) -> None:
-        if alert.raised:
+    def observe(self, alert: Alert, *, is_old: bool = False) -> None:
+        """Take an alert's start or end. One from before an interruption makes no sound."""
+        if alert.raised and is_old:
+            self._alarms[alert.name] = Alarm(alert, acknowledged=True)
+        elif alert.raised:
             self._alarms[alert.name] = Alarm(alert)
             self._unheard.add(alert.priority)
             if alert.priority == "high":
                 self._muted_until_s = -math.inf
         elif alert.name in self._alarms:
-            self._alarms[alert.name].ended = True
+            self._alarms[alert.name].end = alert
             self._drop_finished()
 
     def set_faults(self, faults: Sequence[Fault]) -> None:
+        """Replace the faults; a new urgent one sounds."""
         known = self._urgent_sources()
         self.faults = faults
         self._acknowledged_faults &= self._urgent_sources()
@@ -69,22 +81,23 @@ class Alarms:
             self._unheard.add("technical")
 
     def acknowledge(self) -> None:
+        """Silence everything that is on show now."""
         for alarm in self._alarms.values():
             alarm.acknowledged = True
         self._acknowledged_faults = self._urgent_sources()
         self._unheard.clear()
         self._drop_finished()
 
-    def end_all(self) -> None:
-        for alarm in self._alarms.values():
-            alarm.ended = True
-        self._drop_finished()
+    def clear(self) -> None:
+        """Forget every alert, at the end of the test."""
+        self._alarms.clear()
 
     def toggle_mute(self, wall_s: float) -> None:
         """Silence for MUTE_S, or until a new alert of high priority."""
         self._muted_until_s = -math.inf if self.muted_for_s(wall_s) else wall_s + MUTE_S
 
     def muted_for_s(self, wall_s: float) -> float:
+        """Give the seconds of mute that are left."""
         return max(self._muted_until_s - wall_s, 0.0)
 
     def tone_due(self, wall_s: float) -> Tone | None:

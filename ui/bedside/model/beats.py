@@ -9,10 +9,11 @@ from ...format import colours
 from ...format.wording import sentence
 from ...plots.axes import Axis, fitted_axis
 from ...plots.picture import Curve, Picture
+from ...plots.trends import THIN
 from .bedside import Bedside
-from .course import QUALITIES
 from .figures import Fact, Facts, Figure, Key
-from .trends import THIN, on_timeline
+from .history import QUALITIES
+from .trends import on_timeline
 
 RECENT_S = 180.0
 
@@ -22,9 +23,9 @@ _LONGEST_INTERVAL_S = 30.0
 
 
 def recent_beats(bedside: Bedside, role: Role) -> Figure:
-    """The intervals for `ecg`, and systolic pressure for `bp`."""
+    """Chart each beat's interval for `ecg`, or its systolic pressure for `bp`."""
     axis = bedside.viewport.trend_axis(RECENT_S)
-    times_s, values = bedside.course.marks[role].between(axis.low, axis.high, "value")
+    times_s, values = bedside.history.marks[role].between(axis.low, axis.high, "value")
     title, least_span = ("RR, ms", 200) if role == "ecg" else ("Systolic, mmHg", 20)
     key = Key("Each beat", colours.SIGNAL[role])
     curve = Curve(times_s, values, key.colour, max_gap=_LONGEST_INTERVAL_S if role == "ecg" else 5)
@@ -33,17 +34,17 @@ def recent_beats(bedside: Bedside, role: Role) -> Figure:
 
 
 def pulse_template(bedside: Bedside) -> Figure:
-    """Over the pulses that it was last compared with, and its own shape at rest."""
-    course, title = bedside.course, "Learned pulse shape"
+    """Chart the template over the latest pulses, and its own shape at rest."""
+    history, title = bedside.history, "Learned pulse shape"
     axis = Axis(1000 * SHAPE_TIMES_S[0], 1000 * SHAPE_TIMES_S[-1], unit="ms")
-    if course.template is None:
+    if history.template is None:
         return Figure(title, Picture(axis, note="Learning the shape of the pulse"))
     recent = Key("Recent pulses", colours.FAINT, THIN)
     shown = [(shape, recent) for shape in _recent_shapes(bedside)]
-    if course.template_at_rest and course.template_at_rest is not course.template:
+    if history.template_at_rest and history.template_at_rest is not history.template:
         at_rest = Key("At rest", colours.TEXT, THIN, dashed=True)
-        shown.append((np.array(course.template_at_rest.shape), at_rest))
-    shown.append((np.array(course.template.shape), Key("Template", colours.SIGNAL["bp"], 1.5)))
+        shown.append((np.array(history.template_at_rest.shape), at_rest))
+    shown.append((np.array(history.template.shape), Key("Template", colours.SIGNAL["bp"], 1.5)))
     curves = [
         Curve(1000 * SHAPE_TIMES_S, shape, key.colour, key.weight, key.dashed)
         for shape, key in shown
@@ -53,7 +54,8 @@ def pulse_template(bedside: Bedside) -> Figure:
 
 
 def pulse_facts(bedside: Bedside) -> Facts:
-    _, codes = bedside.course.marks["bp"].between(
+    """Count the last minute's pulses by quality."""
+    _, codes = bedside.history.marks["bp"].between(
         bedside.now_s - _COUNTED_S, bedside.now_s, "quality"
     )
     counts = np.bincount(codes.astype(int), minlength=len(QUALITIES)).tolist()
@@ -63,7 +65,7 @@ def pulse_facts(bedside: Bedside) -> Facts:
         for quality, count in zip(QUALITIES, counts, strict=True)
         if count or quality == "good"
     ]
-    if (deficit := bedside.course.vitals.pulse_deficit) is not None:
+    if (deficit := bedside.live.vitals.pulse_deficit) is not None:
         lines.append(Fact("Beats without a pulse", str(deficit)))
     note = "Each pulse is compared with the template. If that is not a smooth upstroke and peak,"
     return Facts(lines, f"{note} check the cuff or the line.")
@@ -71,5 +73,5 @@ def pulse_facts(bedside: Bedside) -> Facts:
 
 def _recent_shapes(bedside: Bedside) -> Floats:
     start_s = bedside.now_s - _SHAPES_SHOWN_S
-    (peaks_s,) = bedside.course.marks["bp"].between(start_s, bedside.now_s)
+    (peaks_s,) = bedside.history.marks["bp"].between(start_s, bedside.now_s)
     return pulse_shapes(*bedside.monitor.trace("bp", start_s - 1, bedside.now_s), peaks_s)

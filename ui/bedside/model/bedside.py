@@ -8,14 +8,15 @@ from functools import partial
 
 from ....dsp.alerts.rows import Alert
 from ....dsp.measures import SeriesName
-from ....dsp.records import ROLES, Role, SignalState
-from ....stream.engine.outputs import Notice
-from ....stream.live.monitor import Monitor
+from ....dsp.records import ROLES
+from ....stream.engine.outputs import Notice, Output
+from ....stream.live.monitor import Monitor, Status
 from ...format import names
 from ...format.wording import one_line
+from ...live_state import LiveState
 from .actions import Actions
 from .alarms import Alarms, Fault
-from .course import LiveState
+from .history import ChartHistory
 from .viewport import TREND_SPANS_S, Viewport
 
 _NOTICE_SHOWN_S = 20.0
@@ -26,7 +27,10 @@ _log = logging.getLogger(__name__)
 
 
 class Bedside:
-    """Made once the test runs, when its signals are known."""
+    """Joins the live state, the charts' history and the operator's choices.
+
+    It is made once the test runs, when its signals are known.
+    """
 
     def __init__(self, monitor: Monitor, wall_s: float) -> None:
         self.monitor = monitor
@@ -34,8 +38,8 @@ class Bedside:
         self.roles = monitor.roles
         self.inputs = {item.role: item for item in monitor.wiring.inputs} if monitor.wiring else {}
         """The signals that have a waveform."""
-        self.status = monitor.status
-        self.course = LiveState(self.settings.spectrum.hop_s)
+        self.live = LiveState(monitor)
+        self.history = ChartHistory(self.live, monitor.wiring.extras if monitor.wiring else ())
         self.alarms = Alarms()
         self.viewport = Viewport()
         self.actions = Actions(monitor, self._confirm)
@@ -48,25 +52,24 @@ class Bedside:
         self._progress: deque[tuple[float, float]] = deque([(wall_s, self.now_s)])
 
     @property
+    def status(self) -> Status:
+        """The monitor's, as of this frame."""
+        return self.live.status
+
+    @property
     def now_s(self) -> float:
-        return self.status.now_s
+        """The time of the newest sample."""
+        return self.live.status.now_s
 
     @property
     def is_running(self) -> bool:
-        return self.status.state in ("running", "waiting")
-
-    @property
-    def series(self) -> list[SeriesName]:
-        """Those that the test has. In AF the RR spectrum is near white noise, so pressure leads."""
-        present = [name for name, role in names.SERIES_SOURCES.items() if role in self.roles]
-        if self.course.rhythm == "af":
-            present.sort(key=lambda name: name not in ("sbp", "dbp"))
-        return present
+        """Whether the test goes on."""
+        return self.live.is_running
 
     @property
     def leading_series(self) -> SeriesName:
         """The one whose indices the main view shows."""
-        return self._chosen_series or self.series[0]
+        return self._chosen_series or self.live.series[0]
 
     @property
     def pace(self) -> float:
@@ -79,7 +82,7 @@ class Bedside:
     def outlook(self) -> tuple[object, ...]:
         """What all charts follow. When it changes, they are to be drawn again together."""
         axes = [self.viewport.trend_axis(span_s) for span_s in TREND_SPANS_S]
-        return axes, self.series[:1], self._chosen_series, self.status.state
+        return axes, self.live.series[:1], self._chosen_series, self.status.state
 
     @property
     def confirmation(self) -> str:
@@ -88,28 +91,21 @@ class Bedside:
         return text if self.wall_s - wall_s < _CONFIRMATION_SHOWN_S else ""
 
     def next_series(self) -> None:
-        if not self.series:
-            return
-        following = self.series.index(self.leading_series) + 1
-        self._chosen_series = self.series[following % len(self.series)]
-
-    def state(self, role: Role) -> SignalState:
-        return "lost" if role in self.status.lost and self.is_running else self.course.states[role]
+        """Let the next of the test's series lead."""
+        if series := self.live.series:
+            self._chosen_series = series[(series.index(self.leading_series) + 1) % len(series)]
 
     def advance(self, wall_s: float) -> bool:
         """Take what has happened since the last call. True if any of it should show at once."""
         before = self._pressing()
         self.wall_s = wall_s
-        self.status = self.monitor.status
+        self.live.status = self.monitor.status
         self.viewport.now_s = self.now_s
         for output in self.monitor.drain():
-            if isinstance(output, Alert):
-                self._alert(output)
-            elif isinstance(output, Notice):
-                self._notice = (wall_s, one_line(output.text))
-            self.attempt("the trends", partial(self.course.add, output))
+            for take in (self.live.add, self._announce, self.history.add):
+                self.attempt("a result", partial(take, output))
         if not self.is_running:
-            self.alarms.end_all()
+            self.alarms.clear()
         self.alarms.set_faults(self._faults())
         self._follow_progress()
         return self._pressing() != before
@@ -127,17 +123,20 @@ class Bedside:
         return True
 
     def _pressing(self) -> tuple[object, ...]:
-        course = self.course
+        live = self.live
         alarms = [(alarm.alert, alarm.ended) for alarm in self.alarms.shown]
-        return self.status.state, alarms, self.alarms.faults, course.markers, course.rejected
+        return self.status.state, alarms, self.alarms.faults, live.markers, live.rejected
 
     def _confirm(self, text: str) -> None:
         self._confirmation = (self.wall_s, text)
 
-    def _alert(self, alert: Alert) -> None:
-        self.alarms.observe(alert)
-        if alert.raised and alert.priority == "high":
-            self.viewport.resume()
+    def _announce(self, output: Output) -> None:
+        if isinstance(output, Notice) and not self.live.is_old(output.time_s):
+            self._notice = (self.wall_s, one_line(output.text))
+        elif isinstance(output, Alert):
+            self.alarms.observe(output, is_old=self.live.is_old(output.time_s))
+            if output.raised and output.priority == "high":
+                self.viewport.resume()
 
     def _faults(self) -> list[Fault]:
         faults = []
@@ -146,9 +145,9 @@ class Bedside:
         if not self.is_running:
             return faults
         for role in ROLES:
-            if role in self.roles and (state := self.state(role)) != "ok":
+            if role in self.roles and (state := self.live.state(role)) != "ok":
                 text = f"{names.SIGNALS[role]}: {names.STATES[state]}"
-                faults.append(Fault(role, text, urgent=state in ("lost", "flat")))
+                faults.append(Fault(role, text, urgent=state in names.UNREAD_STATES))
         if self._notice and self.wall_s - self._notice[0] < _NOTICE_SHOWN_S:
             faults.append(Fault("notice", self._notice[1]))
         if self.sound_problem:

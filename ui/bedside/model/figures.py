@@ -16,10 +16,14 @@ class Key:
     colour: str
     weight: float = 1.0
     dashed: bool = False
+    aside: str = ""
+    """In small type after a value: its unit, or the length of signal that it rests on."""
 
 
 @dataclass(frozen=True)
 class Figure:
+    """A picture with its legend. The title's unit follows its last comma."""
+
     title: str
     picture: Picture
     keys: Sequence[Key] = ()
@@ -37,6 +41,8 @@ class Fact:
 
 @dataclass(frozen=True)
 class Facts:
+    """A table of figures, with a note under it."""
+
     lines: Sequence[Fact] = ()
     note: str = ""
 

@@ -2,15 +2,21 @@
 
 from dataclasses import dataclass
 
+from ....dsp.alerts.rows import Alert
 from ....dsp.records import RhythmChange
 from ....dsp.tilt.rows import Finding
+from ....stream.engine.messages import SetLimit
+from ....stream.engine.outputs import Notice
 from ...format import colours, names
 from ...format.wording import clock, one_line, sentence
+from ...live_state import LoggedEvent, limit_text
 from .bedside import Bedside
 
 
 @dataclass(frozen=True)
 class JournalEntry:
+    """A line of the list of events."""
+
     time_s: float
     kind: str
     text: str
@@ -18,36 +24,39 @@ class JournalEntry:
 
 
 def events(bedside: Bedside) -> list[JournalEntry]:
-    """The newest first."""
-    course = bedside.course
+    """List what has happened, the newest first."""
+    live = bedside.live
     entries = [
         JournalEntry(marker.time_s, "Marker", one_line(marker.label))
-        for marker in course.markers_between(0, bedside.now_s)
+        for marker in live.markers_between(0, bedside.now_s)
     ]
-    for alert in course.alerts:
-        text = f"{names.ALERTS[alert.name]}: {alert.detail}"
-        entries.append(
-            JournalEntry(alert.time_s, "Alert", text, colours.ALERT_TEXT[alert.priority])
-        )
-    for event in course.events:
-        if isinstance(event, RhythmChange):
-            entries.append(JournalEntry(event.time_s, "Rhythm", names.RHYTHMS[event.rhythm]))
-        else:
-            entries.append(
-                JournalEntry(event.time_s, "Technical", one_line(event.text), colours.TECHNICAL)
-            )
-    for role, faults in course.faults.items():
+    entries += map(_entry, live.events)
+    for role, faults in live.faults.items():
         # A cuff calibrates itself every minute or so, which would drown the rest.
         for fault in (fault for fault in faults if fault.label != "calibration"):
             text = f"{names.SIGNALS[role]}: {names.STATES[fault.label]}"
             entries.append(JournalEntry(fault.start_s, "Technical", text, colours.TECHNICAL))
     entries += [
         JournalEntry(span.start_s, "Rejected", f"Beats until {clock(span.end_s)}", colours.MUTED)
-        for span in course.rejected
+        for span in live.rejected
     ]
     return sorted(entries, key=lambda entry: -entry.time_s)
 
 
+def _entry(event: LoggedEvent) -> JournalEntry:
+    match event:
+        case Alert(time_s, name, _, priority, detail):
+            text = f"{names.ALERTS[name]}: {detail}"
+            return JournalEntry(time_s, "Alert", text, colours.ALERT_TEXT[priority])
+        case RhythmChange(time_s, rhythm):
+            return JournalEntry(time_s, "Rhythm", names.RHYTHMS[rhythm])
+        case SetLimit(time_s, name, value):
+            return JournalEntry(time_s, "Limit", limit_text(name, value))
+        case Notice(time_s, _, text):
+            return JournalEntry(time_s, "Technical", one_line(text), colours.TECHNICAL)
+
+
 def circumstances(finding: Finding) -> str:
+    """Say when a finding was made, and against which baseline."""
     baseline = f"{clock(finding.baseline.start_s)} to {clock(finding.baseline.end_s)}"
     return f"{sentence(one_line(finding.phase))}, at {clock(finding.time_s)} · baseline {baseline}"

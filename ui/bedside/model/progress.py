@@ -6,12 +6,14 @@ from itertools import pairwise
 
 from ....dsp.records import Phase
 from ....dsp.tilt.protocol import NextStep, Protocol, Step, next_step
-from ...format.wording import clock, one_line, sentence
+from ...format.wording import duration, one_line, sentence
 from .bedside import Bedside
 
 
 @dataclass(frozen=True)
 class Progress:
+    """The phase, how long it has lasted, and the prompt for the next step."""
+
     phase: str = ""
     in_phase: str = ""
     prompt: str = ""
@@ -21,9 +23,10 @@ class Progress:
 
 
 def progress(bedside: Bedside) -> Progress:
+    """Word where the test stands."""
     now_s = bedside.now_s
-    phase = bedside.course.phases_until(now_s)[-1]
-    title, in_phase = sentence(_with_angle(phase)), clock(now_s - phase.start_s)
+    phase = bedside.live.begun_phases[-1]
+    title, in_phase = sentence(_with_angle(phase)), duration(now_s - phase.start_s)
     if not bedside.is_running:
         return Progress(title, in_phase, "Test ended")
     if (ahead := upcoming(bedside)) is None:
@@ -35,12 +38,13 @@ def progress(bedside: Bedside) -> Progress:
         return Progress(title, in_phase, f"Due now: {step}", is_due=True, share_done=1.0)
     share = round((now_s - phase.start_s) / (due_s - phase.start_s), 2)
     return Progress(
-        title, in_phase, f"Next in {clock(math.ceil(due_s - now_s))}: {step}", False, share
+        title, in_phase, f"Next in {duration(math.ceil(due_s - now_s))}: {step}", False, share
     )
 
 
 def upcoming(bedside: Bedside) -> NextStep | None:
-    return next_step(bedside.course.phases_until(bedside.now_s), bedside.settings.protocol)
+    """Give the protocol's next step; None once it is done."""
+    return next_step(bedside.live.begun_phases, bedside.settings.protocol)
 
 
 def has_supine_steps(protocol: Protocol) -> bool:

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 from ....dsp.alerts.rows import AlertName
 from ....dsp.records import Role
-from ....dsp.vitals.rows import Vitals
 from ...format import names
 from ...format.wording import DASH, fixed, sentence, signed
+from ...live_state import LiveState
 from .alarms import Tone
 from .bedside import Bedside
-
-_STALE_S = 4.0
 
 
 @dataclass(frozen=True)
 class Reading:
+    """One large number and the words around it."""
+
     title: str
     unit: str
     widest: str
@@ -30,27 +30,30 @@ class Reading:
     doubtful: bool = False
     """The note says why."""
     alert: Tone | None = None
+    is_count: bool = False
+    """The value is the running seconds of a silence."""
 
 
 def reading(bedside: Bedside, role: Role) -> Reading:
+    """Word the large number of a signal."""
     return {"ecg": _heart_rate, "bp": _pressure, "resp": _breathing}[role](bedside)
 
 
 def shown_readings(bedside: Bedside) -> list[Role]:
-    """Without an ECG, the heart rate comes from the pulses."""
+    """List the signals with a large number. Without an ECG, the pulses give the rate."""
     present = bedside.roles | ({"ecg"} if "bp" in bedside.roles else set())
     return [role for role in ("ecg", "bp", "resp") if role in present]
 
 
 def _heart_rate(bedside: Bedside) -> Reading:
-    sources: list[Role] = [role for role in ("ecg", "bp") if role in bedside.roles]
-    source = next((role for role in sources if bedside.state(role) == "ok"), sources[0])
-    silence = _pause(bedside)
-    vitals = Vitals(bedside.now_s) if silence else _fresh_vitals(bedside, sources)
+    live = bedside.live
+    source, vitals = live.rate_source, live.vitals
+    if silent_s := _rate_silent_s(live):
+        return _count("No beat for" if source == "ecg" else "No pulse for", silent_s)
     rate, baseline = vitals.heart_rate_bpm, vitals.baseline_heart_rate_bpm
-    caution = silence or _caution(bedside, source, rate, "beats")
+    caution = _caution(bedside, source, rate, "beats" if source == "ecg" else "pulses")
     deficit = f"Pulse deficit {vitals.pulse_deficit}/min" if vitals.pulse_deficit else ""
-    rhythm = bedside.course.rhythm if math.isfinite(rate) else None
+    rhythm = live.present_rhythm
     return Reading(
         "Heart rate" if source == "ecg" else "Pulse rate",
         "/min",
@@ -62,19 +65,23 @@ def _heart_rate(bedside: Bedside) -> Reading:
         is_aside_notable=rhythm == "af",
         note=caution or deficit,
         doubtful=bool(caution),
-        alert=_alert(bedside, "pause", "bradycardia", "tachycardia"),
+        alert=_alert(live, "pause", "bradycardia", "tachycardia"),
     )
 
 
 def _pressure(bedside: Bedside) -> Reading:
-    silence = _alert(bedside, "pause", "no-pulse") and bedside.state("bp") == "ok"
-    vitals = Vitals(bedside.now_s) if silence else _fresh_vitals(bedside, ["bp"])
+    live = bedside.live
+    vitals, correction = live.vitals, live.correction
+    if (silent_s := live.silent_s("no-pulse")) and not _rate_silent_s(live):
+        return _count("No pulse for", silent_s)
     systolic = (vitals.sbp_mmhg, vitals.baseline_sbp_mmhg)
     diastolic = (vitals.dbp_mmhg, vitals.baseline_dbp_mmhg)
-    caution = "No pulse" if silence else _caution(bedside, "bp", vitals.sbp_mmhg, "pulses")
+    is_silent = live.is_pulseless and live.state("bp") == "ok"
+    caution = "No pulse" if is_silent else _caution(bedside, "bp", vitals.sbp_mmhg, "pulses")
+    offsets = (correction.sbp_mmhg, correction.dbp_mmhg) if correction else ()
     return Reading(
         "Pressure",
-        "mmHg",
+        f"mmHg, cuff {'/'.join(map(signed, offsets))}" if offsets else "mmHg",
         "188/88",
         "/".join(map(fixed, _defined(vitals.sbp_mmhg, vitals.dbp_mmhg))) or DASH,
         _change(systolic, diastolic),
@@ -82,12 +89,23 @@ def _pressure(bedside: Bedside) -> Reading:
         aside=f"Mean {fixed(vitals.map_mmhg)}" if math.isfinite(vitals.map_mmhg) else "",
         note=caution,
         doubtful=bool(caution),
-        alert=_alert(bedside, "no-pulse", "low-pressure", "pressure-fall"),
+        alert=_alert(live, "no-pulse", "pressure-lost", "low-pressure", "pressure-fall"),
     )
 
 
+def _rate_silent_s(live: LiveState) -> int:
+    """The seconds for which whatever gives the rate has been silent."""
+    return (
+        live.silent_s("pause", "no-pulse") if live.rate_source == "bp" else live.silent_s("pause")
+    )
+
+
+def _count(title: str, silent_s: int) -> Reading:
+    return Reading(title, "", "188 s", f"{silent_s} s", alert="high", is_count=True)
+
+
 def _breathing(bedside: Bedside) -> Reading:
-    vitals = _fresh_vitals(bedside, ["resp"])
+    vitals = bedside.live.vitals
     rate, baseline = vitals.breathing_rate_bpm, vitals.baseline_breathing_rate_bpm
     caution = _caution(bedside, "resp", rate, "breaths")
     return Reading(
@@ -102,25 +120,10 @@ def _breathing(bedside: Bedside) -> Reading:
     )
 
 
-def _fresh_vitals(bedside: Bedside, sources: list[Role]) -> Vitals:
-    """With every source lost the test's time stands still, so age alone does not tell."""
-    vitals = bedside.course.vitals
-    if bedside.status.lost.issuperset(sources) or bedside.now_s - vitals.time_s > _STALE_S:
-        return Vitals(bedside.now_s)
-    return vitals
-
-
-def _pause(bedside: Bedside) -> str:
-    """While the heart stands still, the averages of its last beats would mislead."""
-    last_s = max(bedside.course.marks[role].last_s for role in ("ecg", "bp"))
-    silent_s = int(bedside.now_s - last_s)
-    return f"No beat for {silent_s} s" if silent_s and _alert(bedside, "pause") else ""
-
-
 def _caution(bedside: Bedside, role: Role, value: float, events: str) -> str:
     if not bedside.is_running:
         return "Test ended"
-    if (state := bedside.state(role)) != "ok":
+    if (state := bedside.live.state(role)) != "ok":
         return (
             f"{names.SIGNALS[role]}: {names.STATES[state]}"
             if role == "ecg"
@@ -128,7 +131,7 @@ def _caution(bedside: Bedside, role: Role, value: float, events: str) -> str:
         )
     if math.isfinite(value):
         return ""
-    return f"No recent {events}" if len(bedside.course.marks[role]) > 3 else f"Finding {events}"
+    return f"No recent {events}" if len(bedside.history.marks[role]) > 3 else f"Finding {events}"
 
 
 def _defined(*values: float) -> list[float]:
@@ -149,6 +152,6 @@ def _baseline(*values: float) -> str:
     return "baseline " + "/".join(map(fixed, defined)) if defined else "no baseline yet"
 
 
-def _alert(bedside: Bedside, *concerned: AlertName) -> Tone | None:
-    active = (alarm.alert for alarm in bedside.alarms.shown if not alarm.ended)
-    return next((alert.priority for alert in active if alert.name in concerned), None)
+def _alert(live: LiveState, *concerned: AlertName) -> Tone | None:
+    lasting = (live.alerts[name] for name in concerned if name in live.alerts and live.is_running)
+    return next((alert.priority for alert in lasting), None)

@@ -5,34 +5,37 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....dsp.coupling.rows import CouplingRow
 from ....dsp.measures import SeriesName
 from ....dsp.ramps.rows import Ramp
+from ....dsp.records import TRUSTED
 from ...format import colours, names
 from ...format.wording import DASH, clock, fixed, sentence, signed, significant
 from ...plots.axes import Axis, fitted_axis
 from ...plots.picture import Band, Curve, Picture
+from ...plots.trends import THIN
 from .beats import RECENT_S
 from .bedside import Bedside
-from .course import QUALITIES
 from .figures import Fact, Facts, Figure, Key
-from .trends import THIN, on_timeline
+from .history import QUALITIES
+from .trends import on_timeline
 
 _RAMPS_SHOWN_S = 600.0
-_COUPLING_STALE_S = 60.0
+_COUPLING_GAP_S = 60.0
 _RAMPS_LISTED = 7
 
 
 def entropy_series(bedside: Bedside) -> list[SeriesName]:
+    """List the series of the entropy tab."""
     return ["sbp", "dbp"] if "bp" in bedside.roles else ["rr"]
 
 
 def entropy_facts(bedside: Bedside) -> Facts:
+    """Set the newest entropies against their surrogates."""
     if "bp" not in bedside.roles:
         return Facts(note="Surrogates are made for pressure, which this test does not have.")
     lines = []
     for name in entropy_series(bedside):
-        row = bedside.course.series[name].latest_surrogates
+        row = bedside.live.surrogates.get(name)
         if row is None:
             lines += [Fact(f"{names.SERIES[name]} surrogates"), Fact("Collecting beats", DASH)]
             continue
@@ -48,27 +51,29 @@ def entropy_facts(bedside: Bedside) -> Facts:
 
 
 def ramps(bedside: Bedside) -> Figure:
+    """Chart the ramps over systolic pressure."""
     axis = bedside.viewport.trend_axis(_RAMPS_SHOWN_S)
-    times_s, quality, systolic = bedside.course.marks["bp"].between(
+    times_s, quality, systolic = bedside.history.marks["bp"].between(
         axis.low, axis.high, "quality", "value"
     )
-    is_pulse = np.isin(quality, [QUALITIES.index(word) for word in ("good", "ectopic", "weak")])
+    is_pulse = np.isin(quality, [QUALITIES.index(word) for word in TRUSTED])
     beats = Key("Each beat", colours.SIGNAL["bp"], THIN)
     final = Key("Ramp", colours.TEXT, 1.3)
     provisional = Key("Provisional", colours.TEXT, 1.3, dashed=True)
     curves = [
         Curve(times_s[is_pulse], systolic[is_pulse], beats.colour, beats.weight, max_gap=5.0),
-        *(_ramp_curve(ramp, final) for ramp in bedside.course.ramps if ramp.end_s > axis.low),
-        *(_ramp_curve(ramp, provisional) for ramp in bedside.course.provisional_ramps),
+        *(_ramp_curve(ramp, final) for ramp in bedside.history.ramps if ramp.end_s > axis.low),
+        *(_ramp_curve(ramp, provisional) for ramp in bedside.history.provisional_ramps),
     ]
     picture = Picture(axis, fitted_axis([curve.y for curve in curves], least_span=20), curves)
     return Figure("Systolic, mmHg", on_timeline(bedside, picture), [beats, final, provisional])
 
 
 def ramp_facts(bedside: Bedside) -> Facts:
-    course = bedside.course
-    listed = [(ramp, "") for ramp in list(course.ramps)[-_RAMPS_LISTED:]]
-    listed += [(ramp, " *") for ramp in course.provisional_ramps]
+    """List the newest ramps."""
+    history = bedside.history
+    listed = [(ramp, "") for ramp in list(history.ramps)[-_RAMPS_LISTED:]]
+    listed += [(ramp, " *") for ramp in history.provisional_ramps]
     lines = [
         Fact(
             clock(ramp.start_s) + star,
@@ -82,8 +87,9 @@ def ramp_facts(bedside: Bedside) -> Facts:
 
 
 def nerve_activity(bedside: Bedside) -> Figure:
+    """Chart the recent nerve activity."""
     axis = bedside.viewport.trend_axis(RECENT_S)
-    times_s, activity = bedside.course.nerve.between(axis.low, axis.high, "value")
+    times_s, activity = bedside.history.nerve.between(axis.low, axis.high, "value")
     y = fitted_axis([activity], least_span=1e-6)
     colour = colours.SIGNAL["msna"]
     picture = Picture(
@@ -96,7 +102,8 @@ def nerve_activity(bedside: Bedside) -> Figure:
 
 
 def nerve_facts(bedside: Bedside) -> Facts:
-    row = _coupling(bedside)
+    """Give the correlations between nerve activity and pressure."""
+    row = bedside.live.coupling
     lines = [
         Fact("Nerve activity and LF pressure"),
         Fact("Feedback", _correlation(row.feedback_r, row.feedback_delay_s)),
@@ -106,7 +113,8 @@ def nerve_facts(bedside: Bedside) -> Facts:
 
 
 def prediction(bedside: Bedside) -> Figure:
-    row = _coupling(bedside)
+    """Chart measured pressure against that of the two-component model."""
+    row = bedside.live.coupling
     keys = [Key("Measured", colours.SIGNAL["bp"], 1.1), Key("Predicted", colours.TEXT, THIN)]
     title = "Systolic swing, mmHg"
     if (fit := row.prediction) is None:
@@ -123,8 +131,8 @@ def prediction(bedside: Bedside) -> Figure:
 
 
 def model_facts(bedside: Bedside) -> Facts:
-    """Only what the test's signals allow."""
-    row = _coupling(bedside)
+    """Give the model's delays, fits and powers, as far as the test's signals allow."""
+    row = bedside.live.coupling
     delays, fits, powers = [], [], []
     if "resp" in bedside.roles:
         delays += [Fact("Breathing", _correlation(row.resp_sbp_r, row.resp_sbp_delay_s))]
@@ -148,21 +156,26 @@ def model_facts(bedside: Bedside) -> Facts:
 
 
 def sequence_trend(bedside: Bedside) -> Figure:
-    key = Key(significant(_coupling(bedside).brs_ms_per_mmhg), colours.SIGNAL["ecg"])
-    return _baroreflex_trend(bedside, "Sequences, ms/mmHg", {"sequence": key})
+    """Chart baroreflex sensitivity by the sequence method."""
+    key = Key(significant(bedside.live.coupling.brs_ms_per_mmhg), colours.SIGNAL["ecg"])
+    return _baroreflex_trend(bedside, "Sequences, ms/mmHg", {"brs_ms_per_mmhg": key})
 
 
 def alpha_trend(bedside: Bedside) -> Figure:
-    row = _coupling(bedside)
+    """Chart the alpha index in LF and HF."""
+    row = bedside.live.coupling
     keys = {
-        "alpha_lf": Key(f"LF {significant(row.alpha_lf_ms_per_mmhg)}", colours.LF),
-        "alpha_hf": Key(f"HF {significant(row.alpha_hf_ms_per_mmhg)}", colours.HF, THIN),
+        "alpha_lf_ms_per_mmhg": Key(f"LF {significant(row.alpha_lf_ms_per_mmhg)}", colours.LF),
+        "alpha_hf_ms_per_mmhg": Key(
+            f"HF {significant(row.alpha_hf_ms_per_mmhg)}", colours.HF, THIN
+        ),
     }
     return _baroreflex_trend(bedside, "Alpha, ms/mmHg", keys)
 
 
 def baroreflex_facts(bedside: Bedside) -> Facts:
-    row = _coupling(bedside)
+    """Give the newest baroreflex sensitivities."""
+    row = bedside.live.coupling
     lines = [
         Fact("Sequence method"),
         Fact("Mean slope", significant(row.brs_ms_per_mmhg, "ms/mmHg")),
@@ -176,29 +189,15 @@ def baroreflex_facts(bedside: Bedside) -> Facts:
 
 def _baroreflex_trend(bedside: Bedside, title: str, keys: dict[str, Key]) -> Figure:
     axis = bedside.viewport.trend_axis()
-    times_s, *columns = bedside.course.baroreflex.between(axis.low, axis.high, *keys)
+    times_s, *columns = bedside.history.coupling.on(axis, list(keys)).values()
     curves = [
-        Curve(times_s, column, key.colour, key.weight, max_gap=_COUPLING_STALE_S)
+        Curve(times_s, column, key.colour, key.weight, max_gap=_COUPLING_GAP_S)
         for column, key in zip(columns, keys.values(), strict=True)
     ]
     picture = Picture(axis, fitted_axis(columns, least_span=5), curves)
     if picture.y.kind == "bare":
-        picture = replace(picture, note=sentence(_coupling(bedside).brs_reason))
+        picture = replace(picture, note=sentence(bedside.live.coupling.brs_reason))
     return Figure(title, on_timeline(bedside, picture), list(keys.values()))
-
-
-def _coupling(bedside: Bedside) -> CouplingRow:
-    """The newest row, or an empty one with the reason where that is no longer true."""
-    row = bedside.course.coupling
-    if "bp" in bedside.status.lost and bedside.is_running:
-        reason = "no pressure signal"
-    elif row is None:
-        reason = "collecting beats"
-    elif bedside.now_s - row.time_s > _COUPLING_STALE_S:
-        reason = "not being updated"
-    else:
-        return row
-    return CouplingRow(bedside.now_s, model_reason=reason, brs_reason=reason)
 
 
 def _ramp_curve(ramp: Ramp, key: Key) -> Curve:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....dsp.indices.change import interval_of
 from ....dsp.indices.rows import IndexRow
 from ....dsp.measures import SeriesName
 from ....dsp.records import Floats
@@ -11,15 +12,17 @@ from ...format import colours, names
 from ...format.wording import DASH, fixed, significant
 from ...plots.axes import Axis, round_step
 from ...plots.picture import Band, Curve, Heat, Picture, Rule, Shade
+from ...plots.trends import THIN
 from .bedside import Bedside
 from .figures import Fact, Facts, Figure, Key
 from .time_frequency import TOP_HZ
-from .trends import THIN, caution, current_row, phase_shades
+from .trends import caution, phase_shades
 
 _FREQUENCIES_HZ = np.linspace(0, TOP_HZ, 401)
 
 
 def leading_spectrum(bedside: Bedside) -> Figure:
+    """Chart the spectrum of the leading series."""
     return spectrum(bedside, bedside.leading_series)
 
 
@@ -31,7 +34,8 @@ def spectrum(bedside: Bedside, name: SeriesName) -> Figure:
         Axis(0, TOP_HZ, unit="Hz"),
         shades=[Shade(*lf_hz, colours.LF, "LF"), Shade(*hf_hz, colours.HF, "HF")],
     )
-    now, why = current_row(bedside, name).spectrum, caution(bedside, name)
+    row = bedside.live.indices(name)
+    now, why = row.spectrum, caution(row)
     if now is None:
         return Figure(title, replace(picture, note=why or "No spectrum"))
 
@@ -39,8 +43,8 @@ def spectrum(bedside: Bedside, name: SeriesName) -> Figure:
         Curve(_FREQUENCIES_HZ, now.density(_FREQUENCIES_HZ), colours.MUTED if why else colours.TEXT)
     ]
     keys = []
-    at_rest = bedside.course.series[name].at_rest
-    if at_rest and at_rest.spectrum and len(bedside.course.phases_until(bedside.now_s)) > 1:
+    at_rest = bedside.history.spectra_at_rest.get(name)
+    if at_rest and at_rest.spectrum and len(bedside.live.begun_phases) > 1:
         ghost = at_rest.spectrum.density(_FREQUENCIES_HZ)
         curves.insert(0, Curve(_FREQUENCIES_HZ, ghost, colours.MUTED, THIN, dashed=True))
         keys = [Key("at rest", colours.MUTED, THIN, dashed=True)]
@@ -55,21 +59,25 @@ def spectrum(bedside: Bedside, name: SeriesName) -> Figure:
 
 
 def spectrum_facts(bedside: Bedside, name: SeriesName) -> Facts:
-    row = current_row(bedside, name)
+    """Give a spectrum's powers with their intervals, and its model."""
+    row = bedside.live.indices(name)
     lines = [
-        Fact("LF power", _power(row.lf_power, row.lf_nu)),
-        Fact("HF power", _power(row.hf_power, row.hf_nu)),
+        Fact("LF power", _with_interval(row, "lf_power")),
+        Fact("HF power", _with_interval(row, "hf_power")),
+        Fact("LF/HF", _with_interval(row, "lf_hf")),
+        Fact("From rest", _changes(bedside, row)),
+        Fact("LF, HF in n.u.", f"{fixed(row.lf_nu)}, {fixed(row.hf_nu)}"),
         Fact("LF component", _pole(row, row.lf_pole_power, row.lf_pole_hz)),
         Fact("HF component", _pole(row, row.hf_pole_power, row.hf_pole_hz)),
-        Fact("LF/HF", significant(row.lf_hf)),
         Fact("Model", _model(row)),
     ]
-    return Facts(lines, caution(bedside, name))
+    return Facts(lines, caution(row) or f"Of the last {row.window_s:.0f} s, with 95% intervals")
 
 
 def time_frequency(bedside: Bedside) -> Figure:
+    """Chart the leading series' spectra through the test."""
     name = bedside.leading_series
-    spectra = bedside.course.series[name].map
+    spectra = bedside.history.maps[name]
     brightness = spectra.brightness(bedside.settings.spectrum.lf_hz[0])
     frequencies = Axis(0, TOP_HZ)
     heat = Heat(brightness, Axis(0, len(brightness) * spectra.column_s), frequencies)
@@ -108,8 +116,19 @@ def _density_axis(densities: list[Floats]) -> Axis:
     return Axis(0, float(np.ceil(1.2 * peak / step)) * step)
 
 
-def _power(power: float, normalised: float) -> str:
-    return significant(power) + (f"  ({fixed(normalised)} n.u.)" if np.isfinite(normalised) else "")
+def _with_interval(row: IndexRow, index: str) -> str:
+    value, (low, high) = significant(getattr(row, index)), interval_of(row, index)
+    return f"{value} ({significant(low)}–{significant(high)})" if np.isfinite(low) else value
+
+
+def _changes(bedside: Bedside, row: IndexRow) -> str:
+    live = bedside.live
+    if row.status != "ok" or live.at_rest(row.series, "lf_hf") is None:
+        return DASH
+    labels = {"lf_power": "LF", "hf_power": "HF", "lf_hf": "LF/HF"}
+    changes = {label: live.change_from_rest(row.series, index) for index, label in labels.items()}
+    clear = [f"{label} {names.CHANGES[change]}" for label, change in changes.items() if change]
+    return ", ".join(clear) or "no clear change"
 
 
 def _pole(row: IndexRow, power: float, centre_hz: float) -> str:

@@ -17,7 +17,7 @@ class Pass:
 
 
 def passes(viewport: Viewport) -> list[Pass]:
-    """The newest comes last. A sweep writes over the one before it, behind a blank gap."""
+    """List the stretches on show, the newest last. A sweep writes over the one before it."""
     if frozen := viewport.frozen:
         return [Pass(frozen.low, frozen.high, frozen.low)]
     now_s, span_s = viewport.now_s, viewport.sweep_s
@@ -30,6 +30,7 @@ def passes(viewport: Viewport) -> list[Pass]:
 
 
 def gap_s(viewport: Viewport) -> float:
+    """Give the length of the blank gap ahead of the sweep."""
     return _GAP_SHARE * viewport.sweep_s
 
 

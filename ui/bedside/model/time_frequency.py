@@ -20,9 +20,11 @@ class TimeFrequencyMap:
         self._filled = 0
 
     def wants(self, time_s: float) -> bool:
+        """Tell whether a spectrum of this time would begin a new column."""
         return time_s >= self._filled * self.column_s
 
     def add(self, time_s: float, density: Floats) -> None:
+        """Put a density, at FREQUENCIES_HZ, into the column of its time."""
         while time_s >= _COLUMNS * self.column_s:
             self._log_density[: _COLUMNS // 2] = self._log_density[::2].copy()
             self._log_density[_COLUMNS // 2 :] = np.nan

@@ -1,25 +1,26 @@
 """The whole-test trends of the main view."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
+from ....dsp.alerts.rows import Alert
+from ....dsp.indices.change import INTERVAL_COLUMNS
 from ....dsp.indices.rows import IndexRow
 from ....dsp.measures import SeriesName
-from ....dsp.records import Floats
 from ....dsp.tilt.markers import meaning
+from ....stream.study.trends import DeclaredTrend
 from ...format import colours, names
 from ...format.wording import fixed, one_line, sentence, significant
-from ...plots.axes import Axis, fitted_axis, logarithm
-from ...plots.picture import Band, Curve, Picture, Rule, Shade
-from ...plots.reduction import runs
+from ...live_state import status_of
+from ...plots import trends as charts
+from ...plots.axes import Axis
+from ...plots.picture import Band, Picture, Rule, Shade
+from ...plots.trends import TrendChart, TrendLine
 from .bedside import Bedside
-from .course import STATUSES
 from .figures import Figure, Key
 
-THIN = 0.6
-_ROW_GAP_S = 5.0
+_STALE_VALUE_S = 10.0
 
 
 @dataclass(frozen=True)
@@ -34,23 +35,24 @@ class Flag:
 
 def flags(bedside: Bedside, axis: Axis) -> list[Flag]:
     """Those on the axis, by time. A marker that begins a phase is labelled by the phase's name."""
-    starts_s = {phase.start_s for phase in bedside.course.phases}
+    starts_s = {phase.start_s for phase in bedside.live.phases}
     found = [
         Flag(marker.time_s, one_line(marker.label), colours.TEXT)
-        for marker in bedside.course.markers_between(axis.low, min(axis.high, bedside.now_s))
+        for marker in bedside.live.markers_between(axis.low, min(axis.high, bedside.now_s))
         if not (marker.time_s in starts_s and meaning(marker.label) in ("tilt-up", "tilt-down"))
     ] + [
         Flag(
             alert.time_s, f"! {names.ALERTS[alert.name]}", colours.ALERT_TEXT[alert.priority], True
         )
-        for alert in bedside.course.alerts
+        for alert in bedside.live.events
+        if isinstance(alert, Alert)
     ]
     shown = (flag for flag in found if axis.low <= flag.time_s <= bedside.now_s + 1)
     return sorted(shown, key=lambda flag: flag.time_s)
 
 
 def phase_shades(bedside: Bedside) -> list[Shade]:
-    """Labelled with the phases' names."""
+    """Give the phases so far as tints, labelled with their names."""
     return [
         Shade(
             phase.start_s,
@@ -58,7 +60,7 @@ def phase_shades(bedside: Bedside) -> list[Shade]:
             colours.PHASE[phase.kind],
             sentence(phase.name),
         )
-        for phase in bedside.course.phases_until(bedside.now_s)
+        for phase in bedside.live.begun_phases
     ]
 
 
@@ -74,126 +76,103 @@ def on_timeline(bedside: Bedside, picture: Picture) -> Picture:
 
 
 def pressure_trend(bedside: Bedside) -> Figure:
-    axis = bedside.viewport.trend_axis()
-    table = bedside.course.vital_trends
-    times_s, systolic, diastolic = table.between(axis.low, axis.high, "sbp_mmhg", "dbp_mmhg")
-    picture = Picture(
-        axis,
-        fitted_axis([systolic, diastolic], least_span=60),
-        curves=[
-            Curve(times_s, systolic, colours.SIGNAL["bp"], max_gap=_ROW_GAP_S),
-            Curve(times_s, diastolic, colours.DIASTOLIC, THIN, max_gap=_ROW_GAP_S),
-        ],
-        bands=[Band(times_s, diastolic, systolic, colours.SIGNAL["bp"], 0.12)],
-    )
-    keys = [Key("Systolic", colours.SIGNAL["bp"]), Key("Diastolic", colours.DIASTOLIC, THIN)]
-    return Figure("Pressure, mmHg", on_timeline(bedside, picture), keys)
+    """Chart systolic and diastolic pressure."""
+    chart = charts.pressure_chart()
+    return replace(_vital_trend(bedside, chart), keys=[_key(line) for line in chart.lines])
 
 
 def heart_rate_trend(bedside: Bedside) -> Figure:
-    axis = bedside.viewport.trend_axis()
-    times_s, rate = bedside.course.vital_trends.between(axis.low, axis.high, "heart_rate_bpm")
-    curve = Curve(times_s, rate, colours.SIGNAL["ecg"], max_gap=_ROW_GAP_S)
-    picture = Picture(axis, fitted_axis([rate], least_span=30), [curve])
-    title = "Heart rate, /min" if "ecg" in bedside.roles else "Pulse rate, /min"
-    return Figure(title, on_timeline(bedside, picture))
+    """Chart the heart rate."""
+    return _vital_trend(bedside, charts.rate_chart(has_ecg="ecg" in bedside.roles))
 
 
 def power_trend(bedside: Bedside) -> Figure:
+    """Chart LF and HF power of the leading series."""
     name = bedside.leading_series
-    row = current_row(bedside, name)
-    keys = {
-        "lf_power": Key(f"LF {significant(row.lf_power)}", colours.LF),
-        "hf_power": Key(f"HF {significant(row.hf_power)}", colours.HF, THIN),
-    }
-    picture = _index_picture(bedside, name, keys, logarithmic=True, labelled=True)
-    title = f"{names.SERIES[name]} power, {names.POWER_UNITS[name]}"
-    return Figure(title, picture, list(keys.values()), caution(bedside, name))
+    return _index_trend(bedside, name, charts.power_chart(name), labelled=True)
 
 
 def ratio_trend(bedside: Bedside) -> Figure:
+    """Chart LF/HF of the leading series."""
     name = bedside.leading_series
-    key = Key(significant(current_row(bedside, name).lf_hf), colours.RATIO)
-    picture = _index_picture(bedside, name, {"lf_hf": key}, logarithmic=True)
-    return Figure(f"{names.SERIES[name]} LF/HF", picture, [key], caution(bedside, name))
+    return _index_trend(bedside, name, charts.ratio_chart(name))
 
 
-def leading_entropy_trend(bedside: Bedside) -> Figure:
-    return entropy_trend(bedside, bedside.leading_series, "sampen")
+def entropy_trend(bedside: Bedside, name: SeriesName | None = None) -> Figure:
+    """Chart the detrended sample entropy, by default of the leading series."""
+    name = name or bedside.leading_series
+    return _index_trend(bedside, name, charts.entropy_chart(name))
 
 
-def entropy_trend(bedside: Bedside, name: SeriesName, measure: str) -> Figure:
-    """`sampen` or `apen`, over the range of its linear surrogates where there is one."""
-    row = current_row(bedside, name)
-    value, label = (row.sampen, "SampEn") if measure == "sampen" else (row.apen, "ApEn")
-    key = Key(fixed(value, 2), colours.ENTROPY)
-    axis = bedside.viewport.trend_axis()
-    surrogates = bedside.course.series[name].surrogates
-    times_s, low, high = surrogates.between(
-        axis.low, axis.high, f"{measure}_low", f"{measure}_high"
-    )
-    band = Band(times_s, low, high, colours.ENTROPY, 0.22)
-    picture = _index_picture(bedside, name, {measure: key}, bands=[band])
-    if picture.y.kind == "bare":
-        picture = replace(picture, note=caution(bedside, name) or sentence(row.reason))
-    why = caution(bedside, name) or (sentence(row.reason) if np.isnan(value) else "")
-    return Figure(f"{names.SERIES[name]} {label}", picture, [key], why)
+def surrogate_trend(bedside: Bedside, name: SeriesName, measure: str) -> Figure:
+    """Chart `sampen` or `apen`, over the range of its linear surrogates where there is one."""
+    chart = charts.entropy_chart(name, measure)
+    limits = bedside.history.surrogates[name].on(bedside.viewport.trend_axis(), chart.column_names)
+    behind = [charts.surrogate_band(limits, chart)]
+    figure = _index_trend(bedside, name, replace(chart, status="status", former=None), behind)
+    return replace(figure, title=f"{chart.title}, raw")
 
 
-def current_row(bedside: Bedside, name: SeriesName) -> IndexRow:
-    """The newest row, or an empty one with the reason where that is no longer true."""
-    row = bedside.course.series[name].latest
-    if names.SERIES_SOURCES[name] in bedside.status.lost and bedside.is_running:
-        return IndexRow(bedside.now_s, name, "gap", reason="no signal")
-    if row is None:
-        return IndexRow(bedside.now_s, name, "filling")
-    if bedside.now_s - row.time_s > bedside.settings.spectrum.hop_s + 2 * _ROW_GAP_S:
-        return IndexRow(bedside.now_s, name, "gap", reason="not being updated")
-    return row
+def declared_trend(bedside: Bedside, trend: DeclaredTrend) -> Figure:
+    """Chart a measure that is declared as a trend, with its newest value."""
+    chart, axis = charts.declared_chart(trend), bedside.viewport.trend_axis()
+    times_s, values = bedside.history.declared[trend].between(axis.low, axis.high, trend.key)
+    picture = chart.picture({"time_s": times_s, trend.key: values}, axis)
+    live, digits = bedside.live, trend.measure.digits
+    is_fresh = len(times_s) and live.now_s - times_s[-1] < _STALE_VALUE_S
+    value = float(values[-1]) if is_fresh and not live.status.lost >= live.roles else math.nan
+    text = significant(value) if digits is None else fixed(value, digits)
+    key = replace(_key(chart.lines[0]), text=text, aside=one_line(chart.unit))
+    return Figure(f"{one_line(chart.title)}, ", on_timeline(bedside, picture), [key])
 
 
-def caution(bedside: Bedside, name: SeriesName) -> str:
-    """The status, and the main reason for it."""
-    row = current_row(bedside, name)
-    if row.status == "ok":
+def caution(row: IndexRow, index: str = "lf_hf") -> str:
+    """Give an index's status, unless it is `ok`, and the main reason for it."""
+    if (status := status_of(row, index)) == "ok":
         return ""
-    reason = row.reason.partition("; ")[0]
-    return sentence(f"{row.status}: {reason}" if reason else row.status)
+    reason = (row.entropy_reason if index == "sampen_detrended" else row.reason).partition("; ")[0]
+    return sentence(f"{status}: {reason}" if reason else status)
 
 
-def _index_picture(
+def _vital_trend(bedside: Bedside, chart: TrendChart) -> Figure:
+    axis = bedside.viewport.trend_axis()
+    picture = chart.picture(bedside.history.vitals.on(axis, chart.column_names), axis)
+    return Figure(chart.heading, on_timeline(bedside, picture))
+
+
+def _index_trend(
     bedside: Bedside,
     name: SeriesName,
-    keys: dict[str, Key],
+    chart: TrendChart,
+    behind: Sequence[Band] = (),
     *,
-    logarithmic: bool = False,
     labelled: bool = False,
-    bands: Sequence[Band] = (),
-) -> Picture:
-    axis = bedside.viewport.trend_axis()
-    table = bedside.course.series[name].indices
-    times_s, statuses, *columns = table.between(axis.low, axis.high, "status", *keys)
-    if logarithmic:
-        columns = [logarithm(column) for column in columns]
-        y = fitted_axis(columns, least_span=1.2, kind="log")
+) -> Figure:
+    axis, row = bedside.viewport.trend_axis(), bedside.live.indices(name)
+    columns = bedside.history.indices[name].on(axis, chart.column_names)
+    picture = chart.picture(columns, axis, labelled=labelled, behind=behind)
+    index = chart.lines[0].column
+    why = caution(row, index) or (sentence(row.reason) if math.isnan(getattr(row, index)) else "")
+    if picture.y.kind == "bare":
+        picture = replace(picture, note=why)
+    keys = [_index_key(bedside, row, line, is_named=len(chart.lines) > 1) for line in chart.lines]
+    return Figure(chart.heading, on_timeline(bedside, picture), keys, why)
+
+
+def _index_key(bedside: Bedside, row: IndexRow, line: TrendLine, *, is_named: bool) -> Key:
+    """The newest value, its change from rest, and the length of signal that it rests on."""
+    index, value = line.column, getattr(row, line.column)
+    text = fixed(value, 2) if index.startswith(("sampen", "apen")) else significant(value)
+    change = bedside.live.change_from_rest(row.series, index) if index in INTERVAL_COLUMNS else None
+    text = " ".join(filter(None, (line.label * is_named, text, names.CHANGES[change])))
+    if not math.isfinite(value) or index not in INTERVAL_COLUMNS:
+        basis = ""
+    elif index == "sampen_detrended":
+        basis = f"of {row.entropy_beats} {'samples' if row.series == 'resp' else 'beats'}"
     else:
-        edges = [edge for band in bands for edge in (band.low, band.high)]
-        y = fitted_axis(columns + edges, least_span=0.6)
-    max_gap_s = bedside.settings.spectrum.hop_s + _ROW_GAP_S
-    curves = [
-        Curve(times_s, column, key.colour, key.weight, max_gap=max_gap_s)
-        for column, key in zip(columns, keys.values(), strict=True)
-    ]
-    veils = _veils(times_s, statuses, labelled) if y.kind != "bare" else []
-    note = caution(bedside, name) if y.kind == "bare" else ""
-    return on_timeline(bedside, Picture(axis, y, curves, bands, veils, note=note))
+        basis = f"of {fixed(row.window_s, 0, 's')}"
+    return replace(_key(line), text=text, aside=basis)
 
 
-def _veils(times_s: Floats, statuses: Floats, labelled: bool) -> list[Shade]:
-    """Over the stretches whose status was not `ok`."""
-    return [
-        Shade(times_s[run][0], times_s[run][-1], colours.MUTED, status * labelled, veil=True)
-        for code, status in enumerate(STATUSES)
-        if status != "ok"
-        for run in runs(np.equal(statuses, code))
-    ]
+def _key(line: TrendLine) -> Key:
+    return Key(line.label, line.colour, line.weight)

@@ -13,6 +13,8 @@ SCROLL_BACK_S = 1800.0
 
 
 class Viewport:
+    """Holds the sweep, the gains, the span of the trends and the frozen stretch."""
+
     def __init__(self) -> None:
         self.now_s = 0.0
         self.sweep_s = 10.0
@@ -23,15 +25,18 @@ class Viewport:
 
     @property
     def span_s(self) -> float:
+        """The seconds across a trace."""
         return self.frozen.span if self.frozen else self.sweep_s
 
     def toggle_freeze(self) -> None:
+        """Stop the traces, or let them run again."""
         if self.frozen:
             self.resume()
         else:
             self._freeze(self.now_s, self.sweep_s)
 
     def resume(self) -> None:
+        """Return to the live traces."""
         self.frozen = None
 
     def scroll(self, screens: float) -> None:
@@ -41,6 +46,7 @@ class Viewport:
             self._freeze(end_s + screens * self.span_s, self.span_s)
 
     def look_at(self, time_s: float) -> None:
+        """Freeze the traces around a moment."""
         self._freeze(time_s + self.span_s / 2, self.span_s)
 
     def zoom(self, steps: int) -> None:
@@ -48,20 +54,23 @@ class Viewport:
         self.set_span(_stepped(SWEEPS_S, self.span_s, -steps))
 
     def set_span(self, span_s: float) -> None:
+        """Set the seconds across a trace; a frozen one keeps its middle."""
         if self.frozen:
             self._freeze((self.frozen.low + self.frozen.high + span_s) / 2, span_s)
         else:
             self.sweep_s = span_s
 
     def step_gain(self, role: Role, steps: int) -> None:
+        """Raise a trace's gain by steps, or lower it."""
         self.gains[role] = _stepped(GAINS, self.gains[role], steps)
 
     def next_trend_span(self) -> None:
+        """Let the trends show the next of TREND_SPANS_S."""
         following = TREND_SPANS_S.index(self.trend_span_s) + 1
         self.trend_span_s = TREND_SPANS_S[following % len(TREND_SPANS_S)]
 
     def trend_axis(self, longest_s: float = math.inf) -> Axis:
-        """It moves in steps, so that the trends stand still in between."""
+        """Give the trends' time axis, which moves in steps and stands still in between."""
         span_s = min(self.trend_span_s, longest_s)
         shown_s = min(span_s, self.now_s)
         step_s = 30.0 if shown_s <= 300 else 60.0 if shown_s <= 1200 else 300.0

@@ -19,6 +19,8 @@ from .panel import Panel
 
 
 class AlertButtons(Panel):
+    """Acknowledge and mute."""
+
     def __init__(self, bedside: Bedside, commands: Commands) -> None:
         super().__init__("the alert buttons", bedside)
         height_em = HEIGHT_EM / 2 - 0.15
@@ -27,10 +29,11 @@ class AlertButtons(Panel):
         self.setLayout(column(self._acknowledge, self._mute, gap_px=2))
 
     def refresh(self) -> None:
+        """Show what can be acknowledged, and the mute's countdown."""
         alarms = self.bedside.alarms
         self._acknowledge.setEnabled(alarms.can_acknowledge)
         muted_s = alarms.muted_for_s(self.bedside.wall_s)
-        self._mute.setText(f"Muted {clock(math.ceil(muted_s))}" if muted_s else "Mute")
+        self._mute.setText(f"Muted {math.ceil(muted_s)} s" if muted_s else "Mute")
         self._mute.set_look("primary" if muted_s else "quiet")
 
 
@@ -74,6 +77,7 @@ class ControlBar(Panel):
 
     @property
     def is_writing(self) -> bool:
+        """Whether an entry has the keyboard."""
         return self._note_s is not None
 
     def begin_note(self) -> None:
@@ -84,16 +88,19 @@ class ControlBar(Panel):
         self.note.setFocus()
 
     def add_note(self) -> None:
+        """Keep what was typed, and close the entry."""
         if self.is_writing and (text := self.note.text().strip()):
             self.bedside.actions.mark(text, self._note_s)
         self.drop_note()
 
     def drop_note(self) -> None:
+        """Close the entry, and keep nothing."""
         self._note_s = None
         self.note.clear()
         self.note_closed.emit()
 
     def refresh(self) -> None:
+        """Show the bar that fits the moment, and light the step that is due."""
         bedside = self.bedside
         if not bedside.is_running:
             self._show_ending()
@@ -112,7 +119,7 @@ class ControlBar(Panel):
             return None
         if ahead.step.upright:
             return "drug" if ahead.step.kind == "drug" else "tilt-up"
-        is_upright = self.bedside.course.phases_until(self.bedside.now_s)[-1].upright
+        is_upright = self.bedside.live.begun_phases[-1].upright
         return "tilt-down" if is_upright else "step"
 
     def _show_ending(self) -> None:

@@ -25,7 +25,7 @@ _Words = tuple[str, Sequence[Key], str]
 
 
 class FigurePanel(Panel):
-    """The legend stands beside the chart in a stack of trends, and otherwise above it."""
+    """A chart with its legend, which stands beside it in a stack of trends, or else above."""
 
     is_costly = True
 
@@ -42,6 +42,7 @@ class FigurePanel(Panel):
         self.chart.clicked.connect(self._look_at)
 
     def refresh(self) -> None:
+        """Make the figure anew, and draw it if that would show."""
         self.figure = figure = self._source(self.bedside)
         self._legend.display((figure.title, figure.keys, figure.caution))
         if self._would_look_different(figure):
@@ -68,14 +69,18 @@ class _SideLegend(Sign[_Words]):
 
     def paint(self, canvas: Canvas) -> None:
         title, keys, caution = self.content
+        name, unit = _name_and_unit(title)
+        line = QRectF(0.3, 0, canvas.area.width() - 0.3, 0)
+        head, tail = _broken(canvas, name, line.width())
         room = canvas.area.height() - self._below_em
-        step = min(1.3, room / (1 + len(keys)))
-        line = QRectF(0.3, 0, canvas.area.width() - 0.3, step)
-        name, _, unit = title.partition(", ")
-        used = canvas.write(line, name, colours.TEXT, 0.95)
+        line.setHeight(min(1.3, room / (1 + bool(tail) + len(keys))))
+        used = canvas.write(line, head, colours.TEXT, 0.95)
+        if tail:
+            line.translate(0, line.height())
+            used = canvas.write(line, tail, colours.TEXT, 0.95)
         canvas.write(line.adjusted(used + 0.35, 0, 0, 0), unit, colours.FAINT, 0.8)
         for key in keys:
-            line.translate(0, step)
+            line.translate(0, line.height())
             _paint_key(canvas, line, key, is_doubtful=bool(caution))
 
 
@@ -86,7 +91,7 @@ class _TopLegend(Sign[_Words]):
     def paint(self, canvas: Canvas) -> None:
         title, keys, caution = self.content
         line = canvas.area.adjusted(AXIS_WIDTH_EM, 0, 0, 0)
-        name, _, unit = title.partition(", ")
+        name, unit = _name_and_unit(title)
         line.setLeft(line.left() + canvas.write(line, name, colours.TEXT, 0.95) + 0.35)
         line.setLeft(line.left() + canvas.write(line, unit, colours.FAINT, 0.8) + 0.5)
         if status := caution.partition(":")[0].lower():
@@ -104,15 +109,32 @@ def _paint_key(canvas: Canvas, line: QRectF, key: Key, *, is_doubtful: bool = Fa
     draw = dashes if key.dashed else stroke
     draw(canvas.painter, x_px, y_px, QColor(key.colour), key.weight * LINE_WIDTH_EM * canvas.em)
     ink = colours.FAINT if is_doubtful else key.colour
-    canvas.write(line.adjusted(_SAMPLE_EM, 0, 0, 0), key.text, ink, 0.95)
+    used = _SAMPLE_EM + canvas.write(line.adjusted(_SAMPLE_EM, 0, 0, 0), key.text, ink, 0.95)
+    canvas.write(line.adjusted(used + 0.35, 0, 0, 0), key.aside, colours.FAINT, 0.8)
+
+
+def _name_and_unit(title: str) -> tuple[str, str]:
+    name, comma, unit = title.rpartition(", ")
+    return (name, unit) if comma else (title, "")
+
+
+def _broken(canvas: Canvas, text: str, room_em: float) -> tuple[str, str]:
+    """The words that fit on a first line, and the rest."""
+    head = text
+    while " " in head and canvas.width(head, 0.95) > room_em:
+        head = head.rpartition(" ")[0]
+    return head, text[len(head) :].strip()
 
 
 class FactsSign(Sign[Facts]):
+    """A table of names and values."""
+
     def __init__(self, width_em: float = 0.0, height_em: float = 0.0, note_em: float = 3.0) -> None:
         super().__init__(Facts(), width_em, height_em)
         self._note_em = note_em
 
     def paint(self, canvas: Canvas) -> None:
+        """Write the lines, closer together where there are many."""
         facts = self.content
         canvas.card(canvas.area, colours.PANEL)
         inside = canvas.area.adjusted(0.8, 0.4, -0.8, -0.4)

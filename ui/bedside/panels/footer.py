@@ -14,13 +14,16 @@ _FASTER_THAN_LIFE = 1.6
 
 @dataclass(frozen=True)
 class Footer:
+    """The words of the last line."""
+
     elapsed: str = ""
     about: str = ""
     confirmation: str = ""
 
 
 def footer(bedside: Bedside) -> Footer:
-    elapsed = f"Test {clock(bedside.now_s)}"
+    """Word the test's time, its name, and what was just done."""
+    elapsed = f"Test time {clock(bedside.now_s)}"
     if bedside.pace > _FASTER_THAN_LIFE:
         elapsed += f" at {bedside.pace:.0f}× speed"
     code = bedside.settings.subject.code
@@ -32,10 +35,13 @@ def footer(bedside: Bedside) -> Footer:
 
 
 class FooterSign(Sign[Footer]):
+    """The last line of the view."""
+
     def __init__(self) -> None:
         super().__init__(Footer(), height_em=1.4)
 
     def paint(self, canvas: Canvas) -> None:
+        """Write the test's time, the confirmation or the name, and the disclaimer."""
         content, line = self.content, canvas.area.adjusted(0.3, 0, -0.3, 0)
         used = canvas.write(line, DISCLAIMER, colours.MUTED, 0.9, align=RIGHT)
         line.setRight(line.right() - used - 2)

@@ -16,6 +16,8 @@ _LISTED = 200
 
 
 class FindingsPanel(Panel):
+    """A card for each finding."""
+
     def __init__(self, bedside: Bedside) -> None:
         super().__init__("the findings", bedside)
         self._shown: list[tuple[str, str, str]] | None = None
@@ -25,7 +27,8 @@ class FindingsPanel(Panel):
         self.setLayout(column(Text("Findings", "strong"), (self._scroll, 1), note))
 
     def refresh(self) -> None:
-        words = [_words(finding) for finding in self.bedside.course.findings]
+        """Make the cards anew where their words have changed."""
+        words = [_words(finding) for finding in self.bedside.live.findings]
         if words != self._shown:
             self._shown = words
             cards = [_card(*each) for each in words] or [Text("No criterion is met.", "muted")]
@@ -45,7 +48,7 @@ def _card(title: str, detail: str, footnote: str) -> QFrame:
 
 
 class EventsPanel(Panel):
-    """A click on an event shows the traces at its moment."""
+    """The list of events. A click on one shows the traces at its moment."""
 
     is_costly = True
 
@@ -63,6 +66,7 @@ class EventsPanel(Panel):
         self.setLayout(column(Text("Events", "strong"), self.list))
 
     def refresh(self) -> None:
+        """List the newest events."""
         entries = events(self.bedside)[:_LISTED]
         if entries != self._shown:
             self._shown = entries

@@ -36,6 +36,8 @@ class _Heading:
 
 
 class Lane(Panel):
+    """A trace with its name, state, gain and scale."""
+
     def __init__(self, bedside: Bedside, role: Role) -> None:
         super().__init__(f"the {names.SIGNALS[role]} trace", bedside)
         self.trace = SweepTrace(bedside, role)
@@ -49,15 +51,16 @@ class Lane(Panel):
         self.setLayout(row(legend, self._scale, (self.trace, 1), gap_px=0))
 
     def refresh(self) -> None:
+        """Fit the scale, and show the signal's state."""
         bedside, role = self.bedside, self._role
-        gain, state = bedside.viewport.gains[role], bedside.state(role)
+        gain, state = bedside.viewport.gains[role], bedside.live.state(role)
         self._fit_range()
         axis = self._range.axis(gain)
         ticks = axis.level_ticks(max(self.height() / em(self), 1))
         self.trace.set_scale(axis, [level for level, _ in ticks])
         self._scale.display((axis, ticks))
         self.gain.display(f"Gain ×{gain:g}")
-        lead = bedside.course.lead if role == "ecg" else 0
+        lead = bedside.live.lead if role == "ecg" else 0
         source, title = one_line(self._input.labels[lead]), names.SIGNALS[role]
         source = "" if source.casefold() == title.casefold() else source
         text = sentence(names.STATES[state]) if bedside.is_running else ""
@@ -68,7 +71,7 @@ class Lane(Panel):
         end_s = viewport.frozen.high if viewport.frozen else bedside.now_s
         start_s = end_s - max(viewport.span_s, _FITTED_S[self._role])
         _, values = bedside.monitor.trace(self._role, start_s, end_s)
-        (marks_s,) = bedside.course.marks[self._role].between(start_s, end_s)
+        (marks_s,) = bedside.history.marks[self._role].between(start_s, end_s)
         self._range.fit(values, is_sound=len(marks_s) >= 2 or self._role == "msna")
 
 
@@ -84,6 +87,7 @@ class Ruler(Panel):
         )
 
     def refresh(self) -> None:
+        """Show the sweep, or the frozen times."""
         viewport = self.bedside.viewport
         self.speed.display(f"Sweep {viewport.span_s:g} s")
         self._ticks.display(viewport.frozen or Axis(0, viewport.sweep_s))
@@ -102,11 +106,13 @@ class Stepper(Sign[str]):
         self.more.setParent(self)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        """Keep the buttons at the right."""
         width_px = self.more.sizeHint().width() + 2
         for place, button in enumerate((self.more, self.less), 1):
             button.setGeometry(self.width() - place * width_px, 0, width_px - 2, self.height())
 
     def paint(self, canvas: Canvas) -> None:
+        """Write the value."""
         canvas.write(canvas.area.adjusted(0.3, 0, 0, 0), self.content, colours.FAINT, SMALL_TEXT_EM)
 
 

@@ -5,6 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QLayout
 
+from ....dsp.measures import SERIES_TITLES
 from ...widgets.layouts import column, holding, row
 from ...widgets.painting import Painted
 from ..model import beats, research, spectra, trends
@@ -19,14 +20,16 @@ FINDINGS = "Findings"
 WHOLE_TEST = ("Trends", "Entropy", "Baroreflex")
 """The pages whose time axis can show the whole test."""
 
-_SPECTRUM_FACTS_EM = 9.8
+_SPECTRUM_FACTS_EM = 12.4
+_INTERVALS = "Bands: 95% interval\n▲▼: clear change from rest"
 
 
 def pages(bedside: Bedside) -> dict[str, Callable[[Bedside], QLayout]]:
+    """Give the builder of each page, by the name of its tab."""
     roles = bedside.roles
     candidates = (
         ("Trends", _trends, True),
-        ("Spectra", _spectra, bool(bedside.series)),
+        ("Spectra", _spectra, bool(bedside.live.series)),
         ("Entropy", _entropy, bool(roles & {"ecg", "bp"})),
         ("Ramps", _ramps, "bp" in roles),
         ("Nerve", _nerve, "msna" in roles),
@@ -39,24 +42,24 @@ def pages(bedside: Bedside) -> dict[str, Callable[[Bedside], QLayout]]:
 
 
 def _trends(bedside: Bedside) -> QLayout:
-    if not bedside.series:
+    if not bedside.live.series:
         return _nerve(bedside)
     heights: dict[FigureSource, int] = {trends.pressure_trend: 14} if "bp" in bedside.roles else {}
     if bedside.roles & {"ecg", "bp"}:
         heights[trends.heart_rate_trend] = 12
-    heights |= {trends.power_trend: 12, trends.ratio_trend: 9, trends.leading_entropy_trend: 9}
+    heights |= {trends.power_trend: 12, trends.ratio_trend: 9, trends.entropy_trend: 9}
     side = column(
         (FigurePanel(bedside, spectra.leading_spectrum, beside=False), 5),
         (FigurePanel(bedside, spectra.time_frequency, beside=False), 4),
         Painted(SIDE_WIDTH_EM, 0.01),
         gap_px=0,
     )
-    return row((TrendStack(bedside, heights), 1), side)
+    return row((TrendStack(bedside, heights, _INTERVALS), 1), side)
 
 
 def _spectra(bedside: Bedside) -> QLayout:
     columns = []
-    for name in sorted(bedside.series, key=list(bedside.course.series).index):
+    for name in sorted(bedside.live.series, key=list(SERIES_TITLES).index):
         chart = FigurePanel(bedside, partial(spectra.spectrum, name=name), beside=False)
         facts = partial(spectra.spectrum_facts, name=name)
         table = SignPanel(
@@ -68,7 +71,7 @@ def _spectra(bedside: Bedside) -> QLayout:
 
 def _entropy(bedside: Bedside) -> QLayout:
     sources = [
-        partial(trends.entropy_trend, name=name, measure=measure)
+        partial(trends.surrogate_trend, name=name, measure=measure)
         for name in research.entropy_series(bedside)
         for measure in ("sampen", "apen")
     ]

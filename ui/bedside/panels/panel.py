@@ -27,6 +27,7 @@ class Panel(QWidget):
         self.bedside = bedside
 
     def refresh(self) -> None:
+        """Show the test as it is now."""
         raise NotImplementedError
 
 
@@ -38,6 +39,7 @@ class Sign(Painted, Generic[Content]):
         self.content = content
 
     def display(self, content: Content) -> None:
+        """Show this value."""
         if content != self.content:
             self.content = content
             self.update()
@@ -54,4 +56,5 @@ class SignPanel(Panel, Generic[Content]):
         self.setLayout(row(sign))
 
     def refresh(self) -> None:
+        """Give the sign its present value."""
         self.sign.display(self._source(self.bedside))

@@ -14,14 +14,19 @@ _TITLE_EM = 1.7
 
 
 class ReadingSign(Sign[Reading]):
+    """The tile of one large number."""
+
     def __init__(self, role: Role) -> None:
         super().__init__(Reading("", "", ""), SIDE_WIDTH_EM)
         self._colour = colours.SIGNAL[role]
 
     def paint(self, canvas: Canvas) -> None:
+        """Write the number as large as the tile allows."""
         reading = self.content
         outline = colours.ALERT_TEXT[reading.alert] if reading.alert else None
-        canvas.card(canvas.area, colours.PANEL, outline)
+        canvas.card(
+            canvas.area, colours.HIGH_PRIORITY if reading.is_count else colours.PANEL, outline
+        )
         inside = canvas.area.adjusted(0.8, 0.2, -0.8, -0.1)
         self._paint_title(canvas, QRectF(inside.left(), inside.top(), inside.width(), _TITLE_EM))
         body = inside.adjusted(0, _TITLE_EM - 0.2, 0, 0)
@@ -30,7 +35,7 @@ class ReadingSign(Sign[Reading]):
             canvas.width(text, 5, bold=True) / 5 for text in (reading.widest, reading.value)
         )
         size = min(1.02 * digits.height(), (digits.width() - 0.3) / max(width, 1), 9)
-        ink = colours.FAINT if reading.doubtful else self._colour
+        ink = colours.FAINT if reading.doubtful else self._ink
         used = canvas.write(digits, reading.value, ink, size, bold=True)
         beside = body.adjusted(used + 0.5, 0, 0, 0)
         if reading.doubtful:
@@ -39,10 +44,14 @@ class ReadingSign(Sign[Reading]):
         else:
             self._paint_change(canvas, beside)
 
+    @property
+    def _ink(self) -> str:
+        return colours.TEXT if self.content.is_count else self._colour
+
     def _paint_title(self, canvas: Canvas, line: QRectF) -> None:
         reading = self.content
         title = f"! {reading.title}" if reading.alert else reading.title
-        line.setLeft(line.left() + canvas.write(line, title, self._colour, 1.05, bold=True) + 0.5)
+        line.setLeft(line.left() + canvas.write(line, title, self._ink, 1.05, bold=True) + 0.5)
         line.setLeft(line.left() + canvas.write(line, reading.unit, colours.MUTED, 0.9) + 0.5)
         ink = colours.MEDIUM_PRIORITY if reading.is_aside_notable else colours.MUTED
         canvas.write(line, reading.aside, ink, 1.05, bold=reading.is_aside_notable, align=RIGHT)

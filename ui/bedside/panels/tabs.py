@@ -18,7 +18,7 @@ _BAR_EM = 2.1
 
 
 class Tabs(Panel):
-    """A page is built when it is first shown, so that the window opens sooner."""
+    """The pages with their bar. Each is built when first shown, so that the window opens sooner."""
 
     turned = Signal()
 
@@ -44,18 +44,19 @@ class Tabs(Panel):
         self._show_page(0)
 
     def turn_to(self, index: int) -> None:
+        """Show a page, if there is one of this number."""
         if index < len(self.names):
             self.bar.setCurrentIndex(index)
 
     def refresh(self) -> None:
+        """Show the buttons that apply to the page, and the leading finding."""
         bedside, span_s = self.bedside, self.bedside.viewport.trend_span_s
-        self._series.setVisible(len(bedside.series) > 1 and self.bar.currentIndex() == 0)
-        if bedside.series:
+        self._series.setVisible(len(bedside.live.series) > 1 and self.bar.currentIndex() == 0)
+        if bedside.live.series:
             self._series.setText(f"{names.SERIES[bedside.leading_series]} indices")
         self._span.setVisible(self.names[self.bar.currentIndex()] in WHOLE_TEST)
         self._span.setText("Whole test" if span_s == math.inf else f"Last {span_s / 60:g} min")
-        newest_first = sorted(bedside.course.findings, key=lambda finding: -finding.time_s)
-        self.findings.display([finding.title for finding in newest_first])
+        self.findings.display([finding.title for finding in bedside.live.findings])
 
     def _show_page(self, index: int) -> None:
         self._stack.setCurrentIndex(index)
@@ -82,12 +83,12 @@ class _FindingsSign(Sign[list[str]]):
             canvas.card(canvas.area, colours.PANEL)
             canvas.write(inside, "No findings", colours.FAINT, 0.95)
             return
-        newest, *others = self.content
+        leading, *others = self.content
         canvas.card(canvas.area, colours.CONTROL, colours.ACCENT)
         if others:
             more = canvas.write(inside, f"+{len(others)}", colours.ACCENT, bold=True, align=RIGHT)
             inside.setRight(inside.right() - more - 0.4)
-        canvas.write(inside, f"◆ {newest}", colours.TEXT, 0.95, bold=True)
+        canvas.write(inside, f"◆ {leading}", colours.TEXT, 0.95, bold=True)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.clicked.emit()

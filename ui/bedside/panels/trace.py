@@ -15,7 +15,7 @@ from ...plots.strokes import stroke
 from ...widgets.painting import CENTRE
 from ...widgets.theme import em, sized_font, translucent
 from ..model.bedside import Bedside
-from ..model.course import QUALITIES
+from ..model.history import QUALITIES
 from ..model.sweep import Pass, gap_s, passes, strips
 
 _LINE_EM = 0.13
@@ -30,7 +30,7 @@ _SIGNS = {"ectopic": "E", "weak": "w", "noisy": "?", "clipped": "?", "rejected":
 
 
 class SweepTrace(QWidget):
-    """It keeps no picture: any part can be painted afresh from the monitor's samples."""
+    """Paints a signal. It keeps no picture: any part can be painted afresh from the samples."""
 
     def __init__(self, bedside: Bedside, role: Role) -> None:
         super().__init__()
@@ -45,14 +45,15 @@ class SweepTrace(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
     def set_scale(self, axis: Axis, levels: list[float]) -> None:
+        """Set the upright range, and the levels that get a line."""
         self._axis, self._levels = axis, levels
 
     def advance(self) -> None:
         """Ask for the parts to be painted that differ from the last frame."""
-        viewport, course = self._viewport, self._bedside.course
+        viewport, live = self._viewport, self._bedside.live
         scene = (
             *(self._axis, self._levels, viewport.frozen, viewport.sweep_s),
-            *(course.markers, course.rejected, course.states[self.role], course.fault_count),
+            *(live.markers, live.rejected, live.state(self.role), live.fault_count),
         )
         if scene != self._scene:
             self._scene = scene
@@ -61,11 +62,14 @@ class SweepTrace(QWidget):
         if viewport.now_s != self._head_s or changed_s < self._head_s:
             self._touch(changed_s - self._reach_s(_LINE_REACH_EM), viewport.now_s + gap_s(viewport))
         self._head_s = viewport.now_s
-        for time_s in course.marks[self.role].between(self._marked_s, math.inf)[0].tolist():
+        for time_s in (
+            self._bedside.history.marks[self.role].between(self._marked_s, math.inf)[0].tolist()
+        ):
             self._touch(time_s - self._reach_s(_MARK_EM), time_s + self._reach_s(_MARK_EM))
             self._marked_s = math.nextafter(time_s, math.inf)
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """Paint the part that was asked for."""
         area = event.rect()
         with QPainter(self) as painter:
             painter.fillRect(area, QColor(colours.PANEL))
@@ -76,16 +80,18 @@ class SweepTrace(QWidget):
                 self._paint_pass(painter, each, area)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        """Begin a drag."""
         self._dragged_px = event.position().x()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        """Scroll with the drag."""
         moved_px = event.position().x() - self._dragged_px
         if self._viewport.frozen or moved_px > em(self):
             self._viewport.scroll(-moved_px / self.width())
             self._dragged_px += moved_px
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """A touchpad sends a notch of 120 in many small parts."""
+        """Zoom by whole notches, which a touchpad sends in many small parts."""
         self._wheel_turn += event.angleDelta().y()
         if notches := int(self._wheel_turn / 120):
             self._wheel_turn = 0
@@ -119,11 +125,11 @@ class SweepTrace(QWidget):
         # A pixel more to either side, for what rounds into the area.
         start_s = shown.origin_s + (area.left() - 1) * self._pixel_s
         end_s = start_s + (area.width() + 2) * self._pixel_s
-        course = self._bedside.course
-        for span in (*course.faults[self.role], *course.rejected):
+        live = self._bedside.live
+        for span in (*live.faults[self.role], *live.rejected):
             if span.end_s > start_s and span.start_s < end_s:
                 self._paint_span(painter, span, shown)
-        for marker in course.markers_between(start_s, end_s):
+        for marker in live.markers_between(start_s, end_s):
             self._paint_marker(painter, marker.time_s, shown)
         self._paint_curve(painter, start_s, end_s, shown)
         self._paint_marks(painter, start_s, end_s, shown)
@@ -142,7 +148,7 @@ class SweepTrace(QWidget):
     def _paint_marks(self, painter: QPainter, start_s: float, end_s: float, shown: Pass) -> None:
         """A dot over each good beat, and a sign over any other."""
         reach_s, size_px = self._reach_s(_MARK_EM), em(self)
-        table = self._bedside.course.marks[self.role]
+        table = self._bedside.history.marks[self.role]
         times_s, codes = table.between(start_s - reach_s, end_s + reach_s, "quality")
         for time_s, code in zip(times_s.tolist(), codes.tolist(), strict=True):
             centre = QPointF(self._x_px(time_s, shown), 0.55 * size_px)

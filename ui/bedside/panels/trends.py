@@ -26,9 +26,17 @@ _HEIGHT_EM = 2 * _LINE_EM + _LEADER_EM
 
 
 class TrendStack(Panel):
-    def __init__(self, bedside: Bedside, heights: Mapping[FigureSource, int]) -> None:
-        """Each trend comes with its share of the height, of which 10 is usual."""
+    """Charts above one another, with the phases and markers on top."""
+
+    def __init__(
+        self, bedside: Bedside, heights: Mapping[FigureSource, int], hint: str = ""
+    ) -> None:
+        """Each trend comes with its share of the height, of which 10 is usual.
+
+        The `hint` on how to read them gives way to any caution.
+        """
         super().__init__("the markers", bedside)
+        self._hint = hint
         sources, shares = list(heights), list(heights.values())
         self.timeline, self.caution = _TimelineSign(), _CautionSign()
         self._trends = [
@@ -40,10 +48,14 @@ class TrendStack(Panel):
         self.setLayout(column(top, *zip(self._trends, shares, strict=True), gap_px=3))
 
     def refresh(self) -> None:
+        """Label the phases and markers, and show the first caution."""
         axis = self._trends[0].chart.picture.x
         self.timeline.display((axis, phase_shades(self.bedside), flags(self.bedside, axis)))
-        cautions = (trend.figure.caution for trend in self._trends if trend.figure)
-        self.caution.display(next((f"Indices · {text}" for text in cautions if text), ""))
+        figures = [trend.figure for trend in self._trends if trend.figure]
+        cautions = (
+            f"{each.title.partition(', ')[0]} · {each.caution}" for each in figures if each.caution
+        )
+        self.caution.display(next(cautions, self._hint))
 
 
 class _CautionSign(Sign[str]):
