@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from ..records import Marker, Phase, Span
 from ..tilt.markers import LONGEST_LABEL, STANDING_DEG, means_standing
-from .rows import ManoeuvreName, Side
+from .rows import ManoeuvreEdit, ManoeuvreName, Side
 
 MARKER_EARLY_S = 15.0
 MARKER_LATE_S = 3.0
@@ -31,6 +31,8 @@ _WITH_RECOVERY_S: dict[ManoeuvreName, float] = {
     "carotid-massage": 45.0,
 }
 _PRESSED_TWICE_S = 10.0
+_ONSET_SLACK_S = 2.0  # an onset is only known to a beat or two
+_SAME_MARKER_S = 0.002  # a study's tables round their times
 
 # Patterns for the words of a label, joined without spaces once the fillers are gone.
 _PATTERNS: dict[ManoeuvreName, re.Pattern[str]] = {
@@ -70,6 +72,16 @@ class Attempt:
         """All the time that it and its recovery can take, however the marker was timed."""
         end_s = self.marker_s + MARKER_EARLY_S + _WITH_RECOVERY_S[self.name]
         return Span(self.marker_s - MARKER_LATE_S - _LEAD_IN_S, end_s, self.name)
+
+    @property
+    def onsets(self) -> Span:
+        """The stretch in which it can begin."""
+        first_s, last_s = self.marker_s - MARKER_LATE_S, self.marker_s + MARKER_EARLY_S
+        return Span(first_s - _ONSET_SLACK_S, last_s + _ONSET_SLACK_S)
+
+    def is_edited_by(self, edit: ManoeuvreEdit) -> bool:
+        """Tell whether an edit is of this attempt."""
+        return edit.name == self.name and abs(edit.marker_s - self.marker_s) < _SAME_MARKER_S
 
 
 @lru_cache(maxsize=1024)

@@ -99,6 +99,16 @@ class DecidingPoint:
     value: float
     moved: bool = False
     """Whether a reader put it there."""
+    doubt: str = ""
+    """What may hide the true point, so that its numbers are withheld."""
+
+
+def point_title(name: str) -> str:
+    """Give a deciding point's name in words."""
+    kind, _, number = name.rpartition("_")
+    if number.isdigit():
+        return f"{kind.capitalize()} beat of breath {number}"
+    return name.replace("_rr", " interval").replace("_", " ").capitalize()
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from ..checks import require_range
 from .rows import NormalLimit
 
+BREATH_S = 10.0
+"""One deep breath, in and out."""
+
 
 @dataclass(frozen=True)
 class ManoeuvreSettings:
