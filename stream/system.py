@@ -21,9 +21,16 @@ HELD_FILE_PATIENCE_S = 5.0 if IS_WINDOWS else 0.0
 OWN_PROCESS_GROUP: dict[str, Any]
 """For Popen: a child that Ctrl-C and a closing console do not reach, and that has no window."""
 
+SESSION_VARIABLES = ("XDG_SESSION_ID", "XDG_CURRENT_DESKTOP")
+"""On Linux one of these is set in a login, and only a login has anybody to ask to stay awake."""
+
 _CONSOLE_GRACE_S = 4.5
 """Windows ends a process 5 s after its console was closed."""
 _REASON_TO_STAY_AWAKE = "A tilt test is being recorded"
+_PRINT_TIMEOUT_S = 10.0
+_NICENESS = 10
+
+_reactions: list[Callable[[], None]] = []
 
 if sys.platform == "win32":
     import msvcrt
@@ -54,13 +61,22 @@ else:
 def on_stop_request(react: Callable[[], None]) -> Iterator[None]:
     """Call `react` on Ctrl-C, Ctrl-Break, SIGTERM, or when the terminal is closed.
 
-    A closing console on Windows is held until the block is left, for as long as it allows.
+    Where blocks are nested, each one's is called, the innermost first. A closing console on Windows
+    is held until the blocks are left, for as long as it allows.
     """
     with ExitStack() as restoring:
+        _reactions.append(react)
+        restoring.callback(_reactions.remove, react)
+        if len(_reactions) == 1:
+            restoring.enter_context(_on_console_close(_react))
         for number in _stop_signals():
-            restoring.callback(signal.signal, number, signal.signal(number, lambda *_: react()))
-        restoring.enter_context(_on_console_close(react))
+            restoring.callback(signal.signal, number, signal.signal(number, lambda *_: _react()))
         yield
+
+
+def _react() -> None:
+    for react in _reactions[::-1]:
+        react()
 
 
 def raise_on_stop_request() -> None:
@@ -130,6 +146,8 @@ def keep_awake() -> Iterator[None]:
 def _inhibitors() -> list[list[str]]:
     if sys.platform == "darwin":
         return [["caffeinate", "-d", "-i"]]
+    if not any(name in os.environ for name in SESSION_VARIABLES):
+        return []
     systemd = ["systemd-inhibit", "--who=tiltwatch", f"--why={_REASON_TO_STAY_AWAKE}"]
     gnome = ["gnome-session-inhibit", "--app-id", "tiltwatch", "--reason", _REASON_TO_STAY_AWAKE]
     # Apart, since an account that may not forbid sleep may still forbid idling.
@@ -197,6 +215,29 @@ def play_on_windows(sound: Path, wait: bool) -> bool:
             winsound.PlaySound(str(sound), flags)
             return True
     return False
+
+
+def print_file(path: Path) -> bool:
+    """Send a PDF to the default printer. False where this computer cannot."""
+    try:
+        if sys.platform == "win32":
+            os.startfile(path, "print")
+        else:
+            command = ["lp", "--", str(path.absolute())]
+            subprocess.run(command, check=True, capture_output=True, timeout=_PRINT_TIMEOUT_S)
+    except (OSError, subprocess.SubprocessError):
+        return False
+    return True
+
+
+def yield_processor() -> None:
+    """Let other programs, such as a running test, go before this one."""
+    if sys.platform == "win32":
+        this_process = wintypes.HANDLE(-1)
+        _kernel32.SetPriorityClass(this_process, subprocess.BELOW_NORMAL_PRIORITY_CLASS)
+    else:
+        with suppress(OSError):
+            os.nice(_NICENESS)
 
 
 def give_back_free_memory() -> None:

@@ -14,6 +14,7 @@ from ..dsp.msna import spikes as nerve
 from ..dsp.pressure import detector as pressure
 from ..dsp.respiration import detector as breathing
 from ..dsp.rhythm import fibrillation as rhythm
+from .system import OWN_PROCESS_GROUP
 
 _STEPS = {
     "the QRS detector": ecg.warm_up,
@@ -51,7 +52,8 @@ def _indices_on_another_core() -> Iterator[Callable[[], None]]:
         command = [sys.executable, "-P", "-c", script]
         if (os.cpu_count() or 1) > 1:
             with contextlib.suppress(OSError):
-                children.append(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+                quiet = subprocess.DEVNULL
+                children.append(subprocess.Popen(command, stderr=quiet, **OWN_PROCESS_GROUP))
 
     def wait() -> None:
         timer.cancel()

@@ -2,10 +2,13 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 
 import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
+
+from tiltwatch.stream.system import SESSION_VARIABLES
 
 if not os.environ.get("DISPLAY"):
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -24,6 +27,12 @@ providers._get_local_constants = lambda: providers._local_constants
 
 
 def pytest_configure(config):
+    # What the program remembers between its starts must neither come from the user nor reach them.
+    state = tempfile.TemporaryDirectory(prefix="tiltwatch-state-", ignore_cleanup_errors=True)
+    config.add_cleanup(state.cleanup)
+    os.environ["XDG_STATE_HOME"] = os.environ["WIN_PD_OVERRIDE_LOCAL_APPDATA"] = state.name
+    for name in SESSION_VARIABLES:  # No test asks the real desktop to stay awake.
+        os.environ.pop(name, None)
     if hasattr(config, "workerinput"):
         if os.environ.get("DISPLAY"):
             _take_own_screen(config)

@@ -8,7 +8,17 @@ import numpy as np
 
 from ...dsp.records import Floats
 from ..channels.wiring import Wiring
-from ..engine.messages import Chunk, ClockOffset, Flow, Mark, Message, Opened, Origin, StreamMarker
+from ..engine.messages import (
+    Chunk,
+    ClockOffset,
+    Flow,
+    Mark,
+    Message,
+    Opened,
+    Origin,
+    Resumed,
+    StreamMarker,
+)
 from ..engine.outputs import Notice
 from ..recording import BEAT_TABLE, Samples, StreamHeader
 from .offset import Offset
@@ -21,6 +31,8 @@ _WRONG_RATE = 0.05
 _RESTART_GAP_S = 1.0
 _SAME_RESTART_S = 30.0
 _FARTHEST_MARKER_S = 120.0
+_RESUMED_WITHIN_S = 5.0
+"""Samples that are stamped longer before the resumption of a test keep another clock."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +53,7 @@ Timed = Stretch | Notice | Message
 class _Stream:
     rate_hz: float
     clock: SampleClock | None
+    opened_s: float = 0.0
     latest_s: float = -math.inf
     shift_s: float = 0.0
     fresh: bool = True
@@ -60,6 +73,7 @@ class Timebase:
 
     def __init__(self, wiring: Wiring, every_stream: bool = False) -> None:
         self._wired = set(wiring.streams)
+        self._extra = set(wiring.extra_streams)
         self._every_stream = every_stream
         self._rates_hz = {item.stream: item.rate_hz for item in wiring.inputs if item.rate_hz}
         self._streams: dict[str, _Stream] = {}
@@ -70,11 +84,14 @@ class Timebase:
         self._restart_shift_s = 0.0
         self._stepped_s = 0.0
         self._doubted_marker_streams: set[str] = set()
+        self._resumed_s = 0.0
+        self._not_yet_back: set[str] = set()
 
     @property
     def now_s(self) -> float:
-        """The time of the newest sample that has one."""
-        return max([0.0, *(stream.latest_s for stream in self._streams.values())])
+        """The time of the newest sample that has one. Extra channels do not count."""
+        streams = self._streams.items()
+        return max([0.0, *(stream.latest_s for name, stream in streams if name not in self._extra)])
 
     def process(self, message: Message) -> list[Timed]:
         """Take one message, and give all that has a time with it."""
@@ -118,7 +135,8 @@ class Timebase:
     def _convert(self, message: Message) -> Iterator[Timed]:
         match message:
             case Chunk(stream=name):
-                if len(message.stamps_s) and (self._every_stream or name in self._wired):
+                is_read = self._every_stream or name in self._wired or name in self._extra
+                if is_read and len(message.stamps_s):
                     yield from self._stretches(message, self._streams[name])
             case ClockOffset(stream=name):
                 if name in self._streams and math.isfinite(message.offset_s):
@@ -133,6 +151,12 @@ class Timebase:
                 yield from self._flush(name)
                 self._streams[name].stalled = True
                 yield message
+            case Resumed(time_s):
+                yield from (item for name in self._streams for item in self._flush(name))
+                self._resumed_s = max(time_s, self.now_s)
+                self._not_yet_back = self._wired | self._extra
+                text = f"the test goes on after an interruption of {time_s - self.now_s:.0f} s"
+                yield Notice(self._resumed_s, "warning", text)
             case Origin():
                 pass
             case _:
@@ -141,7 +165,7 @@ class Timebase:
     def _open(self, header: StreamHeader) -> None:
         rate_hz = self._rates_hz.get(header.name, header.rate_hz)
         regular = rate_hz > 0 and header.kind != BEAT_TABLE
-        stream = _Stream(rate_hz, SampleClock(rate_hz) if regular else None)
+        stream = _Stream(rate_hz, SampleClock(rate_hz) if regular else None, self.now_s)
         if header.name in self._streams:
             stream.latest_s = self._streams[header.name].latest_s
             stream.stalled = True
@@ -167,7 +191,9 @@ class Timebase:
                 self._stepped_s = stream.shift_s + (stream.clock.shift_s if stream.clock else 0.0)
                 text = f"the clock of {name} stepped back by {-run.jump_s:.2f} s"
                 yield Notice(stream.latest_s, "clock", text)
-            if stream.fresh or after_break:
+            if name in self._not_yet_back:
+                yield from self._rejoin(name, stream, float(run.times_s[0]))
+            elif stream.fresh or after_break:
                 yield from self._keep_in_step(name, stream, float(run.times_s[0]))
             times_s = run.times_s + stream.shift_s
             stream.latest_s, stream.fresh, stream.stalled = float(times_s[-1]), False, False
@@ -187,29 +213,48 @@ class Timebase:
             return  # It starts within the test, however far another stream's first chunk reaches.
         reference_s = stream.latest_s if math.isfinite(stream.latest_s) else self.now_s
         jump_s = first_s + stream.shift_s - reference_s
-        is_seen = self._origin_was_given or stream.stalled
+        is_unwatched = name in self._extra and math.isfinite(stream.latest_s)
+        is_seen = self._origin_was_given or stream.stalled or is_unwatched
         longest_s = _LONGEST_GAP_S if is_seen else _LONGEST_UNSEEN_GAP_S
         if first_s + stream.shift_s > stream.latest_s and abs(jump_s) < longest_s:
             return
+        gap_s = _RESTART_GAP_S if math.isfinite(stream.latest_s) else 0.0
+        yield self._join_on(name, stream, first_s, reference_s, gap_s)
+
+    def _rejoin(self, name: str, stream: _Stream, first_s: float) -> Iterator[Notice]:
+        """Shift a stream whose first stamps after an interruption leave the time away out."""
+        self._not_yet_back.remove(name)
+        earliest_s = max(stream.latest_s, self._resumed_s - _RESUMED_WITHIN_S)
+        if not earliest_s < first_s < self._resumed_s + _LONGEST_GAP_S:
+            reference_s = max(self._resumed_s, stream.opened_s, stream.latest_s + _RESTART_GAP_S)
+            yield self._join_on(name, stream, first_s, reference_s, gap_s=0.0)
+
+    def _join_on(
+        self, name: str, stream: _Stream, first_s: float, reference_s: float, gap_s: float
+    ) -> Notice:
+        jump_s = first_s + stream.shift_s - reference_s
         # Streams of one source jump together, and one shift for all keeps them aligned.
-        shared_s = first_s + self._restart_shift_s
+        shift_s = self._restart_shift_s
+        shared_s = first_s + shift_s
         if not (stream.latest_s < shared_s < self.now_s + _SAME_RESTART_S) or (
             shared_s < reference_s - _SAME_RESTART_S
         ):
-            gap_s = _RESTART_GAP_S if math.isfinite(stream.latest_s) else 0.0
-            self._restart_shift_s = reference_s + gap_s - first_s
-        stream.shift_s = self._stepped_s = self._restart_shift_s
+            shift_s = reference_s + gap_s - first_s
+        stream.shift_s = shift_s
+        if name not in self._extra:
+            self._stepped_s = self._restart_shift_s = shift_s
         text = f"the clock of {name} is off by {jump_s:+.1f} s; its samples are joined on here"
-        yield Notice(reference_s, "clock", text)
+        return Notice(reference_s, "clock", text)
 
     def _place(self, marker: StreamMarker) -> Iterator[Mark | Notice]:
         stream = self._streams.get(marker.stream)
         time_s = marker.stamp_s + (stream.offset.target_s if stream else 0.0) - self._origin_s
         # Where the signals' clock has jumped, the markers' clock may or may not have jumped too.
-        time_s = min(time_s, time_s + self._stepped_s, key=lambda t: abs(t - self.now_s))
-        near = abs(time_s - self.now_s) < _FARTHEST_MARKER_S
+        now_s = max(self.now_s, self._resumed_s)
+        time_s = min(time_s, time_s + self._stepped_s, key=lambda t: abs(t - now_s))
+        near = abs(time_s - now_s) < _FARTHEST_MARKER_S
         if not (near or (self._origin_was_given and 0 <= time_s < math.inf)):
-            time_s = self.now_s
+            time_s = now_s
             if marker.stream not in self._doubted_marker_streams:
                 self._doubted_marker_streams.add(marker.stream)
                 text = f"{marker.stream} keeps another clock; its markers are placed as they arrive"

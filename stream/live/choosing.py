@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...dsp.records import Role
 from ..channels.choices import MissingSignal, named_choice
-from ..channels.labels import is_marker_stream, is_waveform_stream
+from ..channels.labels import is_marker_stream, is_waveform_stream, provenance
 from ..channels.mapping import LOWEST_RATE_HZ, wire
 from ..channels.wiring import SignalSettings, Wiring
 from ..errors import TiltwatchError
@@ -52,10 +52,31 @@ def unfitness(wiring: Wiring, name: str, before: StreamHeader, after: StreamHead
     """Why a restarted stream cannot go on in the same study, or nothing."""
     if after.channels != before.channels:
         return "its channels or their units have changed"
+    if (now := provenance([after])) != provenance([before]):
+        return "it is no longer a replay" if now == "patient" else "it is now a replay or simulated"
     for item in (item for item in wiring.inputs if item.stream == name):
         if (item.rate_hz or after.rate_hz) < LOWEST_RATE_HZ[item.role]:
             return f"its rate is now {after.rate_hz:g} Hz"
     return ""
+
+
+def same_source(
+    name: str, before: StreamHeader | None, scans: Sequence[Scan]
+) -> StreamSighting | None:
+    """Find the stream that an interrupted test had under this name, in the last of some scans.
+
+    Under a new source id it must be the only one of its name, then and in each of two scans.
+    """
+    source_id = before.source_id if before else ""
+    namesakes = [
+        [one for one in offered(scan).values() if name.startswith(f"{one.header.name} (")]
+        + [one for one in offered(scan).values() if name == one.header.name]
+        for scan in scans
+    ]
+    same = [one for one in namesakes[-1] if source_id and one.header.source_id == source_id]
+    if not same and len(scans) > 1 and namesakes[-1] == namesakes[-2]:
+        same = namesakes[-1] if all(one.header.name == name for one in namesakes[-1]) else []
+    return same[0] if len(same) == 1 else None
 
 
 def _check_addresses(streams: Sequence[StreamHeader], signals: Signals) -> None:

@@ -12,8 +12,8 @@ from ..engine.messages import Chunk, Message
 class Deadline:
     """Cuts the messages at a set time. It keeps its own clock, since the engine may lag."""
 
-    def __init__(self, wiring: Wiring, duration_s: float) -> None:
-        self._timebase = Timebase(wiring)
+    def __init__(self, wiring: Wiring, duration_s: float, timebase: Timebase | None = None) -> None:
+        self._timebase = timebase or Timebase(wiring)
         self._duration_s = duration_s
         self._streams = frozenset(wiring.streams)
         self._complete: set[str] = set()

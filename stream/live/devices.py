@@ -5,16 +5,19 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 from ..channels.choices import MissingSignal
+from ..channels.extras import with_extras
 from ..channels.mapping import unused_signals
-from ..channels.wiring import Wiring
-from ..engine.messages import Message
+from ..channels.wiring import ExtraSettings, Wiring
+from ..engine.messages import Chunk, Message, Resumed
 from ..errors import TiltwatchError
 from ..lsl.connection import Connections
 from ..lsl.discovery import Scan, Scout
 from .choosing import Signals, headers_of, offered, wire_live
 from .deadline import Deadline
 from .preflight import Preflight
+from .resuming import Resumption
 from .source import NotYet, Tell
+from .stamps import StampCheck
 from .watchdog import Watchdog
 
 NONE_FOUND = (
@@ -33,6 +36,7 @@ class DeviceSource:
     """
 
     _watchdog: Watchdog
+    _stamps: StampCheck
 
     def __init__(
         self,
@@ -46,49 +50,49 @@ class DeviceSource:
         self._signals, self._scout = signals, scout
         self._rate_hz, self._duration_s, self._wait_s = rate_hz, duration_s, wait_s
         self._workers = ThreadPoolExecutor(4, "lsl-connect")
-        self._chosen: tuple[Connections, Preflight] | None = None
+        self._connections: Connections | None = None
+        self._preflight: Preflight | None = None
         self._deadline: Deadline | None = None
         self._awaited = "Looking for LSL streams."
         self._looks = 0
         self._unsettled_looks = 0
 
-    def prepare(self, warn: Tell) -> None:
-        """Note where warnings go."""
-        self._warn = warn
+    def prepare(self, warn: Tell, extras: ExtraSettings, resumption: Resumption | None) -> None:
+        """Note where warnings go, and what is wanted."""
+        self._warn, self._extras, self._resumption = warn, extras, resumption
 
     def connect(self) -> Wiring:
-        """Choose and open the streams, and hold their first samples."""
-        scan = self._new_scan()
-        if self._chosen is None and scan:
-            self._choose(scan)
-        if self._chosen is None:
-            raise NotYet(self._awaited)
-        connections, preflight = self._chosen
-        preflight.add(connections.poll())
-        try:
-            if any(connection.is_connecting for connection in connections.signals):
-                raise NotYet(f"Connecting to {', '.join(connections.wiring.streams)}.")
-            preflight.check()
-        except NotYet:
-            self._choose_again_if_gone(connections, scan)
-            raise
-        self._watchdog = Watchdog(connections.wiring, time.monotonic())
-        self._deadline = (
-            Deadline(connections.wiring, self._duration_s) if self._duration_s else None
-        )
-        return connections.wiring
+        """Choose and open the streams, and hold their first samples.
+
+        A test that goes on does not wait: its streams are joined as they appear.
+        """
+        if resumption := self._resumption:
+            wiring = resumption.wiring
+            connections = Connections(wiring, Scan(), self._workers, self._warn, resumption.headers)
+            self._stamps = StampCheck(wiring, self._warn, resumption.clock_shift_s)
+        else:
+            connections = self._connect_anew()
+        self._connections, wiring = connections, connections.wiring
+        self._watchdog = Watchdog(wiring, time.monotonic(), stalled=resumption is not None)
+        if self._duration_s:
+            timebase = resumption.timebase() if resumption else None
+            self._deadline = Deadline(wiring, self._duration_s, timebase)
+        return wiring
 
     def poll(self, keeping_up: bool) -> list[Message]:
         """Give what has arrived, and follow sources that have restarted."""
-        if self._chosen is None:
+        if self._connections is None:
             return []
-        connections, preflight = self._chosen
         now_s = time.monotonic()
-        messages = self._watchdog.watch([*preflight.held, *connections.poll()], now_s)
-        preflight.held.clear()
+        held, self._preflight = self._preflight.held if self._preflight else [], None
+        arrived = self._stamps.process(self._connections.poll(), now_s)
+        messages = self._watchdog.watch([*held, *arrived], now_s)
+        if self._resumption and any(isinstance(message, Chunk) for message in messages):
+            messages.insert(0, Resumed(self._resumption.present_s))
+            self._resumption = None
         self._scout.eager = bool(self.silent_streams)
         if scan := self._new_scan():
-            connections.follow(scan, self.silent_streams)
+            self._connections.follow(scan, self.silent_streams)
         return self._deadline.cut(messages) if self._deadline else messages
 
     @property
@@ -113,17 +117,34 @@ class DeviceSource:
     @property
     def longest_poll_s(self) -> float:
         """How long samples can wait. liblsl drops them when a source without an id dies."""
-        connections = self._chosen[0].signals if self._chosen else []
+        connections = self._connections.signals if self._connections else []
         is_safe = all(connection.sighting.header.source_id for connection in connections)
         return math.inf if is_safe else _FRAGILE_POLL_S
 
     def close(self) -> None:
         """Drop every connection, and stop looking."""
         self._scout.stop()
-        if self._chosen:
-            self._chosen[0].close()
+        if self._connections:
+            self._connections.close()
         self._workers.shutdown()
         self._scout.join()
+
+    def _connect_anew(self) -> Connections:
+        scan = self._new_scan()
+        if self._connections is None and scan:
+            self._choose(scan)
+        connections, preflight = self._connections, self._preflight
+        if connections is None or preflight is None:
+            raise NotYet(self._awaited)
+        preflight.add(self._stamps.process(connections.poll(), time.monotonic()))
+        try:
+            if any(connection.is_connecting for connection in connections.signals):
+                raise NotYet(f"Connecting to {', '.join(connections.wiring.streams)}.")
+            preflight.check()
+        except NotYet:
+            self._choose_again_if_gone(connections, scan)
+            raise
+        return connections
 
     def _new_scan(self) -> Scan | None:
         seen, self._looks = self._looks, self._scout.looks
@@ -137,13 +158,15 @@ class DeviceSource:
         headers = headers_of(offered(scan))
         try:
             wiring = wire_live(headers, self._signals, self._rate_hz)
+            wiring = with_extras(wiring, headers, self._extras)
         except MissingSignal as missing:
             self._awaited = self._describe_wait(str(missing) if headers else "", scan)
             return
         for text in (*scan.unusable, *unused_signals(headers, self._signals)):
             self._warn(text)
-        preflight = Preflight(wiring, {one.name: one for one in headers}, self._signals["bp"])
-        self._chosen = Connections(wiring, scan, self._workers, self._warn), preflight
+        self._preflight = Preflight(wiring, {one.name: one for one in headers}, self._signals["bp"])
+        self._connections = Connections(wiring, scan, self._workers, self._warn)
+        self._stamps = StampCheck(wiring, self._warn)
 
     def _describe_wait(self, missing: str, scan: Scan) -> str:
         named = [
@@ -160,7 +183,7 @@ class DeviceSource:
             is_gone = scan is not None and connection.sighting not in scan.sightings
             if not connection.is_connecting and (connection.is_broken or is_gone):
                 connections.close()
-                self._chosen, self._awaited = (
+                self._connections, self._awaited = (
                     None,
                     f"Waiting for {connection.name}, which has gone.",
                 )

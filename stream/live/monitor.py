@@ -10,6 +10,7 @@ from ..channels.wiring import Wiring
 from ..config.settings import Settings
 from ..engine.messages import Action
 from ..engine.outputs import Output
+from ..formats.options import ReadOptions
 from ..recording import StreamHeader
 
 
@@ -21,7 +22,7 @@ class Status:
     detail: str = ""
     """What is being compiled or waited for, or why the test failed."""
     now_s: float = 0.0
-    """The time of the newest sample."""
+    """The time of the newest sample that the engine has taken."""
     lost: frozenset[Role] = frozenset()
     """The signals from which no samples arrive."""
     disk_problem: str = ""
@@ -59,6 +60,10 @@ class Monitor(Protocol):
     def earlier_actions(self) -> Sequence[Action]:
         """In a resumed test, what the operator did before the interruption."""
 
+    @property
+    def newest_s(self) -> float:
+        """The time of the newest sample taken in, by which an action is dated."""
+
     def drain(self) -> list[Output]:
         """The engine's outputs since the last call, without the traces."""
 
@@ -76,6 +81,9 @@ class Monitor(Protocol):
 
     def unreject(self, start_s: float, end_s: float) -> None:
         """Take a rejection back."""
+
+    def set_limit(self, name: str, value: float) -> None:
+        """Change a field of the alert settings from now on. Raises TiltwatchError if impossible."""
 
     def stop(self) -> None:
         """Begin to close the study. The state becomes `closed` when it is whole."""
@@ -103,7 +111,7 @@ class Launcher(Protocol):
     def preview(self, stream: str, column: int) -> Floats:
         """A few seconds of one channel, as stored."""
 
-    def choose_recording(self, path: Path | None) -> None:
+    def choose_recording(self, path: Path | None, options: ReadOptions | None = None) -> None:
         """Read a recording, which may take a while and raise; None turns back to live streams."""
 
     def start(self, plan: Plan) -> Monitor:

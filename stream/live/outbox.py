@@ -4,31 +4,39 @@ import threading
 from collections import deque
 from collections.abc import Iterable
 
-from ...dsp.alerts.rows import Alert
-from ...dsp.ramps.rows import Ramp
+from ...dsp.coupling.rows import CouplingRow
+from ...dsp.haemodynamics import EstimateRow
+from ...dsp.indices.rows import IndexRow, SurrogateRow
+from ...dsp.ramps.rows import ProvisionalRamps
 from ...dsp.records import (
-    LeadChange,
-    RhythmChange,
-    SignalChange,
+    Beat,
+    Breath,
+    ExtraSample,
+    Haemodynamics,
+    Pulse,
+    PulseTemplate,
+    WaveSample,
 )
-from ...dsp.tilt.rows import Findings
-from ..engine.messages import Origin, Reject, Unreject
-from ..engine.outputs import Notice, Output, Timeline
+from ...dsp.vitals.rows import Vitals
+from ..engine.outputs import Output
 
 _ABOUT_AN_HOUR = 50_000
-_CHANGES_OF_STATE = (
-    Origin
-    | SignalChange
-    | LeadChange
-    | RhythmChange
-    | Timeline
-    | Reject
-    | Unreject
-    | Ramp
-    | Alert
-    | Findings
-    | Notice
+_ROUTINE = (
+    Beat
+    | Pulse
+    | PulseTemplate
+    | Breath
+    | WaveSample
+    | ExtraSample
+    | Haemodynamics
+    | EstimateRow
+    | Vitals
+    | IndexRow
+    | SurrogateRow
+    | CouplingRow
+    | ProvisionalRamps
 )
+"""What may be forgotten. Any other output, also one of a new kind, may be a change of state."""
 
 
 class Outbox:
@@ -49,8 +57,13 @@ class Outbox:
         with self._lock:
             self._recent += outputs
             while len(self._recent) > self._capacity:
-                if isinstance(oldest := self._recent.popleft(), _CHANGES_OF_STATE):
+                if not isinstance(oldest := self._recent.popleft(), _ROUTINE):
                     self._kept.append(oldest)
+
+    def add_earlier(self, outputs: Iterable[Output]) -> None:
+        """Take the results from before an interruption, which all go first."""
+        with self._lock:
+            self._kept[:0] = outputs
 
     def drain(self) -> list[Output]:
         """Give the results since the last call."""

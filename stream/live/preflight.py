@@ -45,7 +45,7 @@ class Preflight:
         self, wiring: Wiring, headers: Mapping[str, StreamHeader], stated: SignalSettings
     ) -> None:
         self.held: list[Message] = []
-        self._streams = ", ".join(wiring.streams)
+        self._streams = wiring.streams
         self._pressure = unproven_pressure(wiring, headers, stated)
         self._pressures: Samples = np.empty(0)
         self._rate_hz = 0.0
@@ -67,8 +67,8 @@ class Preflight:
 
         A cuff that has not been started looks like volts, so that waits too.
         """
-        if not any(isinstance(message, Chunk) for message in self.held):
-            raise NotYet(f"Waiting for the first samples from {self._streams}.")
+        if not any(isinstance(one, Chunk) and one.stream in self._streams for one in self.held):
+            raise NotYet(f"Waiting for the first samples from {', '.join(self._streams)}.")
         if self._pressure:
             if len(self._pressures) < _ENOUGH_S * self._rate_hz:
                 raise NotYet(f"Waiting for pressure from {self._pressure.stream}.")

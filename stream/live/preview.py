@@ -13,11 +13,15 @@ PREVIEW_S = 5.0
 _SAMPLES_WITHOUT_RATE = 5000
 
 
+def _new_workers() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(4, "lsl-preview")
+
+
 class Previews:
     """Keeps the last seconds of streams, each opened when it is first asked for."""
 
     def __init__(self) -> None:
-        self._workers = ThreadPoolExecutor(4, "lsl-preview")
+        self._workers = _new_workers()
         self._inlets: dict[StreamSighting, Future[Inlet]] = {}
         self._recent: dict[StreamSighting, Samples] = {}
 
@@ -35,6 +39,13 @@ class Previews:
         """Drop every inlet, in the workers, since that can take a moment."""
         inlets, self._inlets, self._recent = self._inlets, {}, {}
         self._workers.submit(inlets.clear)
+
+    def close(self) -> None:
+        """Drop every inlet, and wait for the workers."""
+        inlets, self._inlets, self._recent = self._inlets, {}, {}
+        self._workers.shutdown()
+        inlets.clear()
+        self._workers = _new_workers()
 
     def _pull(self, sighting: StreamSighting, inlet: Inlet) -> None:
         if pulled := inlet.pull():

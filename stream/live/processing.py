@@ -2,42 +2,72 @@
 
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import chain
 from queue import SimpleQueue
 
-from ...dsp.records import ROLES, LeadChange
+from ...dsp.records import ROLES, LeadChange, Row
 from ..channels.wiring import Wiring
 from ..config.settings import Settings
 from ..engine.guard import Guard
 from ..engine.messages import Message
 from ..engine.outputs import Output, Trace
+from ..study.tables import study_tables
+from .resuming import Resumption
 from .traces import TraceBuffer
 
 Sink = Callable[[Sequence[Output]], None]
 
 _KEEPING_UP_BATCHES = 2
+_COMPUTED_AGAIN_S = 180.0
+"""So much before an interruption, no stored row is used, since its samples may have been lost."""
+
+
+@dataclass(frozen=True)
+class Rebuilding:
+    """The earlier part of a test, and what is given all of its results at once."""
+
+    resumption: Resumption
+    sink: Sink
 
 
 class Processing:
-    """Gives the outputs to each sink. A failure anywhere is reported, and the rest go on."""
+    """Gives the outputs to each sink. A failure anywhere is reported, and the rest go on.
+
+    In a resumed test the engine first takes the stored messages again, which brings back all of
+    its state. The slow analyses that have none are skipped, and their stored rows are used.
+    """
 
     def __init__(
-        self, wiring: Wiring, settings: Settings, sinks: dict[str, Sink], traces: bool
+        self,
+        wiring: Wiring,
+        settings: Settings,
+        sinks: dict[str, Sink],
+        traces: bool,
+        rebuilding: Rebuilding | None = None,
     ) -> None:
         from ..engine.engine import Engine  # Loads Numba, so not before the window is up.
 
         self.traces = {role: TraceBuffer() for role in ROLES}
         self.now_s = 0.0
+        self.is_rebuilding = rebuilding is not None
         self._sinks = sinks
         self._slow_work = ThreadPoolExecutor(1, "slow-analyses")
-        self._engine = Engine(wiring, settings, traces=traces, executor=self._slow_work)
+        stored = _stored_rows(rebuilding.resumption) if rebuilding else {}
+        stored_s = {name: rows[-1].time_s for name, rows in stored.items() if rows}
+        self._stored = deque(sorted(chain(*stored.values()), key=lambda row: row.time_s))
+        self._engine = Engine(wiring, settings, traces, self._slow_work, stored_s=stored_s)
         self.roles = self._engine.roles
         self._guard = Guard()
         self._lead = 0
         self._submitted_s: float | None = None
         self._batches: SimpleQueue[tuple[float, Sequence[Message]] | None] = SimpleQueue()
-        self._thread = threading.Thread(target=self._run, name="engine", daemon=True)
+        self._thread = threading.Thread(
+            target=self._run, args=(rebuilding,), name="engine", daemon=True
+        )
         self._thread.start()
 
     @property
@@ -61,24 +91,51 @@ class Processing:
         self._thread.join()
         self._slow_work.shutdown()
 
-    def _run(self) -> None:
+    def _run(self, rebuilding: Rebuilding | None) -> None:
+        if rebuilding:
+            self._guard.run("the resumption", self.now_s, self._rebuild, rebuilding)
+            self.is_rebuilding = False
+        ready_s = time.monotonic()
         for submitted_s, batch in iter(self._batches.get, None):
-            self._submitted_s = submitted_s
+            self._submitted_s = max(submitted_s, ready_s)
             for message in batch:
-                self._step(self._engine.process, message)
+                self._hand_out(self._step(self._engine.process, message))
             self._submitted_s = None
-        self._step(self._engine.finish)
+        self._hand_out(self._step(self._engine.finish))
 
-    def _step(self, work: Callable[..., Sequence[Output]], *arguments: Message) -> None:
+    def _rebuild(self, rebuilding: Rebuilding) -> None:
+        outputs: list[Output] = []
+        for message in rebuilding.resumption.take_messages():
+            results = self._step(self._engine.process, message)
+            while self._stored and self._stored[0].time_s <= self.now_s:
+                outputs.append(self._stored.popleft())
+            outputs += results
+        rebuilding.sink([*outputs, *rebuilding.resumption.part.other_notices(outputs)])
+
+    def _step(self, work: Callable[..., Sequence[Output]], *arguments: Message) -> list[Output]:
         results: list[Output] = []
         for output in self._guard.run("the engine", self.now_s, work, *arguments):
             if isinstance(output, Trace):
-                column = self._lead if output.role == "ecg" else 0
-                self.traces[output.role].append(output.times_s, output.values[:, column])
+                self._guard.run("the traces", self.now_s, self._keep_trace, output)
             else:
                 self._lead = output.lead if isinstance(output, LeadChange) else self._lead
                 results.append(output)
         self.now_s, self.roles = self._engine.now_s, self._engine.roles
-        if results := results + self._guard.take_notices():
+        return results + self._guard.take_notices()
+
+    def _keep_trace(self, trace: Trace) -> None:
+        column = self._lead if trace.role == "ecg" else 0
+        self.traces[trace.role].append(trace.times_s, trace.values[:, column])
+
+    def _hand_out(self, results: list[Output]) -> None:
+        if results:
             for name, sink in self._sinks.items():
                 self._guard.run(name, self.now_s, sink, results)
+
+
+def _stored_rows(resumption: Resumption) -> dict[str, list[Row]]:
+    from ..engine.analyses import ANALYSES
+
+    tables, before_s = study_tables(), resumption.last_s - _COMPUTED_AGAIN_S
+    names = (spec.name for spec in ANALYSES if spec.memoryless)
+    return {name: resumption.part.rows(tables[name], before_s) for name in names}

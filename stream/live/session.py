@@ -6,27 +6,46 @@ import threading
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
 
 import numpy as np
 
+from ...dsp.alerts.settings import AlertSettings
 from ...dsp.records import Floats, Marker, Role
 from ..channels.mapping import describe
 from ..channels.wiring import Wiring
+from ..clock.timebase import Timebase
+from ..config.serialization import suggest
 from ..config.settings import Settings
-from ..engine.messages import Action, Chunk, Mark, Message, Reject, Unmark, Unreject
+from ..engine.messages import (
+    Action,
+    Chunk,
+    Mark,
+    Message,
+    Origin,
+    Reject,
+    SetLimit,
+    Unmark,
+    Unreject,
+)
 from ..engine.outputs import Notice, Output
 from ..errors import TiltwatchError
 from ..limits import MAX_MARKER_CHARACTERS
+from ..lsl.library import clock_zero_s
 from ..lsl.results import ResultOutlets
+from ..study.earlier import EarlierPart
 from ..study.folder import new_study_folder
+from ..study.interrupted import ResumePoint
 from ..study.writer import StudyWriter
+from ..system import keep_awake, make_private
+from .intake_clock import IntakeClock
 from .monitor import Plan, Status
 from .outbox import Outbox
-from .processing import Processing, Sink
+from .processing import Processing, Rebuilding, Sink
+from .resuming import Resumption
 from .source import NotYet, Source, Tell
 
 _WINDOW_POLL_S = 0.007
@@ -34,6 +53,7 @@ _HEADLESS_POLL_S = 0.2
 _CONNECT_POLL_S = 0.02
 _WORRYING_LAG_S = 3.0
 _REPEAT_LAG_AFTER_S = 15.0
+_REBUILDING = "Taking up the interrupted test"
 _log = logging.getLogger(__name__)
 
 
@@ -53,14 +73,17 @@ class RunOptions:
 
 
 class LiveMonitor:
-    """A `Monitor`, which begins at once."""
+    """A `Monitor`, which begins at once. Raises TiltwatchError where its folder cannot be used."""
 
     def __init__(self, plan: Plan, source: Source, options: RunOptions) -> None:
-        self.settings: Settings = plan.settings
+        self._earlier = EarlierPart(plan.resume) if plan.resume else None
+        self.settings: Settings = (
+            self._earlier.manifest.settings if self._earlier else plan.settings
+        )
         self._made_folder = plan.out is None or not plan.out.exists()
-        self.folder: Path = new_study_folder(plan.out)
+        self.folder: Path = plan.resume or new_study_folder(plan.out)
         self.wiring: Wiring | None = None
-        self.has_study = False
+        self.has_study = self._earlier is not None
         self.resumed_at_s: float | None = None
         self.earlier_actions: Sequence[Action] = ()
         self._source, self._options = source, options
@@ -71,7 +94,9 @@ class LiveMonitor:
         self._warnings: list[str] = []
         self._heard_s = self._lag_reported_s = -math.inf
         self._stop_asked = False
-        for marker in options.marks:
+        self._clock: IntakeClock | None = None
+        self._limits = self.settings.alerts
+        for marker in () if self._earlier else options.marks:
             self.mark(marker.label, marker.time_s)
         self._thread = threading.Thread(target=self._run, name="intake")
         self._thread.start()
@@ -82,7 +107,15 @@ class LiveMonitor:
         status = self._status
         if self._stop_asked and status.state in ("starting", "waiting", "running"):
             status = replace(status, state="closing", detail="")
-        return replace(status, now_s=self._processing.now_s) if self._processing else status
+        processing = self._processing
+        if processing is None or processing.is_rebuilding:
+            return status
+        return replace(status, now_s=processing.now_s)
+
+    @property
+    def newest_s(self) -> float:
+        """The time of the newest sample taken in."""
+        return round(self._clock.newest_s, 6) if self._clock else 0.0
 
     @property
     def roles(self) -> frozenset[Role]:
@@ -102,7 +135,7 @@ class LiveMonitor:
     def mark(self, label: str, time_s: float | None = None) -> float:
         """Add a marker, by default at the newest sample. Gives its time."""
         if time_s is None:
-            time_s = round(self.status.now_s, 6)
+            time_s = self.newest_s
             if self._status.lost and self._status.lost == self.roles:
                 # The study's time stands still, and may never reach a later marker.
                 late_s = time.monotonic() - self._heard_s
@@ -124,6 +157,11 @@ class LiveMonitor:
         """Take a rejection back."""
         self._actions.put(Unreject(start_s, end_s))
 
+    def set_limit(self, name: str, value: float) -> None:
+        """Change a field of the alert settings from now on. Raises TiltwatchError if impossible."""
+        self._limits = _with_limit(self._limits, name, value)
+        self._actions.put(SetLimit(self.newest_s, name, float(value)))
+
     def stop(self) -> None:
         """Begin to close the study. It takes no lock, so a signal handler may call it."""
         self._stop_asked = True
@@ -136,14 +174,17 @@ class LiveMonitor:
         ending = Status("closed")
         try:
             with ExitStack() as closing:
+                if self._earlier:
+                    closing.callback(self._earlier.lock.release)
+                closing.enter_context(keep_awake())
                 closing.callback(self._source.close)
-                self._record(self._begin(), closing)
+                resumption = self._recall(self._earlier) if self._earlier else None
+                self._record(self._begin(resumption), resumption, closing)
         except _StoppedEarly:
             pass
         except TiltwatchError as error:
             ending = Status("failed", str(error))
         except Exception as error:
-            _log.debug("the monitor failed", exc_info=True)
             ending = Status("failed", f"The monitor failed: {type(error).__name__}: {error}")
         if self._made_folder and not self.has_study:
             with suppress(OSError):
@@ -155,8 +196,18 @@ class LiveMonitor:
             raise _StoppedEarly
         self._status = Status("starting", text)
 
-    def _begin(self) -> Wiring:
-        self._source.prepare(self._warnings.append)
+    def _recall(self, earlier: EarlierPart) -> Resumption:
+        self._status = Status("starting", _REBUILDING)
+        resumption = Resumption(earlier)
+        self.resumed_at_s, self.earlier_actions = resumption.last_s, resumption.actions
+        self._clock = IntakeClock(resumption.timebase())
+        self._heard_s = time.monotonic() - resumption.away_s
+        limits = {one.name: one.value for one in resumption.actions if isinstance(one, SetLimit)}
+        self._limits = replace(self._limits, **limits)
+        return resumption
+
+    def _begin(self, resumption: Resumption | None) -> Wiring:
+        self._source.prepare(self._warnings.append, self.settings.extras, resumption)
         # Numba takes a second to import, which the window need not wait for.
         from ..warm_up import warm_up
 
@@ -174,25 +225,59 @@ class LiveMonitor:
             time.sleep(_CONNECT_POLL_S)
         raise _StoppedEarly
 
-    def _record(self, wiring: Wiring, closing: ExitStack) -> None:
-        writer = StudyWriter(self.folder, self.settings, wiring)
+    def _record(self, wiring: Wiring, resumption: Resumption | None, closing: ExitStack) -> None:
+        point = ResumePoint(time.time(), clock_zero_s(), dict(self._options.source_note))
+        writer = StudyWriter(self.folder, self.settings, wiring, self._earlier or point)
         self.has_study = True
         closing.callback(lambda: writer.close(self.status.now_s))
+        try:
+            processing = self._start_engine(wiring, writer, resumption, closing)
+            self._announce(wiring)
+            self._take_in(wiring, writer, processing)
+        except Exception:
+            _log.debug("the monitor failed", exc_info=True)
+            raise
+
+    def _start_engine(
+        self, wiring: Wiring, writer: StudyWriter, resumption: Resumption | None, closing: ExitStack
+    ) -> Processing:
         sinks: dict[str, Sink] = {"the screen": self._outbox.add, "the log": writer.log_outputs}
-        if results := self._open_results():
+        if results := self._open_results(resumption.clock_shift_s if resumption else 0.0):
             closing.callback(results.close)
             sinks["the publishing of results"] = results.publish
-        processing = Processing(wiring, self.settings, sinks, traces=self._options.window)
+
+        def take_earlier(outputs: Sequence[Output]) -> None:
+            writer.log_earlier(outputs)
+            self._outbox.add_earlier(outputs)
+            if results:
+                results.publish([output for output in outputs if isinstance(output, Origin)])
+
+        for message in resumption.texts if resumption else ():
+            writer.keep_private(message)
+        rebuilding = Rebuilding(resumption, take_earlier) if resumption else None
+        processing = Processing(wiring, self.settings, sinks, self._options.window, rebuilding)
         closing.callback(processing.finish)
         closing.callback(self._show_closing)
+        self._clock = self._clock or IntakeClock(Timebase(wiring))
         self.wiring, self._processing = wiring, processing
-        with suppress(OSError):
-            self._options.announce("\n".join(describe(wiring)))
-        self._take_in(wiring, writer, processing)
+        if resumption:
+            self._status = Status("starting", _REBUILDING)
+            self._hand_on(resumption.stalls, writer, processing)
+        return processing
 
-    def _open_results(self) -> ResultOutlets | None:
+    def _announce(self, wiring: Wiring) -> None:
+        def announce() -> None:
+            with suppress(OSError, ValueError):
+                self._options.announce("\n".join(describe(wiring)))
+
+        # A console in which text is selected lets no print return.
+        threading.Thread(target=announce, name="announcement", daemon=True).start()
+        if not make_private(self.folder):
+            self._warnings.append("this disk cannot keep other accounts from reading the study")
+
+    def _open_results(self, clock_shift_s: float) -> ResultOutlets | None:
         try:
-            return ResultOutlets() if self.settings.output.publish else None
+            return ResultOutlets(clock_shift_s) if self.settings.output.publish else None
         except TiltwatchError as error:
             self._warnings.append(str(error))
             return None
@@ -203,16 +288,27 @@ class LiveMonitor:
             is_last = self._stop_asked
             actions = [self._actions.get() for _ in range(self._actions.qsize())]
             if messages := [*actions, *self._source.poll(processing.is_keeping_up)]:
-                _hand_on(messages, writer, processing)
+                self._hand_on(messages, writer, processing)
                 if any(isinstance(message, Chunk) for message in messages):
                     self._heard_s = time.monotonic()
-            self._pass_on_notices(writer, processing.now_s)
-            self._report_lag(processing)
-            if is_last or self._source.has_ended:
+            is_last = is_last or self._source.has_ended
+            if is_last or not processing.is_rebuilding:
+                self._pass_on_notices(writer, processing.now_s)
+                self._report_lag(processing)
+            if is_last:
                 return
-            if processing.roles:
+            if processing.roles and not processing.is_rebuilding:
                 self._status = self._running_status(wiring, processing.roles, writer.problem)
             time.sleep(min(poll_s, self._source.longest_poll_s))
+
+    def _hand_on(
+        self, messages: Sequence[Message], writer: StudyWriter, processing: Processing
+    ) -> None:
+        for message in messages:
+            writer.log_message(message)
+        if self._clock:
+            self._clock.add(messages)
+        processing.submit(messages)
 
     def _pass_on_notices(self, writer: StudyWriter, now_s: float) -> None:
         while self._warnings:
@@ -248,7 +344,12 @@ class _StoppedEarly(Exception):
     """The operator stopped before there was anything to save."""
 
 
-def _hand_on(messages: Sequence[Message], writer: StudyWriter, processing: Processing) -> None:
-    for message in messages:
-        writer.log_message(message)
-    processing.submit(messages)
+def _with_limit(limits: AlertSettings, name: str, value: float) -> AlertSettings:
+    names = [item.name for item in fields(limits) if item.type in (float, "float")]
+    if name not in names:
+        raise TiltwatchError(f'There is no alert limit "{name}". {suggest(name, names)}')
+    try:
+        changes: dict[str, Any] = {name: float(value)}
+        return replace(limits, **changes)
+    except (TypeError, ValueError) as error:
+        raise TiltwatchError(f"This limit cannot be set: {error}.") from error

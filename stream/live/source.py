@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Protocol, TypeAlias
 
-from ..channels.wiring import Wiring
+from ..channels.wiring import ExtraSettings, Wiring
 from ..engine.messages import Message
+from .resuming import Resumption
 
 Tell: TypeAlias = Callable[[str], None]
 
@@ -16,8 +17,11 @@ class NotYet(Exception):
 class Source(Protocol):
     """Gives a live test its messages. Only the intake thread calls it."""
 
-    def prepare(self, warn: Tell) -> None:
-        """Begin whatever takes a while. `warn` tells the operator something during the test."""
+    def prepare(self, warn: Tell, extras: ExtraSettings, resumption: Resumption | None) -> None:
+        """Begin whatever takes a while. `warn` tells the operator something during the test.
+
+        With a resumption, it goes on with that test's streams, which all count as stalled.
+        """
 
     def connect(self) -> Wiring:
         """Give the inputs, or raise NotYet. Raises TiltwatchError if waiting is no use."""

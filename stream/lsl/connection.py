@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Set
+from collections.abc import Callable, Mapping, Set
 from concurrent.futures import Executor, Future
 from dataclasses import replace
 from functools import partial
@@ -11,8 +11,9 @@ from ..channels.labels import is_marker_stream
 from ..channels.mapping import suggest_role
 from ..channels.wiring import Wiring
 from ..engine.messages import Chunk, ClockOffset, Message, Opened
-from ..live.choosing import offered, unfitness
+from ..live.choosing import offered, same_source, unfitness
 from ..live.source import Tell
+from ..recording import StreamHeader
 from .discovery import Scan
 from .inlet import Inlet, StreamSighting
 from .library import local_clock_s
@@ -157,12 +158,27 @@ def _close(inlet: Inlet | None, connecting: Future[Inlet] | None = None) -> None
 
 
 class Connections:
-    """Follows the streams of a test's signals, and every marker stream in reach."""
+    """Follows the streams of a test's signals, and every marker stream in reach.
 
-    def __init__(self, wiring: Wiring, scan: Scan, workers: Executor, warn: Tell) -> None:
+    Streams that the scan lacks are joined when they appear, if they are like the `earlier` ones.
+    """
+
+    def __init__(
+        self,
+        wiring: Wiring,
+        scan: Scan,
+        workers: Executor,
+        warn: Tell,
+        earlier: Mapping[str, StreamHeader] | None = None,
+    ) -> None:
         self.wiring = wiring
         streams = offered(scan)
-        self.signals = [Connection(name, streams[name], scan, workers) for name in wiring.streams]
+        names = (*wiring.streams, *wiring.extra_streams)
+        self.signals = [
+            Connection(name, streams[name], scan, workers) for name in names if name in streams
+        ]
+        self._missing = {name: (earlier or {}).get(name) for name in names if name not in streams}
+        self._last_scans: list[Scan] = []
         self._markers: list[Connection] = []
         self._workers, self._warn = workers, warn
         self._warned: set[str] = set()
@@ -183,13 +199,15 @@ class Connections:
     def follow(self, scan: Scan, silent_streams: Set[str]) -> None:
         """Take a new scan: follow restarts, and join new marker streams."""
         for connection in self.signals:
-            connection.follow(
-                scan, connection.name in silent_streams, partial(self._fits, connection)
-            )
+            name, sighting = connection.name, connection.sighting
+            is_gone = name in self.wiring.extra_streams and sighting not in scan.sightings
+            fits = partial(self._fits, name, sighting.header)
+            connection.follow(scan, is_gone or name in silent_streams, fits)
+        self._join_missing(scan)
         for connection in self._markers:
             connection.follow(scan, connection.sighting not in scan.sightings, self._is_ours)
         self._join_markers(scan)
-        if not silent_streams:
+        if not (silent_streams or self._missing):
             self._report_latecomers(scan)
 
     def close(self) -> None:
@@ -197,15 +215,19 @@ class Connections:
         for connection in (*self.signals, *self._markers):
             connection.close()
 
-    def _fits(self, connection: Connection, successor: StreamSighting) -> bool:
-        reason = unfitness(
-            self.wiring, connection.name, connection.sighting.header, successor.header
-        )
+    def _fits(self, name: str, before: StreamHeader, successor: StreamSighting) -> bool:
+        reason = unfitness(self.wiring, name, before, successor.header)
         if reason:
-            self._warn_once(
-                f"{connection.name} is back but cannot be used: {reason}. Set it as before"
-            )
+            self._warn_once(f"{name} is back but cannot be used: {reason}. Set it as before")
         return not reason
+
+    def _join_missing(self, scan: Scan) -> None:
+        self._last_scans = [*self._last_scans[-1:], scan]
+        for name, before in list(self._missing.items()):
+            found = same_source(name, before, self._last_scans)
+            if found and self._fits(name, before or found.header, found):
+                self.signals.append(Connection(name, found, scan, self._workers))
+                del self._missing[name]
 
     def _is_ours(self, markers: StreamSighting) -> bool:
         """The markers of a replay go only with its own signals."""

@@ -11,6 +11,7 @@ from ..channels.labels import is_marker_stream
 from ..errors import TiltwatchError
 from ..formats.stream_info import header_from_info, parse_info
 from ..recording import MARKERS
+from ..system import LSL_READS_INT64
 from .inlet import STEP_TIMEOUT_S, StreamSighting
 from .library import pylsl
 
@@ -66,6 +67,11 @@ def named_apart(sightings: Sequence[StreamSighting]) -> dict[str, StreamSighting
 
 def _describe(info: Any) -> StreamSighting | str:
     name, textual = info.name(), info.channel_format() == pylsl().cf_string
+    if info.channel_format() == pylsl().cf_int64 and not LSL_READS_INT64:
+        return (
+            f'"{name}" sends 64-bit integers, which pylsl cannot read on this system. '
+            "Set its program to int32, float32 or double64."
+        )
     try:
         xml = pylsl().StreamInlet(info, 1, recover=False).info(STEP_TIMEOUT_S).as_xml()
         header = header_from_info(parse_info(xml))

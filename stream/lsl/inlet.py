@@ -1,8 +1,6 @@
 """The connection to one stream. Making and dropping it can take seconds; the rest never waits."""
 
-import ctypes
 import socket
-import sys
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -11,6 +9,7 @@ import numpy as np
 
 from ...dsp.records import Floats
 from ..recording import Samples, StreamHeader
+from ..system import give_back_free_memory
 from .library import pylsl
 
 STEP_TIMEOUT_S = 3.0
@@ -106,7 +105,7 @@ class Inlet:
     def close(self) -> None:
         """Disconnect, and free the buffer."""
         del self._inlet
-        _give_back_free_memory()
+        give_back_free_memory()  # Or else memory would grow with every restart.
 
     def _has_strayed(self) -> bool:
         """liblsl has moved on by itself to a like stream, whose rate and units may differ."""
@@ -125,12 +124,6 @@ class Inlet:
         except RuntimeError:
             self._lost = True
         return [piece for piece in pieces if len(piece.stamps_s)]
-
-
-def _give_back_free_memory() -> None:
-    """glibc would keep each closed inlet's buffer, so memory would grow with every restart."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
 
 
 def _joined(pieces: list[Pulled]) -> Pulled | None:

@@ -3,6 +3,7 @@
 import os
 import sys
 import threading
+import time
 from dataclasses import dataclass
 from types import ModuleType
 
@@ -45,6 +46,11 @@ def config_in_use() -> str:
 def local_clock_s() -> float:
     """Read this computer's LSL clock."""
     return float(pylsl().local_clock())
+
+
+def clock_zero_s() -> float:
+    """Give the Unix time at which this computer's LSL clock stood at 0. A reboot moves it."""
+    return -local_clock_s() + time.time()
 
 
 def _loaded(config: str | None = None) -> _Library:

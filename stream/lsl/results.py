@@ -43,9 +43,9 @@ class _Source:
 class ResultOutlets:
     """Publishes the results, each stamped with the moment that it is about."""
 
-    def __init__(self) -> None:
+    def __init__(self, clock_shift_s: float = 0.0) -> None:
         source_id = new_source(RESULTS_SOURCE)
-        self._origin_s = math.nan
+        self._origin_s, self._clock_shift_s = math.nan, clock_shift_s
         self._outlets: dict[type, tuple[Outlet, list[_Source]]] = {}
         for name, table in study_tables().items():
             if measures_of(table.kind):
@@ -57,24 +57,48 @@ class ResultOutlets:
                 self._outlets[table.kind] = Outlet(header), sources
 
     def publish(self, outputs: Sequence[Output]) -> None:
-        """Push a sample for each moment of each table. The series of one second share one."""
+        """Push a sample for each moment of each table. The series of one second share one.
+
+        A faulty record is left out, and its error is raised after all the others have gone.
+        """
         moments: dict[tuple[type, float], dict[SeriesName | None, Output]] = {}
         for output in outputs:
             if isinstance(output, Origin):
-                self._origin_s = output.stamp_s
+                self._origin_s = output.stamp_s - self._clock_shift_s
             elif type(output) in self._outlets:
                 moment = type(output), getattr(output, "time_s", math.nan)
                 moments.setdefault(moment, {})[getattr(output, "series", None)] = output
+        errors: list[Exception] = []
         for (kind, time_s), records in moments.items():
-            outlet, sources = self._outlets[kind]
-            values = [time_s, *(source.value(records) for source in sources)]
-            outlet.push(np.array([self._origin_s + time_s]), np.array([values]))
+            try:
+                self._push(kind, time_s, records, errors)
+            except Exception as error:
+                errors.append(error)
+        if errors:
+            raise errors[0]
 
     def close(self) -> None:
         """Withdraw the outlets, once their last samples have gone."""
         if any(outlet.has_consumer for outlet, _ in self._outlets.values()):
             time.sleep(_LINGER_S)  # Closing an outlet drops what it has not yet sent.
         self._outlets.clear()
+
+    def _push(
+        self,
+        kind: type,
+        time_s: float,
+        records: dict[SeriesName | None, Output],
+        errors: list[Exception],
+    ) -> None:
+        outlet, sources = self._outlets[kind]
+        values = np.full((1, 1 + len(sources)), math.nan)
+        values[0, 0] = time_s
+        for place, source in enumerate(sources, 1):
+            try:
+                values[0, place] = source.value(records)
+            except Exception as error:
+                errors.append(error)
+        outlet.push(np.array([self._origin_s + time_s]), values)
 
 
 def _sources(table: CsvTable) -> list[_Source]:

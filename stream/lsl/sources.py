@@ -2,12 +2,8 @@
 
 import secrets
 
-from ..channels.labels import RESULTS_SOURCE
+from ..channels.labels import OWN_REPLAY_SOURCE, REPLAY_SOURCE, RESULTS_SOURCE
 from ..recording import StreamHeader
-
-REPLAY_SOURCE = "tiltwatch-replay"
-OWN_REPLAY_SOURCE = "tiltwatch-own-replay"
-"""A replay that a monitor has started for itself."""
 
 
 def new_source(kind: str) -> str:

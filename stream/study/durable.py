@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 from typing import BinaryIO
 
-from .folder import FOLDER_MODE, open_private, replace_file, write_all
+from .folder import FOLDER_MODE, is_in_place, open_private, replace_file, write_all
 
 _COPY_BYTES = 2**22
 
@@ -14,11 +14,11 @@ _COPY_BYTES = 2**22
 class DurableFile:
     """Holds a file's bytes until `save` writes them. After an OSError, call it again."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, saved_bytes: int = 0) -> None:
         self.path = path
         self.was_restored = False
         self._file: BinaryIO | None = None
-        self._saved_bytes = 0
+        self._saved_bytes = saved_bytes
         self._held = bytearray()
         self._replacing = self._unsynced = False
 
@@ -37,9 +37,9 @@ class DurableFile:
         if self._replacing:
             self.path.parent.mkdir(FOLDER_MODE, exist_ok=True)
             self.close()  # Windows cannot replace an open file.
-            replace_file(self.path, bytes(self._held))
+            self._replace_on_disk()
             self._saved_bytes, self._held, self._replacing = len(self._held), bytearray(), False
-        file = self._file if self._file and self._is_in_place(self._file) else self._reopen()
+        file = self._file if self._file and is_in_place(self._file, self.path) else self._reopen()
         if self._held:
             self._write_held(file)
         if sync and self._unsynced:
@@ -74,11 +74,15 @@ class DurableFile:
         self._saved_bytes += len(self._held)
         self._held, self._unsynced = bytearray(), True
 
-    def _is_in_place(self, file: BinaryIO) -> bool:
+    def _replace_on_disk(self) -> None:
         try:
-            return os.path.samestat(os.fstat(file.fileno()), self.path.stat())
-        except OSError:
-            return False
+            replace_file(self.path, bytes(self._held), patience_s=0.0)
+        except PermissionError:
+            # On Windows a file that another program is reading can be written, but not replaced.
+            with open_private(self.path) as file:
+                write_all(file, self._held)
+                file.truncate()
+                os.fsync(file.fileno())
 
     def _reopen(self) -> BinaryIO:
         """A deleted or moved file can still be read through its handle, and is restored."""

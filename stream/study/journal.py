@@ -6,11 +6,12 @@ offsets are also written in XDF's own way, for other programs.
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from ...dsp.records import Floats
 from ..engine.messages import (
     Chunk,
     ClockOffset,
@@ -20,12 +21,14 @@ from ..engine.messages import (
     Opened,
     Origin,
     Reject,
+    Resumed,
+    SetLimit,
     StreamMarker,
     Unmark,
     Unreject,
 )
 from ..errors import TiltwatchError
-from ..formats.xdf_chunks import XdfSamples, XdfStrings, read_chunks
+from ..formats.xdf_chunks import XdfChunk, XdfSamples, XdfStream, XdfStrings, read_chunks
 from ..formats.xdf_writer import TEXT, StreamEncoder, file_start, marker_header, value_format
 from ..recording import JOURNAL, Channel, StreamHeader
 
@@ -37,10 +40,12 @@ _KINDS: dict[str, type[Message]] = {
     "clock-offset": ClockOffset,
     "origin": Origin,
     "flow": Flow,
+    "resumed": Resumed,
     "mark": Mark,
     "unmark": Unmark,
     "reject": Reject,
     "unreject": Unreject,
+    "set-limit": SetLimit,
 }
 _NAMES = {kind: name for name, kind in _KINDS.items()}
 
@@ -57,6 +62,26 @@ class Journal:
         self._early_marks: list[Mark] = []
         self._origin_s: float | None = None
         self._latest_stamp_s = 0.0
+        self._last_id = 0
+
+    def go_on_after(self, chunks: Sequence[XdfChunk], messages: Sequence[Message]) -> None:
+        """Continue a file that holds these chunks, each stream under the id that it has there."""
+        self._bytes.clear()
+        opened = [message.header for message in messages if isinstance(message, Opened)]
+        self._headers = {header.name: header for header in opened}
+        stamps_s: dict[XdfStream, list[Floats]] = {}
+        for chunk in chunks:
+            if isinstance(chunk, XdfStream):
+                stamps_s[chunk] = []
+            elif isinstance(chunk, XdfSamples | XdfStrings):
+                stamps_s[chunk.stream].append(chunk.stamps_s)
+            if isinstance(chunk, XdfSamples):
+                self._latest_stamp_s = float(chunk.stamps_s[-1])
+        for stream, parts in stamps_s.items():
+            key = _original_header(stream, opened), stream.channel_format
+            written = (sum(map(len, parts)), parts[0][0], parts[-1][-1]) if parts else ()
+            self._encoders[key] = StreamEncoder(stream.stream_id, *key, *written)
+            self._last_id = max(self._last_id, stream.stream_id)
 
     def take_bytes(self) -> bytes:
         """Give the chunks since the last call."""
@@ -122,7 +147,8 @@ class Journal:
     def _opened(self, header: StreamHeader, channel_format: str) -> StreamEncoder:
         key = header, channel_format
         if key not in self._encoders:
-            self._encoders[key] = StreamEncoder(len(self._encoders) + 1, *key)
+            self._last_id += 1
+            self._encoders[key] = StreamEncoder(self._last_id, *key)
             self._bytes += self._encoders[key].opening()
         return self._encoders[key]
 
@@ -131,19 +157,34 @@ def read_messages(path: Path) -> Iterator[Message]:
     """The messages up to the last whole chunk."""
     if not path.is_file():
         raise TiltwatchError(f"{path} is missing, so the study has no signals.")
+    return messages_in(read_chunks(path), path)
+
+
+def messages_in(chunks: Iterable[XdfChunk], path: Path) -> Iterator[Message]:
+    """Give the messages that the chunks of a study's file stand for."""
     names: dict[int, str] = {}
     opened: list[StreamHeader] = []
-    for chunk in read_chunks(path):
+    for chunk in chunks:
         if isinstance(chunk, XdfSamples):
             if chunk.stream.stream_id not in names:
                 names[chunk.stream.stream_id] = _original_name(chunk.stream.header, opened)
             yield Chunk(names[chunk.stream.stream_id], chunk.stamps_s, chunk.values)
         elif isinstance(chunk, XdfStrings) and chunk.stream.header.kind == JOURNAL:
-            for text, *_ in chunk.texts:
+            # JSON holds no NUL, so an entry with one was torn by a power cut.
+            for text in (text for text, *_ in chunk.texts if "\0" not in text):
                 message = _parse(text, path)
                 if isinstance(message, Opened):
                     opened.append(message.header)
                 yield message
+
+
+def _original_header(stream: XdfStream, opened: list[StreamHeader]) -> StreamHeader:
+    if stream.channel_format == TEXT:
+        return marker_header(stream.header.name, stream.header.kind)
+    name = _original_name(stream.header, opened)
+    key = name, stream.header.source_id, stream.header.rate_hz
+    alike = (one for one in opened if (one.name, one.source_id, one.rate_hz) == key)
+    return next(alike, stream.header)
 
 
 def _original_name(stored: StreamHeader, opened: list[StreamHeader]) -> str:

@@ -7,7 +7,6 @@ Standard output is closed once all is sent, or else carries the reason why not.
 
 import os
 import pickle
-import signal
 import sys
 import threading
 import time
@@ -53,8 +52,6 @@ def _play(job: ReplayJob, orders: "SimpleQueue[Any]") -> Player:
 
 def main() -> None:
     """Play the job that comes on standard input."""
-    # On Windows, Ctrl-C reaches every process of a console, and the monitor must end first.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     orders: SimpleQueue[Any] = SimpleQueue()
     listener = threading.Thread(target=_listen, args=(orders,), daemon=True)
     listener.start()

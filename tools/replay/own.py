@@ -10,18 +10,31 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from ...stream.channels.extras import with_extras
+from ...stream.channels.labels import OWN_REPLAY_SOURCE
 from ...stream.channels.mapping import wire_recording
-from ...stream.channels.wiring import Wiring
+from ...stream.channels.wiring import ExtraSettings, Wiring
 from ...stream.engine.feed import EARLY_END_S
-from ...stream.engine.messages import Chunk, ClockOffset, Flow, Mark, Message, Opened, Origin
+from ...stream.engine.messages import (
+    Chunk,
+    ClockOffset,
+    Flow,
+    Mark,
+    Message,
+    Opened,
+    Origin,
+    Resumed,
+)
 from ...stream.errors import TiltwatchError
 from ...stream.live.choosing import Signals
+from ...stream.live.resuming import Resumption
 from ...stream.live.source import NotYet, Tell
 from ...stream.lsl.discovery import find_by_source
 from ...stream.lsl.inlet import Inlet
 from ...stream.lsl.library import config_in_use, local_clock_s
-from ...stream.lsl.sources import OWN_REPLAY_SOURCE, new_source
+from ...stream.lsl.sources import new_source
 from ...stream.recording import Recording, Track
+from ...stream.system import OWN_PROCESS_GROUP
 from . import child
 from .cutting import cut
 from .player import Pace
@@ -30,6 +43,8 @@ _LEAD_S = 60.0
 """How far the player may be ahead of the intake; well within what liblsl buffers."""
 _LEAD_WITHOUT_RATE = 5000
 _START_TIMEOUT_S = 60
+_LONGEST_SKIP_S = 30.0
+"""Of the recording, for the time that a test was interrupted."""
 _LAST_SAMPLES_TIMEOUT_S = 10.0
 _DEAD_PLAYER_TIMEOUT_S = 1.0
 
@@ -61,7 +76,10 @@ class ReplaySource:
         pace: Pace,
         duration_s: float | None = None,
     ) -> None:
-        self._wiring = wire_recording(recording, signals)
+        wiring = wire_recording(recording, signals)
+        self._wiring = replace(wiring, origin="replay") if wiring.origin == "patient" else wiring
+        self._recording, self._pace = recording, pace
+        self._origin_s, self._start_s = math.nan, 0.0
         self._duration_s = duration_s or math.inf
         self._source = new_source(OWN_REPLAY_SOURCE)
         self._workers = ThreadPoolExecutor(thread_name_prefix="replay")
@@ -72,29 +90,35 @@ class ReplaySource:
         self._first_messages: list[Message] = []
         self._allowed: list[int] = []
         self._heard_s = math.inf
-        self._job = child.ReplayJob(self._expect(recording), pace, self._source, config_in_use())
+        self._opening: Future[list[Inlet]] | None = None
+        if not any(
+            track.stamps_s.min(initial=math.inf) < self._duration_s for track in self._tracks()
+        ):
+            raise TiltwatchError("The signals begin after the end of --duration. Make it longer.")
 
-    def prepare(self, warn: Tell) -> None:
+    def prepare(self, warn: Tell, extras: ExtraSettings, resumption: Resumption | None) -> None:
         """Start the player's process, and look for its streams."""
-        # -P keeps modules in the working folder from standing in for the real ones.
-        self._process = process = subprocess.Popen(
-            [sys.executable, "-P", "-m", child.__name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            start_new_session=True,  # A signal to the whole group must close the study first.
-        )
-        self._report = self._workers.submit(_read_report, process)
-        self._opening: Future[list[Inlet]] = self._workers.submit(self._open, self._job)
+        if resumption:
+            self._go_on(resumption)
+        else:
+            headers = [track.header for track in self._recording.tracks]
+            self._wiring = with_extras(self._wiring, headers, extras)
+        played = self._expect(resumption)
+        if played.tracks:
+            pace = replace(self._pace, rush_s=max(self._pace.rush_s - self._start_s, 0.0))
+            self._start(child.ReplayJob(played, pace, self._source, config_in_use()))
 
     def connect(self) -> Wiring:
         """Start the playing, once the streams are open."""
-        if not self._opening.done():
-            raise NotYet("Starting the replay.")
-        self._inlets = self._opening.result()
-        # On a binary grid, the origin leaves the least trace in the times.
-        origin_s = math.ceil(local_clock_s() * 1024) / 1024
-        self._first_messages.insert(0, Origin(origin_s))
-        self._send(origin_s)
+        if self._opening:
+            if not self._opening.done():
+                raise NotYet("Starting the replay.")
+            self._inlets = self._opening.result()
+        if math.isnan(self._origin_s):
+            # On a binary grid, the origin leaves the least trace in the times.
+            self._origin_s = math.ceil(local_clock_s() * 1024) / 1024
+            self._first_messages.insert(0, Origin(self._origin_s))
+        self._send(self._origin_s + self._start_s)
         return self._wiring
 
     def poll(self, keeping_up: bool) -> list[Message]:
@@ -106,7 +130,7 @@ class ReplaySource:
                 expected.received += len(pulled.stamps_s)
                 if expected.ends_early and expected.received == expected.count:
                     messages.append(Flow(expected.name, flowing=False))
-        if messages or not self._report.done():
+        if messages or (self._process and not self._report.done()):
             self._heard_s = time.monotonic()
         if keeping_up:
             self._allow_more()
@@ -135,21 +159,52 @@ class ReplaySource:
             with suppress(OSError), self._process:
                 pass  # Closes the pipes, and waits.
 
-    def _expect(self, recording: Recording) -> Recording:
+    def _tracks(self) -> list[Track]:
+        names = (*self._wiring.streams, *self._wiring.extra_streams)
+        return [track for track in self._recording.tracks if track.header.name in names]
+
+    def _go_on(self, resumption: Resumption) -> None:
+        self._wiring, self._origin_s = resumption.wiring, resumption.origin_s
+        headers = {track.header.name: track.header for track in self._tracks()}
+        for name in self._wiring.streams:
+            if name not in headers or resumption.headers.get(name, headers[name]) != headers[name]:
+                raise TiltwatchError(
+                    f'This is not the recording that was played: "{name}" differs.'
+                )
+        if resumption.last_s:
+            skip_s = min(resumption.away_s, _LONGEST_SKIP_S)
+            self._start_s = math.floor(resumption.last_s + skip_s) + 1.0
+
+    def _expect(self, resumption: Resumption | None) -> Recording:
         """Note what is to come, and give the part of the recording that is played."""
-        wired = [track for track in recording.tracks if track.header.name in self._wiring.streams]
-        played = cut(replace(recording, tracks=tuple(wired)), duration_s=self._duration_s)
-        if not played.tracks:
-            raise TiltwatchError("The signals begin after the end of --duration. Make it longer.")
-        last_s = min(self._duration_s, recording.duration_s)
-        self._expected = [_expectation(track, last_s) for track in played.tracks]
+        wired, start_s = self._tracks(), self._start_s
+        last_s = min(self._duration_s, self._recording.duration_s)
+        whole = replace(self._recording, tracks=tuple(wired))
+        played = cut(whole, start_s, max(self._duration_s - start_s, 0.0))
+        self._expected = [_expectation(track, last_s - start_s) for track in played.tracks]
+        coming = {expected.name for expected in self._expected}
+        messages: list[Message] = [Resumed(start_s)] if start_s and coming else []
         for header in (track.header for track in wired):
-            self._first_messages += [Opened(header), ClockOffset(header.name, local_clock_s(), 0.0)]
-        absent = set(self._wiring.streams) - {expected.name for expected in self._expected}
-        self._first_messages += [Flow(name, flowing=False) for name in sorted(absent)]
+            messages += [Opened(header), ClockOffset(header.name, local_clock_s(), 0.0)]
+        for name in sorted(self._wiring.streams):
+            if resumption or name not in coming:
+                messages.append(Flow(name, flowing=name in coming))
         # Through LSL, a marker could come after the samples around it had been analysed.
-        self._first_messages += [Mark(one.time_s, one.label) for one in recording.markers]
+        marks = (Mark(one.time_s, one.label) for one in self._recording.markers)
+        messages += (mark for mark in marks if not (resumption and mark in resumption.actions))
+        self._first_messages = messages
         return played
+
+    def _start(self, job: child.ReplayJob) -> None:
+        # -P keeps modules in the working folder from standing in for the real ones.
+        self._process = process = subprocess.Popen(
+            [sys.executable, "-P", "-m", child.__name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            **OWN_PROCESS_GROUP,  # A signal to the whole group must close the study first.
+        )
+        self._report = self._workers.submit(_read_report, process)
+        self._opening = self._workers.submit(self._open, job)
 
     def _open(self, job: child.ReplayJob) -> list[Inlet]:
         self._send(job)

@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from ...stream.channels.labels import RESULTS_SOURCE
+from ...stream.channels.labels import REPLAY_SOURCE, RESULTS_SOURCE, SIMULATED_SOURCE, provenance
 from ...stream.errors import TiltwatchError
 from ...stream.lsl.library import local_clock_s
-from ...stream.lsl.sources import REPLAY_SOURCE, new_source
+from ...stream.lsl.sources import new_source
 from ...stream.recording import Recording, Track
 from .cutting import cut, in_stated_units
 from .player import Pace, Player
@@ -31,7 +31,9 @@ class PublicReplay:
             raise TiltwatchError(
                 f"The recording ends at {recording.duration_s:.1f} s. Give an earlier --start."
             )
-        self.player = Player(self.recording, new_source(REPLAY_SOURCE))
+        is_simulated = provenance(track.header for track in self.recording.tracks) == "simulated"
+        kind = f"{REPLAY_SOURCE}-{SIMULATED_SOURCE}signals" if is_simulated else REPLAY_SOURCE
+        self.player = Player(self.recording, new_source(kind))
 
     def wait_for_consumer(self, wait_s: float) -> None:
         """Wait until a program has opened a stream, and a moment more for the others."""

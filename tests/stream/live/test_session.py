@@ -27,6 +27,30 @@ from tiltwatch.tools.simulator.patient import Devices, simulate
 
 pytestmark = pytest.mark.lsl
 
+TIME, GOOD = ("time_s", "s", "Time"), ("good", "boolean", "Quality")
+INDICES = (
+    "lf_power:{0} hf_power:{0} lf_hf:ratio total_power:{0} lf_pole_power:{0} lf_pole_hz:Hz "
+    "hf_pole_power:{0} hf_pole_hz:Hz sampen:nat apen:nat ok:boolean"
+)
+POWER_UNITS = {"rr": "ms^2", "sbp": "mmHg^2", "dbp": "mmHg^2", "resp": "a.u.^2"}
+RELEASED_CHANNELS = {
+    "beats": ("Beats", [TIME, ("rr_ms", "ms", "RR"), GOOD]),
+    "pulses": (
+        "Pulses",
+        [TIME, *((f"{name}_mmhg", "mmHg", "Pressure") for name in ("sbp", "dbp", "map")), GOOD],
+    ),
+    "indices": (
+        "Indices",
+        [TIME]
+        + [
+            (*f"{series}_{channel}".split(":"), "Index")
+            for series, unit in POWER_UNITS.items()
+            for channel in INDICES.format(unit).split()
+        ],
+    ),
+}
+"""The streams of release 1.0: each one's type, and its channels' labels, units and types."""
+
 
 @pytest.fixture(scope="module")
 def tracks():
@@ -118,18 +142,31 @@ def test_results_are_published_with_their_meta_data_and_are_never_input(tmp_path
     with monitoring(tmp_path, settings_with(True, ecg="ECG:1", bp="Cuff:1")) as watched:
         play(part(heart, 0, 0.5), part(cuff, 0, 0.5))
         watched.until(lambda status: status.state == "running")
-        found = lsl.resolve_bypred("starts-with(name,'tiltwatch-')", 3, 60)
+        wanted = " or ".join(f"name='tiltwatch-{name}'" for name in RELEASED_CHANNELS)
+        found = lsl.resolve_bypred(wanted, 3, 60)
         inlets = {info.name().removeprefix("tiltwatch-"): lsl.StreamInlet(info) for info in found}
         infos = {name: inlet.info(60) for name, inlet in inlets.items()}
         for inlet in inlets.values():
             inlet.open_stream(60)
-        everything = wait_for(lambda: len((seen := scan(look_s=0.3)).sightings) == 5 and seen)
+        everything = wait_for(
+            lambda: (
+                len((seen := scan(look_s=0.3)).sightings) >= 5 and len(offered(seen)) > 1 and seen
+            )
+        )
         play(part(heart, 0.5, 90), part(cuff, 0.5, 90))
         watched.until_time(89.99)
         study = watched.close()
 
     assert set(offered(everything)) == {"ECG", "Cuff"}
-    assert infos["pulses"].get_channel_units()[1:4] == ["mmHg"] * 3
+    for name, (kind, channels) in RELEASED_CHANNELS.items():
+        info = infos[name]
+        assert (info.type(), info.nominal_srate(), info.channel_format()) == (
+            kind,
+            0,
+            lsl.cf_double64,
+        )
+        described = info.get_channel_labels(), info.get_channel_units(), info.get_channel_types()
+        assert list(zip(*described, strict=True))[: len(channels)] == channels
     for name, label, column in (
         ("beats", "rr_ms", "rr_ms"),
         ("pulses", "dbp_mmhg", "dbp_mmhg"),

@@ -219,8 +219,8 @@ def test_a_study_whose_disk_never_returns_is_saved_in_the_home_folder(log, tmp_p
 def test_a_study_of_a_later_format_is_refused_by_name(log):
     log.writer.close()
     path = log.folder / "study.json"
-    path.write_text(json.dumps({"format": 2, "software_version": "3.1"}))
-    with pytest.raises(TiltwatchError, match=r"format 2, written by tiltwatch 3\.1"):
+    path.write_text(json.dumps({"format": 3, "software_version": "3.1"}))
+    with pytest.raises(TiltwatchError, match=r"format 3, written by tiltwatch 3\.1"):
         StoredStudy(log.folder)
 
 

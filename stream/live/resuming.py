@@ -1,0 +1,65 @@
+"""Where an interrupted test stood, and how its clock goes on."""
+
+import math
+import time
+from collections.abc import Iterator
+from copy import deepcopy
+
+from ..clock.timebase import Timebase
+from ..engine.batching import in_batches
+from ..engine.messages import Action, Flow, Mark, Message, Opened, Origin, StreamMarker
+from ..lsl.library import clock_zero_s
+from ..study.earlier import EarlierPart
+
+_SAME_CLOCK_S = 2.0
+"""Up to so much, it is the wall clock that has been set, and LSL's has run on."""
+
+
+class Resumption:
+    """Reads the earlier part of a test, for the source, the engine and the window."""
+
+    def __init__(self, part: EarlierPart) -> None:
+        self.part = part
+        self.wiring = part.manifest.sources
+        self._read_s = time.monotonic()
+        stored = part.recover_messages()
+        self.actions = [message for message in stored if isinstance(message, Action)]
+        self.texts = [one for one in stored if isinstance(one, Mark | StreamMarker)]
+        self.headers = {one.header.name: one.header for one in stored if isinstance(one, Opened)}
+        """Of each stream, as it was last opened."""
+        self._messages = list(in_batches(stored))
+        self._timebase = Timebase(self.wiring)
+        self.origin_s = math.nan
+        """The stamp of time 0; NaN if the test was interrupted before it had one."""
+        for message in self._messages:
+            for timed in self._timebase.process(message):
+                self.origin_s = timed.stamp_s if isinstance(timed, Origin) else self.origin_s
+        self.stalls = [Flow(name, flowing=False) for name in self.wiring.streams]
+        """The first messages of the new part."""
+        for stall in self.stalls:
+            self._timebase.process(stall)
+        self.last_s = self._timebase.now_s
+        moved_s = clock_zero_s() - part.point.clock_zero_s
+        self.clock_shift_s = moved_s if abs(moved_s) > _SAME_CLOCK_S else 0.0
+        """What puts a stamp of this computer's clock on the one that it had before a reboot."""
+
+    @property
+    def away_s(self) -> float:
+        """How long ago the test was interrupted."""
+        return self.part.away_s + time.monotonic() - self._read_s
+
+    @property
+    def present_s(self) -> float:
+        """The study's time by the wall clock, unless its source has been running ahead of that."""
+        elapsed_s = time.time() - self.part.point.started_s
+        return elapsed_s if elapsed_s > self.last_s else self.last_s + self.away_s
+
+    def timebase(self) -> Timebase:
+        """Give a clock of one's own that has seen the earlier part."""
+        return deepcopy(self._timebase)
+
+    def take_messages(self) -> Iterator[Message]:
+        """Give the stored messages once, letting go of each."""
+        self._messages.reverse()
+        while self._messages:
+            yield self._messages.pop()
