@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ..records import Flags
+from ..haemodynamics import haemodynamic_change
+from ..records import Flags, Span
 from ..vitals.averages import finite_mean
 from ..vitals.stretches import runs
 from .response import Response, minutes
@@ -59,6 +60,8 @@ def _sustained(response: Response, run: slice, delayed: bool) -> Finding:
     sbp_mmhg = finite_mean(response.sbp_fall_mmhg[run])
     dbp_mmhg = finite_mean(response.dbp_fall_mmhg[run])
     lasted_s = run.stop - run.start - 1
+    during = Span(*response.time_s[[run.start, run.stop - 1]].tolist())
+    flow, flow_numbers = haemodynamic_change(response.history, response.tilt.baseline, during)
     return response.finding(
         DELAYED if delayed else CLASSIC,
         "Delayed orthostatic hypotension" if delayed else "Orthostatic hypotension",
@@ -66,12 +69,14 @@ def _sustained(response: Response, run: slice, delayed: bool) -> Finding:
         f"{_change(response, sbp_mmhg, dbp_mmhg)} on average, from {minutes(onset_s)} upright for "
         f"{minutes(lasted_s)} (criterion: a fall of {_systolic_limit_mmhg(response):g} systolic or "
         f"{settings.hypotension_dbp_mmhg:g} diastolic for {settings.sustained_s:g} s, starting "
-        f"{'after' if delayed else 'within'} {settings.hypotension_within_s / 60:g} min).",
+        f"{'after' if delayed else 'within'} {settings.hypotension_within_s / 60:g} min)."
+        f" {flow}".rstrip(),
         {
             **_numbers(response, sbp_mmhg, dbp_mmhg),
             "largest_sbp_fall_mmhg": np.fmax.reduce(response.sbp_fall_mmhg[run]),
             "onset_s": onset_s,
             "lasted_s": lasted_s,
+            **flow_numbers,
         },
     )
 

@@ -43,11 +43,10 @@ def group_a_pressor_response(response: Response, final: bool) -> Finding | None:
     rest_end_s = min(tilt.start_s, tilt.baseline.end_s + response.settings.baseline_margin_s)
     rest = trusted_pulses(history, max(tilt.supine_s, rest_end_s - _LONGEST_SEGMENT_S), rest_end_s)
     rest = rest[-_SEGMENT_BEATS:]
-    upright = trusted_pulses(
-        history, tilt.start_s, min(tilt.passive_end_s, tilt.start_s + _LONGEST_SEGMENT_S)
-    )
+    end_s = min(response.end_s, tilt.start_s + _LONGEST_SEGMENT_S)
+    upright = trusted_pulses(history, tilt.start_s, end_s)
     upright = upright[_SKIPPED_BEATS : _SKIPPED_BEATS + _SEGMENT_BEATS]
-    over = final or tilt.passive_end_s <= history.now_s
+    over = final or response.end_s <= history.now_s
     if len(rest) < _LEAST_BEATS or len(upright) < (_LEAST_BEATS if over else _SEGMENT_BEATS):
         return None
     rest_mmhg, tilt_mmhg = finite_mean(rest.sbp_mmhg), finite_mean(upright.sbp_mmhg)

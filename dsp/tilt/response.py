@@ -9,24 +9,33 @@ from ..history import History
 from ..records import Floats, Span
 from ..vitals.averages import finite_mean, means, trends
 from ..vitals.stretches import bridged
+from .collapse import Collapse
 from .rows import Finding
 from .settings import FindingSettings
 from .tilts import Tilt, phase_name_at
 
 _PRODROME_S = 180.0
+_LAST_RATE_S, _PEAK_PERCENTILE = 5, 80
 _COLLAPSE_WINDOW_S = 60.0
 _COLLAPSE_MMHG_PER_S = 0.25
 
 
 class Response:
-    """Changes from the baseline, a value a second, while the patient is upright without a drug."""
+    """Changes from the baseline, a value a second, from the tilt until a drug or a collapse."""
 
     def __init__(
-        self, history: History, tilt: Tilt, syncope_s: float, settings: FindingSettings
+        self,
+        history: History,
+        tilt: Tilt,
+        syncope_s: float,
+        collapse: Collapse | None,
+        settings: FindingSettings,
     ) -> None:
         self.history, self.tilt, self.settings = history, tilt, settings
         self.baseline = means(history, tilt.baseline.start_s, tilt.baseline.end_s)
-        course = trends(history, tilt.start_s, tilt.passive_end_s, settings.average_s)
+        self._collapse = collapse
+        self.end_s = min(tilt.passive_end_s, collapse.onset_s if collapse else math.inf)
+        course = trends(history, tilt.start_s, self.end_s, settings.average_s)
         self.time_s = course.time_s
         self.rise_bpm = bridged(course.heart_rate_bpm) - self.baseline.heart_rate_bpm
         self.sbp_fall_mmhg = self.baseline.sbp_mmhg - bridged(course.sbp_mmhg)
@@ -45,6 +54,8 @@ class Response:
         The end is the syncope, the tilt back or the present, so while the test goes on such a run
         counts once pressure has levelled off.
         """
+        if self._collapse:
+            return bool(self._collapse.nadir_s - self.time_s[run.start] <= _PRODROME_S)
         if run.start >= self._stop:
             return self.has_pressure and self._falls_steeply(0)
         return self._stop - run.start <= _PRODROME_S and self._falls_steeply(run.start)
@@ -54,8 +65,9 @@ class Response:
         rate_bpm = self.baseline.heart_rate_bpm + self.rise_bpm[: self._stop]
         if not np.isfinite(rate_bpm).any():
             return False
+        peak_bpm = float(np.nanpercentile(rate_bpm, _PEAK_PERCENTILE))
         kept = 1 - self.settings.vasis_fall_percent / 100
-        return finite_mean(rate_bpm[-5:]) < kept * float(np.nanpercentile(rate_bpm, 80))
+        return finite_mean(rate_bpm[-_LAST_RATE_S:]) < kept * peak_bpm
 
     def finding(
         self,

@@ -15,9 +15,11 @@ class Finding:
     phase: str
     time_s: float
     detail: str
-    """One sentence with the numbers and the criterion."""
+    """A sentence or a few, with the numbers."""
     numbers: Mapping[str, float]
     baseline: Span
+    provisional: bool = False
+    """Live, while what is yet to come can still change it."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,15 +1,27 @@
 """Means of the vital signs: over one stretch, and as trends of short averages."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..history import History
-from ..records import Floats
-from .intervals import Intervals, clear_of_faults, heart_intervals, trusted_pulses
+from ..history import History, covered_share
+from ..records import Floats, Role, Span
+from .intervals import (
+    LEAST_SILENCE_INTERVALS,
+    LONG_PAUSE_S,
+    Intervals,
+    clear_of_faults,
+    heart_intervals,
+    trusted_pulses,
+)
 
+STALE_S = 4.0
+"""A number goes blank this long after the last beat that supports it."""
+
+_AF_AVERAGES = 2  # the rate of a few beats in AF is mostly chance
 _LEAST_COVERED_SHARE = 0.4
 _LONGEST_BREATH_S = 20.0
 
@@ -65,6 +77,53 @@ def trends(history: History, start_s: float, end_s: float, average_s: float) -> 
         _window_means(pulses.sbp_mmhg, first, stop),
         _window_means(pulses.dbp_mmhg, first, stop),
         _window_means(pulses.map_mmhg, first, stop),
+    )
+
+
+def displayed_rate_bpm(history: History, times_s: Floats, average_s: float) -> Floats:
+    """Give the heart rate that the monitor shows at these moments, which are in order.
+
+    It is that of the whole intervals of the last seconds. A long silence has none.
+    """
+    rates_bpm = np.full(len(times_s), np.nan)
+    if not len(times_s):
+        return rates_bpm
+    found = heart_intervals(history, times_s[0] - _AF_AVERAGES * average_s - STALE_S, math.inf)
+    ends_s, lengths_s = found.end_s, found.length_s
+    for at, time_s in enumerate(times_s.tolist()):
+        stop = int(ends_s.searchsorted(time_s, "right"))
+        if not stop:
+            continue
+        last_s, length_s = float(ends_s[stop - 1]), float(lengths_s[stop - 1])
+        lasting = last_s == history.now_s and length_s > LONG_PAUSE_S
+        # A beat may be held back until the next has come.
+        due_s = min(max(LONG_PAUSE_S, LEAST_SILENCE_INTERVALS * length_s), STALE_S)
+        if lasting or time_s - last_s > due_s:
+            continue
+        in_af = any(span.start_s <= time_s <= span.end_s for span in history.af)
+        window_s = _AF_AVERAGES * average_s if in_af else average_s
+        first = int(ends_s.searchsorted(last_s - window_s, "right"))
+        rates_bpm[at] = 60 * (stop - first) / lengths_s[first:stop].sum()
+    return rates_bpm
+
+
+def unread_s(history: History, role: Role, span: Span, left_out: Sequence[Span] = ()) -> float:
+    """Give the seconds of a stretch without a pressure (`bp`) or a heart rate (`ecg`).
+
+    They are the gaps too long for a heartbeat, but for those `left_out`. NaN without any signal.
+    """
+    start_s, end_s = max(span.start_s, 0.0), min(span.end_s, history.now_s)
+    if not history.roles & {role, "bp"}:
+        return math.nan
+    if role == "bp":
+        starts_s = ends_s = trusted_pulses(history, start_s, end_s).time_s
+    else:
+        found = heart_intervals(history, start_s, end_s)
+        starts_s, ends_s = found.start_s, found.end_s
+    gaps_s = np.column_stack((np.r_[start_s, ends_s], np.r_[starts_s, end_s]))
+    long_s = gaps_s[gaps_s[:, 1] - gaps_s[:, 0] > LONG_PAUSE_S].tolist()
+    return math.fsum(
+        (to - since) * (1 - covered_share(left_out, since, to)) for since, to in long_s
     )
 
 

@@ -1,17 +1,23 @@
 """The heartbeats and pulses of a stretch that can be trusted, whichever signal shows them."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from ..history import History, PulseSeries
-from ..records import Flags, Floats, Role
+from ..records import Flags, Floats, Role, Span
 from .cross_check import missed_qrs
 
+LONG_PAUSE_S = 3.0
+"""A longer silence has no rate. In the pulses alone, it may hide beats too weak to be felt."""
+
+_FLAT_WITHIN_S = 2.0
 _REACH_S = 90.0  # longer than any asystole that ends
 # A beat may be held back until the next has come, so a silence means nothing until it is this long.
-_LEAST_SILENCE_S, _LEAST_SILENCE_INTERVALS, _SURE_SILENCE_S = 2.5, 2.3, 4.0
+_LEAST_SILENCE_S, LEAST_SILENCE_INTERVALS, _SURE_SILENCE_S = 2.5, 2.3, 4.0
 
 
 @dataclass(frozen=True)
@@ -43,18 +49,59 @@ class Intervals:
         return bool(reach and (self.start_s[1:] == self.end_s[:-1]).all())
 
 
+_NO_INTERVALS = Intervals(np.empty(0), np.empty(0))
+
+
+@dataclass(frozen=True)
+class Pause:
+    """The time from one beat to the next, with the signal that shows it."""
+
+    start_s: float
+    end_s: float
+    source: Literal["ecg", "pulses"]
+
+    @property
+    def length_s(self) -> float:
+        """How long it lasts."""
+        return self.end_s - self.start_s
+
+    @property
+    def is_asystole(self) -> bool:
+        """Whether it is long, and an ECG shows that the heart stood still."""
+        return self.source == "ecg" and self.length_s > LONG_PAUSE_S
+
+
+def leaving_out(history: History, spans: Sequence[Span]) -> History:
+    """Give the History with these stretches as faults of every signal."""
+    if not spans:
+        return history
+    faults = {
+        role: sorted([*history.faults.get(role, ()), *spans], key=lambda span: span.start_s)
+        for role in history.roles
+    }
+    return replace(history, faults=faults)
+
+
+def longest_pause(history: History, start_s: float, end_s: float) -> Pause | None:
+    """Give the longest interval that begins in a stretch, however long it outlasts it."""
+    pauses = []
+    for found, by_ecg in zip(_by_signal(history, start_s, end_s), (True, False), strict=True):
+        if len(within := found[(found.start_s >= start_s) & (found.start_s < end_s)]):
+            at = within.length_s.argmax()
+            span_s = float(within.start_s[at]), float(within.end_s[at])
+            shown = by_ecg or _ecg_goes_flat(history, *span_s)
+            pauses.append(Pause(*span_s, "ecg" if shown else "pulses"))
+    return max(pauses, key=lambda pause: (pause.is_asystole, pause.length_s), default=None)
+
+
 def heart_intervals(history: History, start_s: float, end_s: float) -> Intervals:
-    """The intervals that reach into a stretch: from the ECG, and from pulses where it fails."""
-    qrs = qrs_intervals(history, start_s, end_s)
-    if qrs.cover(start_s, min(end_s, history.now_s - _LEAST_SILENCE_S)):
+    """Give the intervals that reach into a stretch: the ECG's, and the pulses' where it fails."""
+    qrs, extra = _by_signal(history, start_s, end_s)
+    if not len(extra):
         return qrs
-    pulses = pulse_intervals(history, start_s, end_s)
+    extra = extra[extra.length_s <= LONG_PAUSE_S]
     if not len(qrs):
-        return pulses
-    # A pulse lags its QRS, so the two series may overlap a little where they meet.
-    middle_s = (pulses.start_s + pulses.end_s) / 2
-    before = qrs.start_s.searchsorted(middle_s) - 1
-    extra = pulses[(before < 0) | (qrs.end_s[before] < middle_s)]
+        return extra
     starts_s, ends_s = np.r_[qrs.start_s, extra.start_s], np.r_[qrs.end_s, extra.end_s]
     order = starts_s.argsort()
     return Intervals(starts_s[order], ends_s[order])
@@ -114,6 +161,30 @@ def clear_of_faults(history: History, role: Role, starts_s: Floats, ends_s: Floa
     return clear
 
 
+def _by_signal(history: History, start_s: float, end_s: float) -> tuple[Intervals, Intervals]:
+    """Give the ECG's intervals, and those of the pulses that lie where it has none."""
+    qrs = qrs_intervals(history, start_s, end_s) if len(history.beats) else _NO_INTERVALS
+    if qrs.cover(start_s, min(end_s, history.now_s - _LEAST_SILENCE_S)):
+        return qrs, _NO_INTERVALS
+    pulses = pulse_intervals(history, start_s, end_s)
+    if not len(qrs):
+        return qrs, pulses
+    # A pulse lags its QRS, so the two series may overlap a little where they meet.
+    middle_s = (pulses.start_s + pulses.end_s) / 2
+    before = qrs.start_s.searchsorted(middle_s) - 1
+    return qrs, pulses[(before < 0) | (qrs.end_s[before] < middle_s)]
+
+
+def _ecg_goes_flat(history: History, start_s: float, end_s: float) -> bool:
+    """A very quiet asystole looks like a loose lead, but a loose lead stops no pulses."""
+    return any(
+        span.label == "flat"
+        and abs(span.start_s - start_s) <= _FLAT_WITHIN_S
+        and span.end_s >= end_s - _FLAT_WITHIN_S
+        for span in history.faults.get("ecg", ())
+    )
+
+
 def _rows_around(times_s: Floats, start_s: float, end_s: float) -> slice:
     first, last = times_s.searchsorted((start_s, end_s)).tolist()
     return slice(max(first - 1, 0), last + 1)
@@ -131,6 +202,6 @@ def _falls_silent(history: History, role: Role) -> bool:
     times_s = (history.beats if role == "ecg" else history.pulses).time_s
     if len(times_s) < 2:
         return False
-    usual_s = _LEAST_SILENCE_INTERVALS * float(times_s[-1] - times_s[-2])
+    usual_s = LEAST_SILENCE_INTERVALS * float(times_s[-1] - times_s[-2])
     least_s = min(max(_LEAST_SILENCE_S, usual_s), _SURE_SILENCE_S)
     return least_s < history.now_s - float(times_s[-1]) < _REACH_S

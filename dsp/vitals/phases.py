@@ -3,14 +3,16 @@
 import math
 from dataclasses import dataclass
 
-from ..history import History
-from ..records import Phase, Span
+from ..history import History, covered_share
+from ..manoeuvres.markers import manoeuvre_spans
+from ..records import Phase, Role, Span
 from ..tilt.settings import FindingSettings
 from ..tilt.tilts import baseline_before, latest_tilt, tilts_of
-from .averages import Means, Trends, means, trends
-from .intervals import heart_intervals, pulse_deficit
+from .averages import Means, Trends, means, trends, unread_s
+from .intervals import leaving_out, longest_pause, pulse_deficit
 from .stretches import lowest_at
 
+_READ_FROM: dict[str, Role] = {"pressure": "bp", "heart_rate": "ecg"}
 _CALIBRATION_S = 6.0
 _LATE_S = 5.0  # a phase that an operator ends this much early still has its last reading
 
@@ -37,7 +39,7 @@ class TimedReading:
 
 @dataclass(frozen=True)
 class Extremes:
-    """Of the short averages, but for the pause. Times count from the start of the test."""
+    """The extremes of the short averages outside manoeuvres. Times are those of the test."""
 
     lowest_sbp_mmhg: float = math.nan
     dbp_at_lowest_mmhg: float = math.nan
@@ -47,9 +49,16 @@ class Extremes:
     highest_heart_rate_bpm: float = math.nan
     highest_heart_rate_time_s: float = math.nan
     longest_pause_s: float = math.nan
-    """The longest time between two heartbeats."""
+    """The longest time between two heartbeats, or between two pulses where no ECG shows them."""
     longest_pause_time_s: float = math.nan
     """When it began."""
+    longest_pause_source: str = ""
+    """`ecg`, or `pulses`: then the heart may have gone on beating."""
+    pressure_unread_s: float = math.nan
+    """The time without a pressure, in which it may have been lower."""
+    pressure_unread_percent: float = math.nan
+    heart_rate_unread_s: float = math.nan
+    heart_rate_unread_percent: float = math.nan
 
 
 @dataclass(frozen=True)
@@ -72,24 +81,25 @@ def phase_vitals(history: History, phase: Phase, settings: FindingSettings) -> P
     """Work out a phase's means, timed readings and extremes."""
     span = Span(phase.start_s, min(phase.end_s, history.now_s))
     deficit = pulse_deficit(history, span.start_s, span.end_s)
+    calm = leaving_out(history, manoeuvre_spans(history.markers))
     return PhaseVitals(
-        means(history, span.start_s, span.end_s),
+        means(calm, span.start_s, span.end_s),
         deficit[0] if deficit else None,
         100 * deficit[0] / deficit[1] if deficit else math.nan,
         phase_baseline(history, phase, settings),
-        _reading(history, span, 1, settings),
-        _reading(history, span, 3, settings),
-        _reading(history, span, 5, settings),
-        _reading(history, span, 10, settings),
+        _reading(calm, span, 1, settings),
+        _reading(calm, span, 3, settings),
+        _reading(calm, span, 5, settings),
+        _reading(calm, span, 10, settings),
         _extremes(history, span, settings),
     )
 
 
 def phase_baseline(history: History, phase: Phase, settings: FindingSettings) -> Baseline:
     """Give the baseline of the latest tilt, else of the first, else at the test's end."""
-    tilts = tilts_of(history.phases, settings)
+    tilts = tilts_of(history.phases, settings, history.markers)
     tilt = latest_tilt(tilts, phase.start_s) or next(iter(tilts), None)
-    span = tilt.baseline if tilt else baseline_before(history.now_s, 0.0, settings)
+    span = tilt.baseline if tilt else baseline_before(history.now_s, 0.0, settings, history.markers)
     return Baseline(span.start_s, span.end_s, means(history, span.start_s, span.end_s))
 
 
@@ -115,6 +125,8 @@ def _reading(history: History, phase: Span, minute: int, settings: FindingSettin
 
 
 def _extremes(history: History, span: Span, settings: FindingSettings) -> Extremes:
+    left_out = manoeuvre_spans(history.markers)
+    history = leaving_out(history, left_out)
     course = trends(history, span.start_s, span.end_s, settings.average_s)
     found: dict[str, float] = {}
     if (at := lowest_at(course.sbp_mmhg)) is not None:
@@ -125,10 +137,11 @@ def _extremes(history: History, span: Span, settings: FindingSettings) -> Extrem
         if (at := lowest_at(sign * course.heart_rate_bpm)) is not None:
             found[f"{name}_heart_rate_bpm"] = course.heart_rate_bpm[at]
             found[f"{name}_heart_rate_time_s"] = course.time_s[at]
-    # A pause belongs to the phase in which it began, however long it outlasts the tilt back.
-    intervals = heart_intervals(history, span.start_s, span.end_s)
-    intervals = intervals[(intervals.start_s >= span.start_s) & (intervals.start_s < span.end_s)]
-    if (at := lowest_at(-intervals.length_s)) is not None:
-        found["longest_pause_s"] = intervals.length_s[at]
-        found["longest_pause_time_s"] = intervals.start_s[at]
-    return Extremes(**{name: float(value) for name, value in found.items()})
+    numbers = {name: float(value) for name, value in found.items()}
+    length_s = (span.end_s - span.start_s) * (1 - covered_share(left_out, span.start_s, span.end_s))
+    for name, role in _READ_FROM.items():
+        numbers[f"{name}_unread_s"] = missed_s = unread_s(history, role, span, left_out)
+        numbers[f"{name}_unread_percent"] = 100 * missed_s / length_s if length_s > 0 else math.nan
+    if pause := longest_pause(history, span.start_s, span.end_s):
+        numbers |= {"longest_pause_s": pause.length_s, "longest_pause_time_s": pause.start_s}
+    return Extremes(**numbers, longest_pause_source=pause.source if pause else "")

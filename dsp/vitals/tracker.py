@@ -4,18 +4,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ..history import History
 from ..records import Role, Span
 from ..tilt.settings import FindingSettings
 from ..tilt.tilts import tilts_of
-from .averages import Means, breathing_rate_bpm, finite_mean, means
-from .intervals import heart_intervals, pulse_deficit, trusted_pulses
+from .averages import STALE_S, Means, breathing_rate_bpm, displayed_rate_bpm, finite_mean, means
+from .intervals import pulse_deficit, trusted_pulses
 from .rows import Vitals
 
-_STALE_S = 4.0
-_LEAST_PAUSE_S = 2.0
 _STALE_IN_CALIBRATION_S = 8.0
-_AF_AVERAGES = 2  # the rate of a few beats in AF is mostly chance
 _BREATHING_WINDOW_S = 32.0
 _STALE_BREATH_S = 15.0
 _DEFICIT_WINDOW_S = 60.0
@@ -39,7 +38,9 @@ class VitalsTracker:
         """Give the row for this second."""
         now_s, average_s = history.now_s, self._settings.average_s
         begun = [phase for phase in history.phases if phase.start_s <= now_s]
-        if (context := (begun, history.faults)) != self._context:
+        if (
+            context := (begun, history.faults, history.markers, history.corrections)
+        ) != self._context:
             self._context = context
             self._follow_context(replace(history, phases=begun))
         history = replace(history, faults=self._recent_faults)
@@ -49,7 +50,7 @@ class VitalsTracker:
             self._deficit = pulse_deficit(history, count_s - _DEFICIT_WINDOW_S, count_s)
         vitals = Vitals(
             now_s,
-            _heart_rate_bpm(history, average_s),
+            float(displayed_rate_bpm(history, np.array([now_s]), average_s)[0]),
             *_pressures_mmhg(history, average_s),
             self._breathing_rate_bpm,
             self._baseline.heart_rate_bpm,
@@ -69,35 +70,23 @@ class VitalsTracker:
         return []
 
     def _follow_context(self, history: History) -> None:
-        """Work that grows with the test is done only when a phase or a fault changes."""
+        """Work that grows with the test is done only when a marker or a fault changes."""
         self._recent_faults = {
             role: [span for span in spans if span.end_s > history.now_s - _FAULT_MEMORY_S]
             for role, spans in history.faults.items()
         }
         self._baseline = Means()
-        if tilts := tilts_of(history.phases, self._settings):
+        if tilts := tilts_of(history.phases, self._settings, history.markers):
             self._baseline = means(history, tilts[-1].baseline.start_s, tilts[-1].baseline.end_s)
-
-
-def _heart_rate_bpm(history: History, average_s: float) -> float:
-    now_s = history.now_s
-    if history.af and history.af[-1].end_s >= now_s:
-        average_s *= _AF_AVERAGES
-    intervals = heart_intervals(history, now_s - average_s - _STALE_S, math.inf)
-    if not len(intervals) or (last_s := intervals.end_s[-1]) < now_s - _STALE_S:
-        return math.nan
-    if last_s == now_s and intervals.length_s[-1] > _LEAST_PAUSE_S:  # a pause that still lasts
-        return intervals[-1:].rate_bpm
-    return intervals[intervals.end_s > last_s - average_s].rate_bpm
 
 
 def _pressures_mmhg(history: History, average_s: float) -> tuple[float, float, float]:
     now_s = history.now_s
     calibrating = any(
-        span.label == "calibration" and span.end_s > now_s - _STALE_S / 2
+        span.label == "calibration" and span.end_s > now_s - STALE_S / 2
         for span in history.faults.get("bp", ())[-2:]
     )
-    stale_s = now_s - (_STALE_IN_CALIBRATION_S if calibrating else _STALE_S)
+    stale_s = now_s - (_STALE_IN_CALIBRATION_S if calibrating else STALE_S)
     pulses = trusted_pulses(history, stale_s - average_s, math.inf)
     if not len(pulses) or pulses.time_s[-1] < stale_s:
         return math.nan, math.nan, math.nan

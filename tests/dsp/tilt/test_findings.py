@@ -14,11 +14,12 @@ SETTINGS = FindingSettings()
 STEADY = paced((1000, 60))
 TILT = ((300, "tilt-up"), (950, "tilt-down"))
 FAINT = ((300, "tilt-up"), (700, "syncope"), (705, "tilt-down"))
+WITHOUT_FALL = "syncope-without-fall"
 OWN = {
     "healthy": [],
     "af": [],
     "graded": [],
-    "vasovagal": ["vasis-2b"],
+    "vasovagal": ["reflex-fall", "vasis-2b"],
     "orthostatic-hypotension": ["orthostatic-hypotension"],
     "pots": ["postural-tachycardia"],
 }
@@ -106,7 +107,7 @@ def test_a_fall_after_a_drug_is_not_orthostatic():
 def test_a_collapse_with_a_racing_heart_is_neither_hypotension_nor_tachycardia(marks):
     beats_s = paced((600, 60), (680, 95), (800, 55))
     found = names(tilted((580, 700, 730), (120, 60, 120), beats_s=beats_s, marks=marks))
-    assert found == (["vasis-1"] if marks is FAINT else [])
+    assert found == (["reflex-fall", "vasis-1"] if marks is FAINT else ["reflex-fall"])
 
 
 def test_postural_tachycardia_depends_on_age_rhythm_time_and_pressure():
@@ -138,15 +139,19 @@ def test_postural_tachycardia_is_found_from_either_signal_alone():
     ],
 )
 def test_a_marked_syncope_gets_its_vasis_class(beats_s, expected):
-    assert names(tilted(beats_s=beats_s, marks=FAINT)) == [expected]
+    history = tilted((660, 700, 730), (120, 60, 120), beats_s=beats_s, marks=FAINT)
+    assert names(history) == ["reflex-fall", expected]
 
 
 def test_a_hole_in_the_ecg_is_an_asystole_only_if_the_pulses_stop_too():
     every_s = paced((800, 80))
     holed_s, flat = without(every_s, 695, 702), {"ecg": [Span(695, 702, "flat")]}
-    assert names(history_of(holed_s, every_s + TRANSIT_S, marks=FAINT)) == ["vasis-3"]
+    assert names(history_of(holed_s, every_s + TRANSIT_S, marks=FAINT)) == [WITHOUT_FALL]
     assert names(history_of(holed_s, marks=FAINT, faults=flat)) == ["vasis-3"]
-    assert names(history_of(holed_s, holed_s + TRANSIT_S, marks=FAINT, faults=flat)) == ["vasis-2b"]
+    assert names(history_of(holed_s, holed_s + TRANSIT_S, marks=FAINT, faults=flat)) == [
+        "reflex-fall",
+        "vasis-2b",
+    ]
 
 
 def test_a_syncope_without_a_heart_rate_is_not_classified():
@@ -155,8 +160,8 @@ def test_a_syncope_without_a_heart_rate_is_not_classified():
 
 
 def test_a_syncope_marked_twice_or_without_a_tilt_is_classified_once():
-    assert names(tilted(marks=(*FAINT, (710, "syncope")))) == ["vasis-3"]
-    assert names(tilted(marks=((700, "syncope"), (702, "faint")))) == ["vasis-3"]
+    assert names(tilted(marks=(*FAINT, (710, "syncope")))) == [WITHOUT_FALL]
+    assert names(tilted(marks=((700, "syncope"), (702, "faint")))) == [WITHOUT_FALL]
 
 
 def test_each_of_several_tilts_is_judged_against_its_own_baseline():

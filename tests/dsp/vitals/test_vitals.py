@@ -40,11 +40,15 @@ def test_heart_rate_comes_from_the_pulses_where_the_ecg_gives_none(beats_s, faul
     assert vitals(history).heart_rate_bpm == pytest.approx(75)
 
 
-def test_heart_rate_falls_during_a_pause_and_pressure_goes_blank():
+@pytest.mark.parametrize("has_ecg", [True, False])
+def test_a_long_pause_has_no_rate_and_no_pressure(has_ecg):
     found = [
-        vitals(history_of(STEADY, STEADY + TRANSIT_S, now_s=STEADY[-1] + s)) for s in (1, 3, 6)
+        vitals(history_of(STEADY if has_ecg else (), STEADY, now_s=STEADY[-1] + s))
+        for s in (1, 3.3, 6)
     ]
-    assert [each.heart_rate_bpm for each in found] == pytest.approx([75, 20, 10])
+    assert [each.heart_rate_bpm for each in found] == pytest.approx(
+        [75, np.nan, np.nan], nan_ok=True
+    )
     assert math.isnan(found[-1].sbp_mmhg)
 
 
