@@ -1,0 +1,85 @@
+"""The chart of one manoeuvre, with its deciding points, for the windows and the report alike."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ...dsp.history import BeatSeries, PulseSeries, ValueSeries
+from ...dsp.manoeuvres.beat_course import beats_of_pulses
+from ...dsp.manoeuvres.rows import DecidingPoint, Manoeuvre
+from ...dsp.records import Floats
+from ..format import colours
+from .axes import Axis, fitted_axis
+from .picture import Curve, Picture, Shade
+
+_BEFORE_S, _AFTER_S, _MARGIN_S = 12.0, 20.0, 4.0
+_LEAST_SPANS = {"rr": 200.0, "sbp": 40.0, "expiratory": 50.0}
+_LONGEST_JOINED_S = 2.5
+
+
+@dataclass(frozen=True)
+class ManoeuvrePanel:
+    """One of the charts of a manoeuvre, which share their time axis."""
+
+    title: str
+    series: Literal["rr", "sbp", "expiratory"]
+    picture: Picture
+
+
+def manoeuvre_pictures(
+    result: Manoeuvre,
+    beats: BeatSeries,
+    pulses: PulseSeries,
+    expiratory: ValueSeries | None = None,
+) -> list[ManoeuvrePanel]:
+    """Give the intervals, the pressure where there is any, and a Valsalva's expiratory pressure."""
+    x = _time_axis(result)
+    pulses = pulses.between(x.low, x.high)
+    from_ecg = result.source == "ecg"
+    beats = beats.between(x.low, x.high) if from_ecg else beats_of_pulses(pulses)
+    beats, pulses = beats[beats.trusted], pulses[pulses.trusted]
+    title = "RR interval, ms" if from_ecg else "Pulse interval, ms"
+    rr = Curve(beats.time_s, beats.rr_ms, colours.SIGNAL["ecg"])
+    panels = [_panel(result, title, "rr", x, [rr])]
+    if len(pulses):
+        baseline = np.full(2, result.numbers.get("baseline_sbp_mmhg", math.nan))
+        curves = [
+            Curve(pulses.time_s, pulses.sbp_mmhg, colours.SIGNAL["bp"], max_gap=_LONGEST_JOINED_S),
+            Curve(
+                pulses.time_s, pulses.dbp_mmhg, colours.DIASTOLIC, 0.6, max_gap=_LONGEST_JOINED_S
+            ),
+            Curve(np.array([x.low, x.high]), baseline, colours.MUTED, 0.6, dashed=True),
+        ]
+        panels.append(_panel(result, "Pressure, mmHg", "sbp", x, curves))
+    if result.name == "valsalva" and expiratory and (blown := expiratory.between(x.low, x.high)):
+        curve = Curve(blown.time_s, blown.value, colours.SIGNAL["resp"])
+        panels.append(_panel(result, "Expiratory pressure, mmHg", "expiratory", x, [curve]))
+    return panels
+
+
+def _time_axis(result: Manoeuvre) -> Axis:
+    times_s = [point.time_s for point in result.points]
+    after_s = _MARGIN_S if result.name in ("deep-breathing", "stand") else _AFTER_S
+    low = min(result.start_s - _BEFORE_S, min(times_s, default=math.inf) - _MARGIN_S)
+    high = max(result.end_s + after_s, max(times_s, default=-math.inf) + _MARGIN_S)
+    return Axis(math.floor(low), math.ceil(high), "time")
+
+
+def _panel(
+    result: Manoeuvre,
+    title: str,
+    series: Literal["rr", "sbp", "expiratory"],
+    x: Axis,
+    curves: list[Curve],
+) -> ManoeuvrePanel:
+    points = [point for point in result.points if point.series == series]
+    y = fitted_axis([*(curve.y for curve in curves), _values(points)], _LEAST_SPANS[series])
+    shades = [Shade(result.start_s, result.end_s, colours.ACCENT)]
+    note = "" if len(curves[0].x) else "No beats were read"
+    return ManoeuvrePanel(title, series, Picture(x, y, curves, shades=shades, note=note))
+
+
+def _values(points: list[DecidingPoint]) -> Floats:
+    return np.array([point.value for point in points])
