@@ -53,10 +53,17 @@ class Segment(NamedTuple):
     level_mmhg: float
     entry_mmhg: float
     """The greatest change in 0.1 s on the way to the level."""
+    trough_mmhg: float
+    """The lowest pressure in the 0.6 s before the level."""
+    crest_mmhg: float
+    """The highest in the 0.4 s before it."""
     low_mmhg: float
     high_mmhg: float
-    raw_range_mmhg: float
     noise_mmhg: float
+    resolution_mmhg: float
+    """The step to which the samples are rounded."""
+    straight_from_s: float
+    """Since when the samples have lain on one straight line, to within their rounding."""
 
 
 class Break(NamedTuple):
@@ -120,8 +127,7 @@ class Delineator:
                 *upstrokes.measure_rise(trace, int(state["cursor"]), end, rate_hz, self.shape)
             )
         if event == upstrokes.SEGMENT:
-            is_still = int(state["still"]) >= upstrokes.STILL_S * rate_hz
-            return Segment(is_still, *upstrokes.measure_segment(trace, end, rate_hz))
+            return Segment(*upstrokes.measure_segment(trace, self._states))
         if event == upstrokes.LOST:
             had_samples = end > 0
             return Break(float(state["held_s"]) if had_samples else known_s, is_lost=True)

@@ -1,39 +1,45 @@
-"""The recent pulses, and whether a rise is large and late enough to be the next."""
+"""The size, level and rhythm of the recent pulses."""
 
 import math
 from collections import deque
-from statistics import median
+from collections.abc import Collection
+from itertools import pairwise
 
 from .delineation import Rise
 
-_REFRACTORY_S = 0.22
-_DICROTIC_S = 0.42
-"""A dicrotic wave rises within this time of the upstroke of its pulse."""
-_AFTER_WAVES_S = 0.55
-_FORGET_S = 1.6
-_LONGEST_CYCLE_S = 3.0
-_HIGHEST_DICROTIC_SHARE = 0.7
-_JUMP_MMHG = 25.0
-_LEAST_SHARE = 0.12
-_LEAST_SYSTOLIC_MMHG = 22.0
-_LONGEST_RISE_S = 0.3
-_LEAST_FALL_SHARE = 0.1
+LONGEST_CYCLE_S = 3.0
+_FOLLOWING_SHARE = 0.2
+_REMEMBERED_PULSES = 8
+_FIRST_MEAN_SHARE = 0.4
+
+_JUMP_MMHG, _JUMP_SHARE = 25.0, 0.6
+
+_RHYTHM_INTERVALS, _LEAST_RHYTHM_INTERVALS = 6, 4
+_STEADY_STEP = 0.07
+"""In a steady rhythm, most intervals differ from the one before by less than this share."""
+_ON_TIME_SHARE = 0.15
+_LIKE_HEIGHT_RATIO = 1.6
+_LIKE_FOOT_SHARE, _LIKE_FOOT_MMHG = 0.3, 5.0
 
 
 class PulseHistory:
-    """Typical values are running means over the believable pulses, and NaN before the first."""
+    """Remembers the recent pulses.
+
+    Typical values are running means over the believable pulses, and NaN before the first. The
+    rhythm is that of all pulses, so that it can overturn a wrong verdict on them.
+    """
 
     def __init__(self) -> None:
         self.last: Rise | None = None
-        self.height_mmhg = self.diastolic_mmhg = self.interval_s = math.nan
-        self._slope_mmhg_s = math.nan
-        self._peaks_mmhg: deque[float] = deque(maxlen=8)
-        self._feet_mmhg: deque[float] = deque(maxlen=8)
-        self._intervals_s: deque[float] = deque(maxlen=8)
-        self._dicrotic_shares = deque([0.4] * 3, maxlen=9)
-        self._wave_share = 0.0
+        self.height_mmhg = self.diastolic_mmhg = self.slope_mmhg_s = self.interval_s = math.nan
+        self.last_interval_s = 0.0
+        self._peaks_mmhg: deque[float] = deque(maxlen=_REMEMBERED_PULSES)
+        self._feet_mmhg: deque[float] = deque(maxlen=_REMEMBERED_PULSES)
+        self._intervals_s: deque[float] = deque(maxlen=_RHYTHM_INTERVALS)
         self._is_last_believable = False
-        self._mean_share = 0.4
+        self._mean_share = _FIRST_MEAN_SHARE
+        self.last_foot_mmhg = self.last_height_mmhg = math.nan
+        """Of the last believable pulse, which in a collapse is far under the typical."""
 
     @property
     def last_s(self) -> float:
@@ -45,65 +51,66 @@ class PulseHistory:
         """The highest of the recent peaks."""
         return max(self._peaks_mmhg, default=math.nan)
 
-    def admits(self, rise: Rise) -> bool:
-        """Whether the rise may be the next pulse."""
-        height_mmhg = rise.height_mmhg
-        if (
-            rise.peak_mmhg < _LEAST_SYSTOLIC_MMHG
-            or height_mmhg > _LONGEST_RISE_S * rise.slope_mmhg_s
-            or rise.fall_mmhg < _LEAST_FALL_SHARE * height_mmhg
-        ):
-            return False
-        delay_s = math.inf if self.last is None else rise.upstroke_s - self.last.upstroke_s
-        if self.last is None or delay_s > _FORGET_S:
-            # Under a higher wave that went unseen, this is that wave's dicrotic one.
-            return rise.earlier_mmhg < rise.peak_mmhg + 0.3 * height_mmhg
-        if delay_s < _REFRACTORY_S or rise.foot_s < self.last.peak_s:
-            return False
-        if delay_s < _AFTER_WAVES_S and self._is_after_wave(rise, self.last, delay_s):
-            return False
-        return not rise.slope_mmhg_s < _LEAST_SHARE * self._slope_mmhg_s
+    @property
+    def lowest_diastolic_mmhg(self) -> float:
+        """The typical diastolic pressure, or the last if that is lower."""
+        return min(self.diastolic_mmhg, self.last_foot_mmhg)
 
-    def _is_after_wave(self, rise: Rise, last: Rise, delay_s: float) -> bool:
-        """Whether the rise is no larger than this patient's dicrotic waves can be."""
-        share = min(
-            rise.slope_mmhg_s / min(last.slope_mmhg_s, 2 * self._slope_mmhg_s),
-            rise.height_mmhg / min(last.height_mmhg, 2 * self.height_mmhg),
-        )
-        if share >= _HIGHEST_DICROTIC_SHARE:
-            return False
-        limit = max(1.4 * median(self._dicrotic_shares) + 0.08, 0.22)
-        if delay_s > _DICROTIC_S:
-            return share < min(0.5 * limit, 0.22)
-        # Taken for a pulse or not, it is learned from, so that a mistake cannot confirm itself.
-        self._wave_share = max(self._wave_share, share)
-        return share < limit or self._is_off_beat(delay_s)
-
-    def _is_off_beat(self, delay_s: float) -> bool:
-        """Whether the rhythm is steady, and its next pulse far from due."""
-        if len(self._intervals_s) < 4:
-            return True
-        usual_s = median(self._intervals_s)
-        spread_s = median(abs(interval_s - usual_s) for interval_s in self._intervals_s)
-        return spread_s < 0.04 * usual_s and delay_s < 0.75 * usual_s
+    @property
+    def jump_mmhg(self) -> float:
+        """The pressure above which no heart could lift the next peak."""
+        return self.highest_mmhg + max(_JUMP_MMHG, _JUMP_SHARE * self.height_mmhg)
 
     def is_jump(self, rise: Rise) -> bool:
         """Whether the pulse lies further above the recent ones than a heart can lift it."""
-        if rise.peak_mmhg > self.highest_mmhg + max(_JUMP_MMHG, 0.6 * self.height_mmhg):
+        if rise.peak_mmhg > self.jump_mmhg:
             return True
         return (
-            rise.foot_mmhg > self.diastolic_mmhg + _JUMP_MMHG / 2
-            and rise.foot_mmhg > median(self._feet_mmhg) + _JUMP_MMHG
-            and rise.peak_mmhg > median(self._peaks_mmhg) + _JUMP_MMHG
+            rise.foot_mmhg > max(self.diastolic_mmhg, self.last_foot_mmhg) + _JUMP_MMHG / 2
+            and rise.foot_mmhg > middle(self._feet_mmhg) + _JUMP_MMHG
+            and rise.peak_mmhg > middle(self._peaks_mmhg) + _JUMP_MMHG
+        )
+
+    def is_due(self, delay_s: float) -> bool:
+        """Whether a pulse this long after the last would repeat the last or the usual interval."""
+        if not self._intervals_s:
+            return False
+        return (
+            abs(delay_s - self._intervals_s[-1]) < _ON_TIME_SHARE * delay_s
+            or abs(delay_s - middle(self._intervals_s)) < _ON_TIME_SHARE * delay_s
+        )
+
+    def is_early(self, delay_s: float, share: float) -> bool:
+        """Whether the rhythm is steady or still unknown, and the delay under this share of it."""
+        intervals_s = self._intervals_s
+        if not intervals_s:
+            return True
+        usual_s = middle(intervals_s)
+        if delay_s >= share * usual_s:
+            return False
+        if len(intervals_s) < _LEAST_RHYTHM_INTERVALS:
+            return True
+        return middle([abs(b - a) for a, b in pairwise(intervals_s)]) < _STEADY_STEP * usual_s
+
+    def keeps_rhythm(self, rise: Rise) -> bool:
+        """Whether the rise comes on time, and is like the last pulse in height and level."""
+        last = self.last
+        if last is None:
+            return False
+        return (
+            1 / _LIKE_HEIGHT_RATIO < rise.height_mmhg / last.height_mmhg < _LIKE_HEIGHT_RATIO
+            and abs(rise.foot_mmhg - last.foot_mmhg)
+            < max(_LIKE_FOOT_SHARE * last.height_mmhg, _LIKE_FOOT_MMHG)
+            and self.is_due(rise.upstroke_s - last.upstroke_s)
         )
 
     def mean_pressure(self, rise: Rise) -> float:
-        """The mean over this systole and the diastole before it.
+        """Give the mean over this systole and the diastole before it.
 
         Where that cycle was not seen whole, the mean lies between foot and peak as in recent ones.
         """
         last = self.last if self._is_last_believable else None
-        if last is not None and (cycle_s := rise.upstroke_s - last.upstroke_s) < _LONGEST_CYCLE_S:
+        if last is not None and (cycle_s := rise.upstroke_s - last.upstroke_s) < LONGEST_CYCLE_S:
             mean_mmhg = (rise.area_mmhg_s - last.area_mmhg_s) / cycle_s
             if rise.foot_mmhg < mean_mmhg < rise.peak_mmhg:
                 share = (mean_mmhg - rise.foot_mmhg) / rise.height_mmhg
@@ -113,23 +120,26 @@ class PulseHistory:
 
     def add(self, rise: Rise, is_believable: bool) -> None:
         """Take a reported pulse."""
-        if self.last is not None and self.last.slope_mmhg_s > 0.8 * self._slope_mmhg_s:
-            self._dicrotic_shares.append(self._wave_share)
+        interval_s = math.inf if self.last is None else rise.upstroke_s - self.last.upstroke_s
+        if interval_s < math.inf:
+            self.last_interval_s = interval_s
+        if interval_s < LONGEST_CYCLE_S:
+            self._intervals_s.append(interval_s)
         if is_believable:
             self.height_mmhg = _towards(self.height_mmhg, rise.height_mmhg)
             self.diastolic_mmhg = _towards(self.diastolic_mmhg, rise.foot_mmhg)
-            self._slope_mmhg_s = _towards(self._slope_mmhg_s, rise.slope_mmhg_s)
-            if (interval_s := rise.peak_s - self.last_s) < _LONGEST_CYCLE_S:
+            self.slope_mmhg_s = _towards(self.slope_mmhg_s, rise.slope_mmhg_s)
+            self.last_foot_mmhg, self.last_height_mmhg = rise.foot_mmhg, rise.height_mmhg
+            if interval_s < LONGEST_CYCLE_S:
                 self.interval_s = _towards(self.interval_s, interval_s)
-                self._intervals_s.append(interval_s)
-        elif self.interval_s < rise.peak_s - self.last_s < _LONGEST_CYCLE_S + 1:
+        elif self.interval_s < interval_s < LONGEST_CYCLE_S + 1:
             # A slow heart's level diastole passes for a flat line until its length is known.
-            self.interval_s = rise.peak_s - self.last_s
+            self.interval_s = interval_s
         self.note_level(rise)
-        self.last, self._is_last_believable, self._wave_share = rise, is_believable, 0.0
+        self.last, self._is_last_believable = rise, is_believable
 
     def note_level(self, rise: Rise) -> None:
-        """Doubtful rises count too, so that a lasting shift of level stops being a jump."""
+        """Count a doubtful rise too, so that a lasting shift of level stops being a jump."""
         self._peaks_mmhg.append(rise.peak_mmhg)
         self._feet_mmhg.append(rise.foot_mmhg)
 
@@ -138,5 +148,15 @@ class PulseHistory:
         self.last = None
 
 
+def middle(values: Collection[float]) -> float:
+    """Give the median, or the upper of the two middle values; quicker than `statistics`."""
+    return sorted(values)[len(values) // 2]
+
+
+def known_or(value: float, default: float) -> float:
+    """Give a typical value, or the default while there is none."""
+    return default if math.isnan(value) else value
+
+
 def _towards(typical: float, value: float) -> float:
-    return value if math.isnan(typical) else typical + 0.2 * (value - typical)
+    return value if math.isnan(typical) else typical + _FOLLOWING_SHARE * (value - typical)

@@ -6,79 +6,104 @@ the diastolic. The mere absence of pulses is none, so a pulseless decay stays `o
 
 import math
 from collections import deque
-from dataclasses import dataclass
 
 from ..records import Quality, SignalState
 from .delineation import Break, Delineator, Rise, Segment
 from .noise import NoiseEvidence
-from .pulse_history import PulseHistory
-from .upstrokes import SEGMENT_S, STILL_S
+from .plateaus import LONGEST_STEP_S, Plateau, Plateaus
+from .pulse_history import PulseHistory, known_or
+from .upstrokes import SEGMENT_S
+
+_BLIND: tuple[SignalState, ...] = ("calibration", "flat", "flush")
+_USUAL_HEIGHT_MMHG, _SLOW_INTERVAL_S = 30.0, 2.0
+"""What is assumed until the patient's own are known."""
+_SYSTOLE_S = 0.3
+_TRANSITION_S = 0.1
+_SETTLING_S = 0.15
+_LONGEST_ONSET_S = 1.0
+_RECOVERY_S = 2.0
+"""A fault of which there has been no sign for this long is over, with or without pulses."""
+_QUICK_RECOVERY_S = 0.4
+"""The same, once the pressure lies where a circulation without pulses would leave it."""
 
 _ZERO_MMHG = 5.0
 _FLUSH_MMHG = 250.0
-_HIGHEST_PULSELESS_MMHG = 45.0
-_LONGEST_STEP_S = 2.5
-_RECOVERY_S = 2.0
-"""A fault of which there has been no sign for this long is over, with or without pulses."""
-_BLIND: tuple[SignalState, ...] = ("calibration", "flat", "flush")
+_LEAST_FLUSH_MMHG, _FLUSH_MARGIN_MMHG = 170.0, 30.0
+_SAME_LEVEL_MMHG = 3.0
+_DROP_MMHG, _DROPPED_SHARE = 8.0, 0.5
 
+_PAUSE_S, _PAUSE_INTERVALS = 2.0, 1.3
+_HIGHEST_PULSELESS_MMHG, _SUNK_SHARE = 45.0, 0.85
+_SINKING_AFTER_S, _LEAST_SINKING_MMHG = 1.2, 1.5
+_LEAST_LINE_S, _LEAST_LINE_INTERVALS, _LATEST_LINE_S = 1.0, 1.2, 1.5
+_COARSE_MMHG = 0.25
 
-@dataclass
-class _Plateau:
-    start_s: float
-    end_s: float
-    level_mmhg: float
-    entry_mmhg: float
-    steps_from_s: float
-    """Where the run of plateaus, each a step from the one before, began."""
-    constant_from_s: float
+_REMEMBERED_SEGMENTS = 8
+_BAND_NOISES, _LEAST_BAND_MMHG = 7.0, 0.3
+_LEAST_BAND_SHARE, _MOST_BAND_SHARE = 0.02, 0.04
+_BAND_STEPS, _CALIBRATION_BAND_STEPS = 1.05, 2.05
+_ROUGH_WAIT_S, _ROUGH_MMHG, _ROUGH_SHARE = 1.0, 4.0, 0.1
+_RESTLESS_MMHG, _RESTLESS_SHARE, _RESTLESS_SEGMENTS = 1.5, 0.06, 4
 
 
 class PressureQuality:
-    """`changes` collects (time_s, state) for the caller to take."""
+    """Follows the state of the line. `changes` collects (time_s, state) for the caller to take."""
 
     def __init__(
         self, recent: PulseHistory, delineator: Delineator, detect_calibration: bool
     ) -> None:
         self.state: SignalState = "ok"
         self.since_s = -math.inf
+        self.sign_s = -math.inf
+        """When a fault last showed."""
         self.changes: list[tuple[float, SignalState]] = []
         self._band_mmhg = 1.0
         delineator.set_still_band(self._band_mmhg)
         self._recent = recent
         self._delineator = delineator
         self._detect_calibration = detect_calibration
-        self._noises_mmhg: deque[float] = deque(maxlen=8)
-        self._plateau: _Plateau | None = None
-        self._started_s = self._sign_s = self._held_s = self._believed_s = -math.inf
-        self._flat_mmhg = self._clipped_foot_s = self._sinking_from_mmhg = math.nan
+        self._noises_mmhg: deque[float] = deque(maxlen=_REMEMBERED_SEGMENTS)
+        self._plateaus = Plateaus(recent)
         self._noise = NoiseEvidence()
+        self._started_s = self._held_s = self._believed_s = self._sunk_s = -math.inf
+        self._flat_mmhg = self._clipped_foot_s = self._sinking_from_mmhg = math.nan
+        self._line_from_s = math.nan
 
     @property
     def is_blind(self) -> bool:
         """Whether the line shows something other than the patient's pressure."""
         return self.state in _BLIND
 
+    def may_be_diastole(self, rise: Rise) -> bool:
+        """Whether a calibration rests on one plateau, which may be the diastole before a rise."""
+        plateau = self._plateaus.latest
+        return (
+            self.state == "calibration"
+            and plateau is not None
+            and plateau.start_s - 2 * _TRANSITION_S < self.since_s
+            and plateau.start_s < rise.foot_s
+        )
+
     def ends(self, rise: Rise) -> bool:
         """Whether the rise came before the present fault, which may have cut its top off."""
-        return self.is_blind and self.since_s > max(rise.upstroke_s, rise.peak_s - 0.1)
+        return self.is_blind and self.since_s > max(rise.upstroke_s, rise.peak_s - _TRANSITION_S)
 
     def cuts(self, rise: Rise) -> bool:
         """Whether the rise starts from a fault, or from before the first sample."""
-        is_after_fault = self.is_blind and rise.foot_s < self._sign_s + 0.15
+        is_after_fault = self.is_blind and rise.foot_s < self.sign_s + _SETTLING_S
         return is_after_fault or rise.foot_s <= self._started_s
 
     def take_break(self, event: Break) -> None:
         """Note that the samples stop or start."""
         self._change("lost" if event.is_lost else "ok", event.time_s)
-        self._started_s, self._plateau, self._noise = event.time_s, None, NoiseEvidence()
+        self._started_s, self._plateaus.latest, self._noise = event.time_s, None, NoiseEvidence()
 
-    def take_pulse(self, rise: Rise, quality: Quality, match: float) -> None:
+    def take_pulse(self, rise: Rise, quality: Quality, match: float, is_rhythmic: bool) -> None:
         """Weigh a reported pulse, which may begin or end a fault."""
         if self.ends(rise):
             return
-        self._noise.weigh(rise, quality, match, self._recent.height_mmhg)
-        if quality in ("good", "weak") and not self._noise.is_raised:
+        self._noise.weigh(rise, quality, match, is_rhythmic, self._recent.height_mmhg)
+        if quality in ("good", "weak") and (is_rhythmic or not self._noise.is_raised):
             self._believed_s = rise.peak_s
         clipped_from_s = self._clipped_foot_s
         self._clipped_foot_s = rise.foot_s if quality == "clipped" else math.nan
@@ -89,100 +114,105 @@ class PressureQuality:
         else:
             self._change("ok", rise.foot_s)
 
+    def withdraw(self) -> None:
+        """Take back a tentative calibration, from its start."""
+        self._change("ok", self.since_s)
+
+    def take_jerk(self, rise: Rise) -> None:
+        """Note an artefact in a pause. It is no pulse, and spoils only its own moment."""
+        self._note("noisy", rise.foot_s, max(rise.peak_s, self.sign_s))
+
     def take_segment(self, segment: Segment) -> None:
         """Search the last half second for the signs of a fault."""
-        self._fit_band(segment)
-        plateau = self._follow_plateau(segment) if segment.is_still else None
+        now_s = segment.time_s
+        plateau = self._plateaus.follow(segment, self._band_mmhg) if segment.is_still else None
         is_held = self._fails_to_sink(segment)
         if segment.high_mmhg < _ZERO_MMHG:
-            self._note("flat", self._onset_s(segment.time_s - SEGMENT_S), segment.time_s)
+            self._note("flat", self._onset_s(now_s - SEGMENT_S), now_s)
         elif segment.low_mmhg > _FLUSH_MMHG:
-            self._note("flush", self._onset_s(segment.time_s - SEGMENT_S), segment.time_s)
+            self._note("flush", self._onset_s(now_s - SEGMENT_S), now_s)
         elif plateau is not None and (fault := self._plateau_fault(plateau)):
             self._flat_mmhg = plateau.level_mmhg
-            self._note(*fault, segment.time_s)
+            self._note(*fault, now_s)
+        elif self._is_filled_in(segment):
+            self._line_from_s = segment.straight_from_s
+            self._note("flat", segment.straight_from_s, now_s)
         elif self._hides_pulses(segment):
-            self._noise.confirm(self._onset_s(segment.time_s - SEGMENT_S))
-            self._note("noisy", self._noise.since_s, segment.time_s)
+            self._noise.confirm(self._onset_s(now_s - SEGMENT_S))
+            self._note("noisy", self._noise.since_s, now_s)
         elif is_held and self.state in ("flat", "flush", "noisy"):
-            self._held_s = segment.time_s
-        elif is_held and segment.time_s > self._sign_s + _RECOVERY_S:
-            self._note("flat", self._pulseless_from_s + 0.3, segment.time_s)
+            self._held_s = now_s
+        elif is_held and now_s > self.sign_s + _RECOVERY_S:
+            self._note("flat", max(self._pulseless_from_s + _SYSTOLE_S, self._sunk_s), now_s)
+        elif self._is_jerk(segment):
+            self._note("noisy", now_s - SEGMENT_S, now_s)
         elif self.state != "ok":
-            over_s = max(self._sign_s, self._held_s) + SEGMENT_S
-            if segment.time_s > over_s + _RECOVERY_S:
-                self._noise = NoiseEvidence()
-                self._change("ok", over_s)
+            self._recover(segment)
+        self._fit_band(segment)
+
+    def _recover(self, segment: Segment) -> None:
+        over_s = max(self.sign_s, self._held_s) + SEGMENT_S
+        is_calm = self.state in ("calibration", "noisy") and not self._noise.is_raised
+        has_run_off = is_calm and segment.high_mmhg < self._recent.lowest_diastolic_mmhg
+        if segment.time_s > over_s + (_QUICK_RECOVERY_S if has_run_off else _RECOVERY_S):
+            self._noise = NoiseEvidence()
+            self._change("ok", over_s)
 
     def _fit_band(self, segment: Segment) -> None:
-        """A plateau may wander by its noise, but only by a small share of a pulse."""
+        """Let a plateau wander by its noise and rounding, but only by a small share of a pulse."""
         self._noises_mmhg.append(segment.noise_mmhg)
-        band_mmhg = 7 * self._delineator.noise_gain * min(self._noises_mmhg)
-        height_mmhg = _known_or(self._recent.height_mmhg, 30.0)
-        self._band_mmhg = max(min(band_mmhg, 0.04 * height_mmhg), 0.02 * height_mmhg, 0.3)
+        height_mmhg = known_or(self._recent.height_mmhg, _USUAL_HEIGHT_MMHG)
+        noise_mmhg = _BAND_NOISES * self._delineator.noise_gain * min(self._noises_mmhg)
+        steps = _CALIBRATION_BAND_STEPS if self.state == "calibration" else _BAND_STEPS
+        self._band_mmhg = max(
+            min(noise_mmhg, _MOST_BAND_SHARE * height_mmhg),
+            _LEAST_BAND_SHARE * height_mmhg,
+            _LEAST_BAND_MMHG,
+            steps * segment.resolution_mmhg,
+        )
         self._delineator.set_still_band(self._band_mmhg)
 
-    def _follow_plateau(self, segment: Segment) -> _Plateau:
-        start_s, plateau = segment.time_s - STILL_S, self._plateau
-        adjoins = plateau is not None and start_s < plateau.end_s + 0.35
-        step_mmhg = abs(segment.level_mmhg - plateau.level_mmhg) if plateau else math.inf
-        if plateau is None or not adjoins or step_mmhg > self._band_mmhg:
-            is_step = plateau is not None and adjoins and self._is_step(plateau, segment)
-            steps_from_s = plateau.steps_from_s if plateau and is_step else start_s
-            plateau = self._plateau = _Plateau(
-                start_s,
-                segment.time_s,
-                segment.level_mmhg,
-                segment.entry_mmhg,
-                steps_from_s,
-                start_s,
-            )
-        plateau.end_s = segment.time_s
-        if segment.raw_range_mmhg > 0:
-            plateau.constant_from_s = start_s + 0.1
-        return plateau
+    def _plateau_fault(self, plateau: Plateau) -> tuple[SignalState, float] | None:
+        recent, level_mmhg = self._recent, plateau.level_mmhg
+        is_brief = plateau.end_s - plateau.start_s < LONGEST_STEP_S
+        is_cuffs = self._detect_calibration and self._plateaus.is_cuffs(plateau, self._band_mmhg)
+        if is_cuffs and is_brief and plateau.is_restart:
+            return "calibration", plateau.steps_from_s - _TRANSITION_S
+        flush_mmhg = known_or(recent.highest_mmhg, 0.0) + _FLUSH_MARGIN_MMHG
+        if level_mmhg > max(flush_mmhg, _LEAST_FLUSH_MMHG):
+            return "flush", self._onset_s(plateau.start_s)
+        if self.state in ("flat", "flush") and abs(level_mmhg - self._flat_mmhg) < _SAME_LEVEL_MMHG:
+            return self.state, plateau.start_s
+        if is_cuffs and is_brief:
+            return "calibration", plateau.steps_from_s - _TRANSITION_S
+        if is_cuffs and level_mmhg > _HIGHEST_PULSELESS_MMHG:
+            return "flat", plateau.steps_from_s - _TRANSITION_S
+        return ("flat", self._onset_s(plateau.start_s)) if self._has_dropped(plateau) else None
 
-    def _is_step(self, earlier: _Plateau, segment: Segment) -> bool:
-        """Whether pressure has jumped from one level to the next, with no pulse between."""
-        band_mmhg = self._band_mmhg
-        least_mmhg = band_mmhg if self.state == "calibration" else max(2.5, 2 * band_mmhg)
+    def _has_dropped(self, plateau: Plateau) -> bool:
+        """Whether the pressure fell abruptly from its pulses to a level far under them."""
         return (
-            min(abs(segment.level_mmhg - earlier.level_mmhg), segment.entry_mmhg) > least_mmhg
-            and earlier.end_s - earlier.start_s < _LONGEST_STEP_S
-            and self._recent.last_s < segment.time_s - STILL_S - 0.5
-            and min(segment.level_mmhg, earlier.level_mmhg)
-            > max(25.0, 0.7 * self._recent.diastolic_mmhg)
+            plateau.entry_mmhg > _DROP_MMHG
+            and plateau.level_mmhg < _DROPPED_SHARE * self._recent.lowest_diastolic_mmhg
+            and (plateau.start_s < self._believed_s + _PAUSE_S or self.state == "flush")
         )
 
-    def _plateau_fault(self, plateau: _Plateau) -> tuple[SignalState, float] | None:
-        recent, level_mmhg = self._recent, plateau.level_mmhg
-        if level_mmhg > max(_known_or(recent.highest_mmhg, 0.0) + 30, 170.0):
-            return "flush", self._onset_s(plateau.start_s)
-        if self.state in ("flat", "flush") and abs(level_mmhg - self._flat_mmhg) < 3:
-            return self.state, plateau.start_s
-        if plateau.entry_mmhg > 8 and level_mmhg < 0.5 * recent.diastolic_mmhg:
-            return "flat", self._onset_s(plateau.start_s)
-        if self._detect_calibration and self._is_cuff_step(plateau):
-            is_brief = plateau.end_s - plateau.start_s < _LONGEST_STEP_S
-            return ("calibration" if is_brief else "flat"), plateau.steps_from_s - 0.1
-        return ("flat", plateau.start_s) if self._is_frozen(plateau) else None
+    def _is_filled_in(self, segment: Segment) -> bool:
+        """Whether the samples are one value or a straight line, as where lost ones are filled in.
 
-    def _is_cuff_step(self, plateau: _Plateau) -> bool:
-        if plateau.steps_from_s < plateau.start_s:
+        A decay ends straight too, but later, and under the last foot.
+        """
+        recent, from_s = self._recent, segment.straight_from_s
+        if self.state == "flat" and from_s == self._line_from_s:
             return True
-        last, recent = self._recent.last, self._recent
-        if last is None or plateau.start_s > last.peak_s + 2 or recent.height_mmhg < 12:
+        interval_s = known_or(recent.interval_s, _SLOW_INTERVAL_S)
+        if segment.time_s - from_s < max(_LEAST_LINE_S, _LEAST_LINE_INTERVALS * interval_s):
             return False
-        if last.ceiling_s > 0.1 and abs(plateau.level_mmhg - last.ceiling_mmhg) < 0.1:
+        if from_s > self._pulseless_from_s + max(_LATEST_LINE_S, interval_s):
             return False
-        floor_mmhg = max(last.foot_mmhg, recent.diastolic_mmhg) + 0.15 * recent.height_mmhg
-        return plateau.level_mmhg > floor_mmhg and plateau.entry_mmhg > 3 * self._band_mmhg
-
-    def _is_frozen(self, plateau: _Plateau) -> bool:
-        """Whether one value repeats from too soon after a pulse to be the end of a decay."""
-        longest_s = max(1.2, 1.2 * _known_or(self._recent.interval_s, 2.0))
-        is_sudden = plateau.constant_from_s < self._pulseless_from_s + 1.5
-        return is_sudden and plateau.end_s - plateau.constant_from_s > longest_s
+        return segment.resolution_mmhg < _COARSE_MMHG or not segment.low_mmhg < max(
+            recent.lowest_diastolic_mmhg - segment.resolution_mmhg, _HIGHEST_PULSELESS_MMHG
+        )
 
     @property
     def _pulseless_from_s(self) -> float:
@@ -190,42 +220,55 @@ class PressureQuality:
 
     def _fails_to_sink(self, segment: Segment) -> bool:
         """Whether the pressure stays up without pulses, as that of a closed line does."""
-        recent, pulseless_s = self._recent, segment.time_s - self._pulseless_from_s
-        if pulseless_s < 1.2:
-            self._sinking_from_mmhg = segment.low_mmhg
-        if pulseless_s < max(2.0, 1.3 * _known_or(recent.interval_s, 2.0)):
+        recent, low_mmhg = self._recent, segment.low_mmhg
+        if low_mmhg < max(_HIGHEST_PULSELESS_MMHG, _SUNK_SHARE * recent.diastolic_mmhg):
+            self._sunk_s = segment.time_s
             return False
-        if segment.low_mmhg < max(_HIGHEST_PULSELESS_MMHG, 0.85 * recent.diastolic_mmhg):
+        up_s = segment.time_s - max(self._pulseless_from_s, self._sunk_s)
+        if up_s < _SINKING_AFTER_S:
+            self._sinking_from_mmhg = low_mmhg
+        if up_s < max(_PAUSE_S, _PAUSE_INTERVALS * known_or(recent.interval_s, _SLOW_INTERVAL_S)):
             return False
-        is_high = segment.low_mmhg > recent.diastolic_mmhg + 0.5 * recent.height_mmhg
-        return is_high or segment.low_mmhg > self._sinking_from_mmhg - 1.5
+        is_high = low_mmhg > recent.diastolic_mmhg + recent.height_mmhg / 2
+        return is_high or low_mmhg > self._sinking_from_mmhg - _LEAST_SINKING_MMHG
+
+    def _is_jerk(self, segment: Segment) -> bool:
+        """Whether the pressure leaps out of a pause, far above where its pulses were."""
+        return (
+            segment.time_s > self._pulseless_from_s + _PAUSE_S + SEGMENT_S
+            and not self.is_blind
+            and segment.high_mmhg > self._recent.jump_mmhg
+        )
 
     def _hides_pulses(self, segment: Segment) -> bool:
         """Whether the samples have been too rough for a pulse to show, and none has shown."""
-        waited_s = segment.time_s - max(self._believed_s, self._started_s)
-        if waited_s < 1.0:
+        blind_s = self.sign_s if self.is_blind else -math.inf
+        waited_s = segment.time_s - max(self._believed_s, self._started_s, blind_s)
+        if waited_s < _ROUGH_WAIT_S:
             return False
-        noise_mmhg = min(list(self._noises_mmhg)[-2:])
-        height_mmhg = _known_or(self._recent.height_mmhg, 30.0)
-        if noise_mmhg > 4 + 0.1 * height_mmhg + self._delineator.roughness_mmhg(height_mmhg):
+        delineator, noises_mmhg = self._delineator, [*self._noises_mmhg, segment.noise_mmhg]
+        height_mmhg = known_or(self._recent.height_mmhg, _USUAL_HEIGHT_MMHG)
+        rough_mmhg = _ROUGH_MMHG + _ROUGH_SHARE * height_mmhg
+        if min(noises_mmhg[-2:]) > rough_mmhg + delineator.roughness_mmhg(height_mmhg):
             return True
-        return waited_s > 2 and noise_mmhg * self._delineator.noise_gain > max(
-            1.5, 0.06 * height_mmhg
-        )
+        # Between the doubtful pulses of a slowly sampled signal, their own bends are no noise.
+        pulses_mmhg = 0.0
+        if segment.time_s < self._recent.last_s + _PAUSE_S:
+            pulses_mmhg = delineator.roughness_mmhg(height_mmhg)
+        noise_mmhg = (min(noises_mmhg[-_RESTLESS_SEGMENTS:]) - pulses_mmhg) * delineator.noise_gain
+        restless_mmhg = max(_RESTLESS_MMHG, _RESTLESS_SHARE * height_mmhg)
+        return waited_s > _PAUSE_S and noise_mmhg > restless_mmhg
 
     def _onset_s(self, seen_s: float) -> float:
-        """The way into a fault is part of it, as far back as the last believable pulse."""
-        return min(seen_s, max(self._believed_s + 0.3, seen_s - 1.0, self._started_s))
+        """Date the way into a fault as part of it, as far back as the last believable pulse."""
+        earliest_s = max(self._believed_s + _SYSTOLE_S, seen_s - _LONGEST_ONSET_S, self._started_s)
+        return min(seen_s, earliest_s)
 
     def _note(self, state: SignalState, start_s: float, sign_s: float) -> None:
-        self._sign_s = sign_s
+        self.sign_s = sign_s
         self._change(state, start_s)
 
     def _change(self, state: SignalState, time_s: float) -> None:
         if state != self.state:
             self.state, self.since_s = state, max(time_s, self.since_s, self._started_s)
             self.changes.append((self.since_s, state))
-
-
-def _known_or(value: float, default: float) -> float:
-    return default if math.isnan(value) else value

@@ -25,6 +25,18 @@ STILL_S = 0.35
 SEGMENT_S = 0.5
 SHAPE_START_S, SHAPE_END_S, SHAPE_POINTS = -0.10, 0.26, 25
 """The part of a pulse that is compared with the template, timed from its steepest point."""
+SAME_CEILING_MMHG = 0.02
+
+_STILL_SEGMENT_S = 0.1
+_ENTRY_S, _CREST_S, _TROUGH_S = 0.1, 0.4, 0.6
+_SLOW_RATE_HZ = 40.0
+"""At such rates, two equal samples on either side of a peak are no ceiling."""
+_STRAIGHT_S = 0.9
+_EXACT_MMHG = 1e-4
+"""Smaller differences are those of single precision."""
+_COARSEST_MMHG = 2.0
+_RESOLUTION_RECOVERY = 1.1
+"""The resolution is the smallest step seen. It grows by this at each segment, and so recovers."""
 
 STATE = np.dtype(
     [
@@ -43,6 +55,12 @@ STATE = np.dtype(
         ("cursor", np.int64),  # The newest column that has been tried as an upstroke.
         ("since_segment", np.int64),
         ("still", np.int64),  # Columns up to `end` that lie within the band.
+        ("resolution_mmhg", np.float64),
+        ("line_s", np.float64),  # The start of the line that the samples lie on,
+        ("line_mmhg", np.float64),
+        ("line_count", np.int64),
+        ("least_slope_mmhg", np.float64),  # and the slopes, for each column, that it may have.
+        ("most_slope_mmhg", np.float64),
     ],
     align=True,
 )
@@ -63,7 +81,8 @@ def scan(
     while True:
         if state["running"]:
             is_still = state["still"] >= STILL_S * rate_hz
-            if state["since_segment"] >= (0.1 if is_still else SEGMENT_S) * rate_hz:
+            is_level = is_still or state["line_count"] >= _STRAIGHT_S * rate_hz
+            if state["since_segment"] >= (_STILL_SEGMENT_S if is_level else SEGMENT_S) * rate_hz:
                 state["since_segment"] = 0
                 return SEGMENT, i
             if _reach_upstroke(trace, state):
@@ -75,6 +94,9 @@ def scan(
             time_s, value = times_s[i], values[i]
             i += 1
             if abs(value) < LARGEST_MMHG:
+                step_mmhg = abs(value - state["held_mmhg"])
+                if _EXACT_MMHG < step_mmhg < state["resolution_mmhg"]:
+                    state["resolution_mmhg"] = step_mmhg
                 state["held_mmhg"], state["held_s"] = value, time_s
                 if not state["running"]:
                     _begin(trace, state)
@@ -98,6 +120,8 @@ def _begin(trace: Floats, state: np.void) -> None:
     state["block_count"] = state["since_segment"] = state["still"] = 0
     state["block_sum_mmhg"] = state["block_sum_s"] = 0.0
     state["end"] = state["cursor"] = int(KEPT_S * state["rate_hz"])
+    state["resolution_mmhg"] = _COARSEST_MMHG
+    _begin_line(state, state["held_s"], state["held_mmhg"])
     for i in range(trace.shape[1]):
         trace[RAW, i] = trace[COARSE, i] = trace[FINE, i] = state["held_mmhg"]
         trace[TIME, i], trace[AREA, i] = state["held_s"], 0.0
@@ -117,6 +141,7 @@ def _append_block(trace: Floats, taps: Floats, state: np.void) -> None:
     trace[TIME, end + reach] = state["block_sum_s"] / state["block_size"]
     trace[RAW, end + reach] = state["block_sum_mmhg"] / state["block_size"]
     state["block_count"], state["block_sum_mmhg"], state["block_sum_s"] = 0, 0.0, 0.0
+    _follow_line(state, trace[TIME, end + reach], trace[RAW, end + reach])
     coarse = fine = 0.0
     for k in range(taps.shape[1]):
         coarse += taps[0, k] * trace[RAW, end - reach + k]
@@ -131,6 +156,25 @@ def _append_block(trace: Floats, taps: Floats, state: np.void) -> None:
     # A new plateau is looked at at once, before any rise that leads to it is judged.
     state["since_segment"] += enough if state["still"] < enough <= still else 1
     state["still"] = min(still, enough)
+
+
+@kernel
+def _begin_line(state: np.void, time_s: float, value_mmhg: float) -> None:
+    state["line_s"], state["line_mmhg"], state["line_count"] = time_s, value_mmhg, 0
+    state["least_slope_mmhg"], state["most_slope_mmhg"] = -math.inf, math.inf
+
+
+@kernel
+def _follow_line(state: np.void, time_s: float, value_mmhg: float) -> None:
+    """Narrow the slopes of a line through all samples since its start, or begin another."""
+    count = state["line_count"] = state["line_count"] + 1
+    rise_mmhg = value_mmhg - state["line_mmhg"]
+    # The first sample is rounded, as this one is.
+    tolerance_mmhg = state["resolution_mmhg"] + _EXACT_MMHG
+    state["least_slope_mmhg"] = max(state["least_slope_mmhg"], (rise_mmhg - tolerance_mmhg) / count)
+    state["most_slope_mmhg"] = min(state["most_slope_mmhg"], (rise_mmhg + tolerance_mmhg) / count)
+    if state["least_slope_mmhg"] > state["most_slope_mmhg"]:
+        _begin_line(state, time_s, value_mmhg)
 
 
 @kernel
@@ -237,7 +281,7 @@ def measure_rise(
     ceiling = _extremes(trace[RAW], at, peak + 1)[1]
     on_ceiling = 0
     for i in range(at, end):
-        on_ceiling += abs(trace[RAW, i] - ceiling) < 0.02
+        on_ceiling += abs(trace[RAW, i] - ceiling) < SAME_CEILING_MMHG
     top = peak + int(0.05 * rate_hz)  # The coarse row may still be rising at the peak.
     descent = 0.0
     for i in range(at - int(0.25 * rate_hz), at + int(SHAPE_END_S * rate_hz)):
@@ -254,28 +298,30 @@ def measure_rise(
         _extremes(trace[COARSE], foot - int(0.4 * rate_hz), foot)[1],
         max(trace[FINE, peak] - trace[COARSE, peak], trace[COARSE, foot] - trace[FINE, foot]),
         ceiling,
-        (on_ceiling - 1) / rate_hz,
+        (on_ceiling - (1 if rate_hz > _SLOW_RATE_HZ else 2)) / rate_hz,
         _noise(trace, end, rate_hz),
         _between(trace[AREA], upstroke + SHAPE_END_S * rate_hz) / rate_hz,
     )
 
 
 @kernel
-def measure_segment(trace: Floats, end: int, rate_hz: float) -> tuple[float, ...]:
-    """The numeric fields of a `Segment`, in order."""
+def measure_segment(
+    trace: Floats, states: NDArray[np.void]
+) -> tuple[bool, float, float, float, float, float, float, float, float, float, float]:
+    """Give the fields of a `Segment`, in order."""
+    state = states[0]
+    end, rate_hz = state["end"], state["rate_hz"]
     start = end - math.ceil(STILL_S * rate_hz) + 1
     level = (trace[AREA, end] - trace[AREA, start - 1]) / (end - start + 1)
     low, high = _extremes(trace[COARSE], end - int(SEGMENT_S * rate_hz), end)
-    raw_low, raw_high = _extremes(trace[RAW], start, end)
-    entry, span = 0.0, round(0.1 * rate_hz)
+    entry, span = 0.0, round(_ENTRY_S * rate_hz)
     for i in range(start - 2 * span, start + 1):
         entry = max(entry, abs(trace[COARSE, i] - trace[COARSE, i - span]))
-    return (
-        trace[TIME, end],
-        level,
-        entry,
-        low,
-        high,
-        raw_high - raw_low,
-        _noise(trace, end, rate_hz),
-    )
+    is_still, resolution = state["still"] >= STILL_S * rate_hz, state["resolution_mmhg"]
+    if not is_still:
+        state["resolution_mmhg"] = min(_RESOLUTION_RECOVERY * resolution, _COARSEST_MMHG)
+    noise = _noise(trace, end, rate_hz)
+    trough = _extremes(trace[COARSE], start - int(_TROUGH_S * rate_hz), start)[0]
+    crest = _extremes(trace[COARSE], start - int(_CREST_S * rate_hz), start)[1]
+    time_s, line_s = trace[TIME, end], state["line_s"]
+    return is_still, time_s, level, entry, trough, crest, low, high, noise, resolution, line_s
