@@ -3,11 +3,16 @@
 from pathlib import Path
 
 from ..stream.edits.revised import RevisedStudy
+from ..stream.study.lock import refuse_if_being_written
 from ..stream.study.summary import Summary, summarise, write_summary
 
 
-def finish_study(folder: Path, pdf: bool | None = None) -> Summary:
-    """Write summary.json, and report.pdf unless `pdf` or the study's settings say no."""
+def finish_study(folder: Path, pdf: bool | None = None, paper: str | None = None) -> Summary:
+    """Write summary.json, and report.pdf unless `pdf` or the study's settings say no.
+
+    `paper` is "a4" or "letter", in place of the study's own setting.
+    """
+    refuse_if_being_written(folder)
     study = RevisedStudy.open(folder)
     summary = summarise(study)
     write_summary(summary, folder)

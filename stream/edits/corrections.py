@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...dsp.history import History, covered_share
+from ...dsp.manoeuvres.rows import ManoeuvreEdit
 from ...dsp.records import Flags, Span
 from ...dsp.tilt.protocol import phases_from
 from ..engine.history_builder import EXCLUDED
@@ -19,13 +20,14 @@ _NO_SAMPLES = ("lost", "flat")
 
 
 class Corrected:
-    """New arrays: those of the stored study never change."""
+    """A study's beats, pulses and History with edits. The stored study's arrays never change."""
 
     def __init__(self, stored: StoredStudy, edits: Sequence[Edit]) -> None:
         self.beats = {name: column.copy() for name, column in stored.columns("beats").items()}
         self.pulses = {name: column.copy() for name, column in stored.columns("pulses").items()}
         self._markers = list(stored.markers)
         self._faults = {role: list(spans) for role, spans in stored.history.faults.items()}
+        self._manoeuvre_edits: list[ManoeuvreEdit] = []
         for edit in edits:
             self._apply(edit)
         self._measure_intervals(edits, float(stored.history.beats.time_s.min(initial=math.inf)))
@@ -37,6 +39,7 @@ class Corrected:
             faults=self._faults,
             markers=markers,
             phases=phases_from(markers, stored.manifest.settings.protocol),
+            manoeuvre_edits=tuple(self._manoeuvre_edits),
         )
 
     def _apply(self, edit: Edit) -> None:
@@ -49,6 +52,13 @@ class Corrected:
                 if old in self._markers:
                     self._markers.remove(old)
                 self._markers += [new] if new else []
+                if old and new:  # An attempt is known by its marker's time.
+                    self._manoeuvre_edits = [
+                        replace(each, marker_s=new.time_s) if each.marker_s == old.time_s else each
+                        for each in self._manoeuvre_edits
+                    ]
+            case ManoeuvreEdit():
+                self._manoeuvre_edits.append(edit)
             case StretchEdit():
                 self._faults = {role: _changed(spans, edit) for role, spans in self._faults.items()}
             case TemplateEdit(start_s, end_s, _, weak_s):

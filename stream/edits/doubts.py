@@ -27,12 +27,14 @@ _ECHO_S = 2.0
 
 @dataclass(frozen=True)
 class Doubt:
+    """A beat or pulse to look at, and why."""
+
     mark: BeatMark
     reason: str
 
 
 def find_doubts(study: RevisedStudy) -> list[Doubt]:
-    """In order of time, without what the operator has labelled or excluded, and calibrations."""
+    """List the doubtful marks by time, but not what is labelled, excluded or a calibration."""
     beats, pulses = marks_of(study, "ecg"), marks_of(study, "bp")
     beat_reasons, pulse_reasons = (_reasons(marks, study.history) for marks in (beats, pulses))
     odd_s = beats.time_s[beat_reasons != ""]

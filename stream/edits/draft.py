@@ -4,14 +4,19 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..errors import TiltwatchError
+from ..study.lock import refuse_if_being_written
 from .kinds import BeatEdit, Edit, MarkerEdit, PulseEdit, load_edits, save_edits
 from .revised import RevisedStudy
 
 
 class Draft:
-    """An edit that cannot be saved stays in force, and `problem` says why until a save succeeds."""
+    """The edits of a study under review.
+
+    An edit that cannot be saved stays in force, and `problem` says why until a save succeeds.
+    """
 
     def __init__(self, folder: Path) -> None:
+        refuse_if_being_written(folder)
         self.folder = folder
         self.study = RevisedStudy.open(folder)
         self.undone: list[Edit] = []
@@ -20,17 +25,19 @@ class Draft:
         self._nudge: Edit | None = None
 
     def apply(self, edit: Edit) -> None:
+        """Add an edit, and save."""
         self.undone.clear()
         self._set(*self.study.edits, edit)
 
     def nudge(self, edit: Edit) -> None:
-        """Small moves of one thing, one after the other, make a single edit."""
+        """Add a small move. Those of one thing, one after the other, make a single edit."""
         joined = _joined(self._nudge, edit)
         self.undone.clear()
         self._set(*self.study.edits[: -1 if joined else None], joined or edit)
         self._nudge = joined or edit
 
     def undo(self) -> Edit:
+        """Take the newest edit back, and give it."""
         if not self.study.edits:
             raise TiltwatchError("There is nothing to undo.")
         *kept, edit = self.study.edits
@@ -39,6 +46,7 @@ class Draft:
         return edit
 
     def redo(self) -> Edit:
+        """Apply the edit that was last undone, and give it."""
         if not self.undone:
             raise TiltwatchError("There is nothing to redo.")
         edit = self.undone.pop()
@@ -46,10 +54,12 @@ class Draft:
         return edit
 
     def save(self) -> None:
+        """Write the edits, unless another window has changed them."""
         self.problem = ""
         if self._saved == self.study.edits:
             return
         try:
+            refuse_if_being_written(self.folder)
             if load_edits(self.folder) != self._saved:
                 raise TiltwatchError(
                     "Another window has changed the edits of this study. Close this one, and open "

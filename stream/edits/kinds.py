@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from ...dsp.manoeuvres.rows import TITLES, ManoeuvreEdit
 from ...dsp.records import Marker, Quality
 from ..config.serialization import from_plain, to_plain
 from ..errors import TiltwatchError
@@ -24,7 +25,7 @@ class BeatEdit:
 
 @dataclass(frozen=True)
 class PulseEdit:
-    """As `BeatEdit`, with the pressures of the new pulse."""
+    """As `BeatEdit`, with the new pulse's pressures as the finger gave them, uncorrected."""
 
     old_s: float | None
     new_s: float | None
@@ -36,7 +37,7 @@ class PulseEdit:
 
 @dataclass(frozen=True)
 class MarkerEdit:
-    """Phases follow from the markers, so this also adds and moves phases."""
+    """Adds, changes or deletes a marker, and so also the phases that follow from it."""
 
     old: Marker | None
     new: Marker | None
@@ -66,7 +67,7 @@ class TemplateEdit:
     weak_s: tuple[float, ...]
 
 
-Edit: TypeAlias = BeatEdit | PulseEdit | MarkerEdit | StretchEdit | TemplateEdit
+Edit: TypeAlias = BeatEdit | PulseEdit | MarkerEdit | StretchEdit | TemplateEdit | ManoeuvreEdit
 
 _KINDS: dict[str, type[Edit]] = {
     "beat": BeatEdit,
@@ -74,6 +75,7 @@ _KINDS: dict[str, type[Edit]] = {
     "marker": MarkerEdit,
     "stretch": StretchEdit,
     "template": TemplateEdit,
+    "manoeuvre": ManoeuvreEdit,
 }
 _NAMES = {kind: name for name, kind in _KINDS.items()}
 
@@ -85,12 +87,15 @@ def extent_s(edit: Edit) -> tuple[float, float]:
             times_s = [time_s for time_s in (edit.old_s, edit.new_s) if time_s is not None]
         case MarkerEdit():
             times_s = [marker.time_s for marker in (edit.old, edit.new) if marker]
+        case ManoeuvreEdit():
+            times_s = [edit.marker_s]
         case _:
             times_s = [edit.start_s, edit.end_s]
     return min(times_s, default=0.0), max(times_s, default=0.0)
 
 
 def describe_edit(edit: Edit) -> str:
+    """Say in a sentence what an edit did."""
     match edit:
         case BeatEdit(old_s, new_s, quality) | PulseEdit(old_s, new_s, quality):
             if old_s == new_s:
@@ -109,6 +114,12 @@ def describe_edit(edit: Edit) -> str:
                 f"Made the pulse at {chosen_s:.2f} s the template from {start_s:.0f} to "
                 f"{end_s:.0f} s, where {len(weak_s)} pulses do not match it"
             )
+        case ManoeuvreEdit(name, marker_s, point, to_s, rejected):
+            attempt = f"the attempt “{TITLES[name]}” marked at {marker_s:.1f} s"
+            if not point:
+                return f"{'Rejected' if rejected else 'Accepted'} {attempt}"
+            place = "back to its own place" if to_s is None else f"to {to_s:.2f} s"
+            return f"Moved the point “{point.replace('_', ' ')}” of {attempt} {place}"
 
 
 def edits_to_plain(edits: Sequence[Edit]) -> list[dict[str, Any]]:
@@ -122,6 +133,7 @@ def edits_from_plain(entries: list[dict[str, Any]]) -> tuple[Edit, ...]:
 
 
 def load_edits(folder: Path) -> tuple[Edit, ...]:
+    """Read a study's edits, in the order in which they were made."""
     path = folder / EDITS
     if not path.exists():
         return ()
@@ -134,6 +146,7 @@ def load_edits(folder: Path) -> tuple[Edit, ...]:
 
 
 def save_edits(folder: Path, edits: Sequence[Edit]) -> None:
+    """Write a study's edits, whole or not at all."""
     content = "[\n" + ",\n".join(map(json.dumps, edits_to_plain(edits))) + "\n]\n"
     try:
         replace_file(folder / EDITS, content.encode())

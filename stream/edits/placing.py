@@ -13,7 +13,7 @@ from ..engine.history_builder import EXCLUDED
 from ..errors import TiltwatchError
 from ..study.signals import Signal
 from .kinds import BeatEdit, PulseEdit, StretchEdit
-from .marks import NOUNS, BeatMark, MarkRole, marks_of
+from .marks import NOUNS, BeatMark, MarkRole, finger_pulses, marks_of
 from .revised import RevisedStudy
 
 _LEAST_APART_S = 0.1
@@ -23,10 +23,12 @@ _LONGEST_STEP_S = 0.1
 
 
 def deletion(mark: BeatMark) -> BeatEdit | PulseEdit:
+    """Give the edit that deletes a mark."""
     return (BeatEdit if mark.role == "ecg" else PulseEdit)(mark.time_s, None)
 
 
 def relabelling(mark: BeatMark, quality: Quality) -> BeatEdit | PulseEdit:
+    """Give the edit that labels a mark."""
     return (BeatEdit if mark.role == "ecg" else PulseEdit)(mark.time_s, mark.time_s, quality)
 
 
@@ -60,13 +62,13 @@ class Placer:
     column: int = 0
 
     def add(self, near_s: float) -> BeatEdit | PulseEdit:
-        """At the peak nearby."""
+        """Give the edit that adds a mark at the peak nearby."""
         if self.signal is None and self.role == "bp":
             raise TiltwatchError("A pulse cannot be added without a pressure waveform to measure.")
         return self._checked(self._snapped(near_s))
 
     def move(self, old_s: float, near_s: float) -> BeatEdit | PulseEdit:
-        """To the peak nearby."""
+        """Give the edit that moves a mark to the peak nearby."""
         if self.signal is None:
             return self.shift(old_s, near_s)
         edit = self._snapped(near_s)
@@ -75,11 +77,11 @@ class Placer:
         return self._checked(replace(edit, old_s=old_s, quality=self._quality(old_s)))
 
     def shift(self, old_s: float, new_s: float) -> BeatEdit | PulseEdit:
-        """To exactly that time. A pulse takes the pressure there as its systolic one."""
+        """Give the edit that moves a mark to exactly that time. A pulse takes the level there."""
         quality = self._quality(old_s)
         if self.role == "ecg":
             return self._checked(BeatEdit(old_s, new_s, quality))
-        pulse = self.study.history.pulses.between(old_s, math.inf)
+        pulse = finger_pulses(self.study).between(old_s, math.inf)
         sbp_mmhg = np.interp(new_s, *self._excerpt(new_s)) if self.signal else pulse.sbp_mmhg[0]
         pressures = map(_known, (sbp_mmhg, pulse.dbp_mmhg[0], pulse.map_mmhg[0]))
         return self._checked(PulseEdit(old_s, new_s, quality, *pressures))

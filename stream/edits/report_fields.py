@@ -12,10 +12,12 @@ from ..config.serialization import from_plain, to_plain
 from ..errors import TiltwatchError
 from ..formats.decoding import read_text
 from ..study.folder import SIGNALS, is_study, replace_file
+from ..study.lock import refuse_if_being_written
 from .kinds import Edit, edits_from_plain, edits_to_plain, load_edits
 
 REPORT_FIELDS = "report.json"
 MAX_CONCLUSION_CHARACTERS = 20_000
+ECG_SPEEDS_MM_S = (25, 50)
 
 Recognition: TypeAlias = Literal["yes", "no", "not asked"]
 
@@ -68,6 +70,12 @@ class ReportFields:
     drugs: tuple[DrugGiven, ...] = ()
     symptoms: tuple[Symptom, ...] = ()
     conclusion: Conclusion | None = None
+    ecg_mm_s: int = 25
+    """The paper speed of the report's ECG strips."""
+
+    def __post_init__(self) -> None:
+        if self.ecg_mm_s not in ECG_SPEEDS_MM_S:
+            raise ValueError(f"ecg_mm_s must be 25 or 50, not {self.ecg_mm_s}")
 
 
 def load_fields(folder: Path) -> ReportFields:
@@ -93,6 +101,7 @@ def load_fields(folder: Path) -> ReportFields:
 
 def save_fields(folder: Path, fields: ReportFields) -> None:
     """Write a study's fields, whole or not at all."""
+    refuse_if_being_written(folder)
     content = to_plain(fields)
     if fields.conclusion:
         content["conclusion"]["edits"] = edits_to_plain(fields.conclusion.edits)

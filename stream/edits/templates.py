@@ -21,6 +21,8 @@ _EXCERPT_S = 3.0
 
 @dataclass(frozen=True)
 class TemplateInUse:
+    """The shape that the pulses of one moment are judged against."""
+
     shape: Floats
     """From 0 to 1 at `SHAPE_TIMES_S`; NaN where there is none."""
     chosen_s: float | None = None
@@ -28,18 +30,19 @@ class TemplateInUse:
 
 
 class Templates:
-    """Keeps each shape that it has measured. Any thread may ask for shapes."""
+    """Measures the shapes of pulses, and keeps them. Any thread may ask for shapes."""
 
     def __init__(self, pressure: Signal) -> None:
         self._pressure = pressure
         self._shapes: dict[float, Floats] = {}
 
     def shapes(self, peaks_s: Floats) -> Floats:
-        """A row for each pulse."""
+        """Give the shape of each pulse as a row."""
         rows = [self._shape(peak_s) for peak_s in peaks_s.tolist()]
         return np.array(rows).reshape(len(rows), len(SHAPE_TIMES_S))
 
     def in_use(self, study: RevisedStudy, time_s: float) -> TemplateInUse:
+        """Give the template that the operator chose for a moment, or else the learned one."""
         for edit in reversed(study.edits):
             if isinstance(edit, TemplateEdit) and edit.start_s <= time_s < edit.end_s:
                 return TemplateInUse(self._shape(edit.chosen_s), edit.chosen_s)
@@ -49,7 +52,7 @@ class Templates:
         return TemplateInUse(_learned(self.shapes(good_s[:stop][-_REMEMBERED_PULSES:])))
 
     def matches(self, study: RevisedStudy, peaks_s: Floats, template: Floats) -> Floats:
-        """As the detector judges them: after a short cycle, systole alone may match."""
+        """Correlate pulses with a template. After a short cycle, systole alone may match."""
         all_s = np.concatenate(([-math.inf], study.history.pulses.time_s))
         cycles_s = peaks_s - all_s[all_s.searchsorted(peaks_s) - 1]
         points = np.array([compared_points(cycle_s) for cycle_s in cycles_s])

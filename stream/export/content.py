@@ -9,6 +9,7 @@ import numpy as np
 from ...dsp.records import ROLES, Floats, Role
 from ..edits.revised import RevisedStudy
 from ..study.signals import Signal
+from .own_notes import ORIGIN_NOTES
 
 _LABELS: dict[Role, str] = {"ecg": "ECG", "bp": "ABP", "resp": "Resp", "msna": "MSNA"}
 _LONGEST_STEP = 1.5  # in sampling periods; a longer one is a gap
@@ -16,6 +17,8 @@ _LONGEST_STEP = 1.5  # in sampling periods; a longer one is a gap
 
 @dataclass(frozen=True)
 class EvenChannel:
+    """One signal or lead, sampled evenly from time 0."""
+
     label: str
     unit: str
     rate_hz: int
@@ -24,17 +27,19 @@ class EvenChannel:
 
 
 def signals_of(study: RevisedStudy) -> dict[Role, Signal]:
+    """Give the signals of which the study has samples."""
     return {role: signal for role in ROLES if (signal := study.stored.signal(role))}
 
 
 def whole_rate_hz(signal: Signal) -> int:
+    """Round a signal's rate to one that both formats can state."""
     return max(round(signal.rate_hz), 1)
 
 
 def even_channels(
     role: Role, signal: Signal, rate_hz: int, duration_s: float
 ) -> Iterator[EvenChannel]:
-    """Samples that lie on the grid keep their values; between others the line is straight."""
+    """Put each lead on an even grid. Between samples, the line is straight."""
     grid_s = np.arange(math.floor(duration_s * rate_hz + 1e-6) + 1) / rate_hz
     times_s, period_s = signal.times_s, 1 / signal.rate_hz
     after = times_s.searchsorted(grid_s).clip(0, len(times_s) - 1)
@@ -50,7 +55,12 @@ def even_channels(
 
 
 def notes_of(study: RevisedStudy) -> Iterator[tuple[float, str]]:
-    """A marker keeps its own text, so that it means the same when the export is read again."""
+    """List the events to annotate.
+
+    A marker keeps its own text, so that it means the same when the export is read again.
+    """
+    if origin := ORIGIN_NOTES.get(study.stored.manifest.sources.origin):
+        yield 0.0, origin
     for event in study.events:
         text = event.label if event.kind == "marker" else f"{event.kind}: {event.label}"
         if event.kind == "exclude":
@@ -67,4 +77,5 @@ def marks_of(study: RevisedStudy, table: str) -> list[tuple[float, str]]:
 
 
 def ascii_text(text: str) -> str:
+    """Spell a text in ASCII, as the headers of both formats require."""
     return text.replace("µ", "u").replace("\u03bc", "u").encode("ascii", "replace").decode()

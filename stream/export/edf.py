@@ -20,6 +20,7 @@ from .content import (
 
 
 def write_edf(study: RevisedStudy, path: Path) -> None:
+    """Write the signals, with beats, notes and gaps as annotations."""
     annotations = [EdfAnnotation(time_s, None, text) for time_s, text in notes_of(study)]
     annotations += [
         EdfAnnotation(round(time_s, 6), None, f"QRS {quality}")

@@ -2,11 +2,11 @@
 
 import contextlib
 import re
-import tempfile
 from pathlib import Path
 
 from ..edits.revised import RevisedStudy
 from ..errors import TiltwatchError
+from ..study.folder import staging_folder
 from .edf import write_edf
 from .wfdb_record import write_wfdb
 
@@ -14,7 +14,7 @@ _WRITERS = {".edf": write_edf, ".hea": write_wfdb}
 
 
 def export_study(folder: Path, out: Path) -> list[Path]:
-    """Gives the files that were written. None is overwritten."""
+    """Export a study, and give the files that were written. None is overwritten."""
     suffix = out.suffix.casefold()
     if suffix not in _WRITERS:
         raise TiltwatchError(f"--out must end in .edf for EDF+ or .hea for WFDB, not {out.name}.")
@@ -24,9 +24,9 @@ def export_study(folder: Path, out: Path) -> list[Path]:
         )
     study = RevisedStudy.open(folder)
     out.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=out.parent) as staging:
-        _WRITERS[suffix](study, Path(staging, out.name))
-        files = {file: out.with_name(file.name) for file in sorted(Path(staging).iterdir())}
+    with staging_folder(out.parent) as staging:
+        _WRITERS[suffix](study, staging / out.name)
+        files = {file: out.with_name(file.name) for file in sorted(staging.iterdir())}
         for target in filter(Path.exists, files.values()):
             raise TiltwatchError(
                 f"{target} exists, and nothing is overwritten. Give another --out."

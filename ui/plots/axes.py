@@ -15,7 +15,7 @@ _TIME_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 
 
 @dataclass(frozen=True)
 class Axis:
-    """On a `log` axis, the limits and the curves are given as logarithms to base 10."""
+    """The range of an axis. On a `log` axis, limits and curves are logarithms to base 10."""
 
     low: float = 0.0
     high: float = 1.0
@@ -25,6 +25,7 @@ class Axis:
 
     @property
     def span(self) -> float:
+        """The distance between its ends."""
         return self.high - self.low
 
     def ticks(self, most: float, margin: float = 0.0) -> list[tuple[float, str]]:
@@ -40,7 +41,7 @@ class Axis:
         return ticks
 
     def level_ticks(self, height_em: float) -> list[tuple[float, str]]:
-        """For an upright axis of this height: few, but two at least where they have room."""
+        """Give ticks for an upright axis of this height: few, but two where they have room."""
         margin, usual = 0.4 * self.span / height_em, round(1.5 * height_em**0.6)
         ticks = self.ticks(min(usual, height_em / 1.3), margin)
         if len(ticks) < 2 and len(finer := self.ticks(8, margin)) >= 2:
@@ -90,5 +91,5 @@ def fitted_axis(
 
 
 def logarithm(values: Floats) -> Floats:
-    """To base 10, and NaN for what has none."""
+    """Take the logarithm to base 10, and NaN for what has none."""
     return np.log10(np.where(values > 0, values, np.nan))

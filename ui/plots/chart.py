@@ -11,7 +11,8 @@ from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QVBoxLayo
 from ...dsp.records import Floats
 from ..format import colours
 from ..widgets.theme import em, sized_font, translucent
-from .picture import Band, Curve, Heat, Picture, Shade
+from .ecg_painting import paint_paper
+from .picture import Band, Curve, Dots, Heat, Picture, Shade
 from .reduction import band_outlines, min_max
 from .strokes import dashes, polygon, stroke
 
@@ -20,11 +21,12 @@ AXIS_HEIGHT_EM = 1.5
 LINE_WIDTH_EM = 0.125
 SMALL_TEXT_EM = 0.85
 
+_DOT_RADIUS_EM = 0.3
 _HEAT_COLOURS = ("#0b1020", "#27306e", "#7a3a96", "#e0605a", "#ffc94d", "#fffbe0")
 
 
 class Chart(QWidget):
-    """Charts with the same size of text line up, since their axes have one width."""
+    """Draws a `Picture`. Charts with one size of text line up, since their axes have one width."""
 
     clicked = Signal(float)
 
@@ -53,6 +55,7 @@ class Chart(QWidget):
         self._style_axes()
 
     def draw(self, picture: Picture) -> None:
+        """Show another picture."""
         axes_moved = (picture.x, picture.y) != (self.picture.x, self.picture.y)
         self.picture = picture
         if axes_moved:
@@ -61,19 +64,24 @@ class Chart(QWidget):
         self._drawing.update()
 
     def sizeHint(self) -> QSize:
+        """Ask for little, so that the layout decides."""
         return self.minimumSizeHint()
 
     def minimumSizeHint(self) -> QSize:
+        """Allow a very low chart."""
         return QSize(100, 20)
 
     def changeEvent(self, event: QEvent) -> None:
+        """Follow the size of the text."""
         if event.type() == QEvent.Type.FontChange:
             self._style_axes()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        """Choose the ticks for the new size."""
         self._place_axes()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        """Report the `x` that was clicked."""
         self.clicked.emit(self._plot.vb.mapSceneToView(event.position()).x())
 
     def _fit_drawing(self) -> None:
@@ -136,6 +144,8 @@ class _Drawing(QGraphicsItem):
         for shade in picture.shades:
             if not shade.veil:
                 painter.fillRect(self._stretch(shade), translucent(shade.colour, 0.13))
+        if paper := picture.paper:
+            paint_paper(painter, self._area, picture.x, picture.y, paper.speed_mm_s, paper.unit)
         self._paint_lines(painter)
         for band in picture.bands:
             self._paint_band(painter, band)
@@ -143,6 +153,8 @@ class _Drawing(QGraphicsItem):
             self._paint_curve(painter, curve)
         for shade in picture.shades:
             self._paint_over(painter, shade)
+        for dots in picture.dots:
+            self._paint_dots(painter, dots)
         painter.setPen(colours.MUTED)
         painter.setFont(self._chart.font())
         centred = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
@@ -163,7 +175,7 @@ class _Drawing(QGraphicsItem):
     def _paint_lines(self, painter: QPainter) -> None:
         picture = self._chart.picture
         painter.setPen(translucent(colours.TEXT, 0.07))
-        for y_px in self._y_px(np.array(self.grid)):
+        for y_px in self._y_px(np.array([] if picture.paper else self.grid)):
             painter.drawLine(QPointF(0, y_px), QPointF(self._area.width(), y_px))
         places_px = self._x_px(np.array([rule.x for rule in picture.rules]))
         for rule, x_px in zip(picture.rules, places_px, strict=True):
@@ -182,6 +194,25 @@ class _Drawing(QGraphicsItem):
         width_px = curve.weight * LINE_WIDTH_EM * em(self._chart)
         draw = dashes if curve.dashed else stroke
         draw(painter, self._x_px(x), self._y_px(y), QColor(curve.colour), width_px)
+
+    def _paint_dots(self, painter: QPainter, dots: Dots) -> None:
+        radius, colour = dots.size * _DOT_RADIUS_EM * em(self._chart), QColor(dots.colour)
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(colour)
+        painter.setBrush(QBrush() if dots.hollow else QBrush(colour))
+        metrics, area = painter.fontMetrics(), self._area
+        for row in np.flatnonzero(np.isfinite(dots.x + dots.y)).tolist():
+            centre = QPointF(self._x_px(dots.x[row]), self._y_px(dots.y[row]))
+            painter.drawEllipse(centre, radius, radius)
+            if dots.labels and 0 <= centre.x() <= area.width():
+                box = QRectF(0, 0, metrics.horizontalAdvance(dots.labels[row]), metrics.height())
+                away = radius + box.height() / 2 + 1
+                box.moveCenter(centre + QPointF(0, away if dots.below else -away))
+                box.moveLeft(min(max(box.left(), 0), area.width() - box.width()))
+                box.moveTop(min(max(box.top(), 0), area.height() - box.height()))
+                painter.drawText(box, Qt.TextFlag.TextDontClip, dots.labels[row])
+        painter.restore()
 
     def _paint_over(self, painter: QPainter, shade: Shade) -> None:
         stretch = self._stretch(shade)

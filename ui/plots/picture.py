@@ -10,7 +10,7 @@ from .axes import Axis
 
 @dataclass(frozen=True)
 class Curve:
-    """`x` ascends. The line breaks at NaN, and where `x` jumps by more than `max_gap`."""
+    """A line along an ascending `x`. It breaks at NaN, and where `x` jumps over `max_gap`."""
 
     x: Floats
     y: Floats
@@ -53,6 +53,29 @@ class Rule:
 
 
 @dataclass(frozen=True)
+class Dots:
+    """Points over the curves, each with its label if there are any."""
+
+    x: Floats
+    y: Floats
+    colour: str
+    size: float = 1.0
+    """Where 1 is that of a point to be noticed."""
+    labels: Sequence[str] = ()
+    below: bool = False
+    """Whether the labels stand under the points."""
+    hollow: bool = False
+
+
+@dataclass(frozen=True)
+class Paper:
+    """ECG paper behind the curves."""
+
+    speed_mm_s: float
+    unit: str
+
+
+@dataclass(frozen=True)
 class Heat:
     """Values from 0 to 1, NaN where missing. The first index runs evenly along `x`."""
 
@@ -63,6 +86,8 @@ class Heat:
 
 @dataclass(frozen=True)
 class Picture:
+    """Everything in one chart."""
+
     x: Axis = field(default_factory=Axis)
     y: Axis = field(default_factory=lambda: Axis(kind="bare"))
     curves: Sequence[Curve] = ()
@@ -72,3 +97,5 @@ class Picture:
     heat: Heat | None = None
     note: str = ""
     """Written across the middle: why there is nothing to see."""
+    dots: Sequence[Dots] = ()
+    paper: Paper | None = None

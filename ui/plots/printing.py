@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from .picture import Band, Picture, Shade
+from .picture import Band, Dots, Picture, Shade
 from .reduction import band_outlines, min_max
 from .trends import TrendChart
 
@@ -12,12 +12,13 @@ _COLUMNS = 1500
 """Across a page, finer than a printer's line."""
 _LINE_PT = 0.9
 _TEXT_PT = 7.0
+_DOT_PT = 4.0
 _POINTS_PER_INCH = 72
 _LEAST_HATCHED_SHARE = 0.002
 
 
 def print_picture(axes: Axes, picture: Picture, chart: TrendChart | None = None) -> None:
-    """Draw curves, bands, hatchings, the note and the upright axis.
+    """Draw curves, bands, shades, dots, the note and the upright axis.
 
     The time axis, phases and markers are the caller's. With `chart`, the axes get its heading, and
     the curves their labels for a legend.
@@ -34,7 +35,12 @@ def print_picture(axes: Axes, picture: Picture, chart: TrendChart | None = None)
             ls="--" if curve.dashed else "-",
             label=labels[number] if number < len(labels) else None,
         )
+    for shade in picture.shades:
+        if not shade.veil:
+            axes.axvspan(shade.start, shade.end, color="0.9", lw=0, zorder=0)
     _print_veils(axes, [shade for shade in picture.shades if shade.veil], picture.x.span)
+    for dots in picture.dots:
+        _print_dots(axes, dots)
     height_pt = axes.bbox.height / axes.figure.dpi * _POINTS_PER_INCH
     ticks = picture.y.level_ticks(height_pt / _TEXT_PT)
     axes.set_yticks([level for level, _ in ticks], [label for _, label in ticks])
@@ -48,6 +54,16 @@ def _print_band(axes: Axes, band: Band) -> None:
     outlines = [np.column_stack(outline) for outline in band_outlines(band, _COLUMNS // 2)]
     shape = PolyCollection(outlines, facecolors="black", alpha=0.7 * band.opacity, linewidths=0)
     axes.add_collection(shape, autolim=False)
+
+
+def _print_dots(axes: Axes, dots: Dots) -> None:
+    size_pt, face = _DOT_PT * dots.size, "white" if dots.hollow else "black"
+    axes.plot(dots.x, dots.y, "o", ms=size_pt, mfc=face, mec="black", mew=0.5, zorder=3)
+    away_pt, side = (-size_pt, "top") if dots.below else (size_pt, "bottom")
+    for x, y, label in zip(dots.x, dots.y, dots.labels, strict=False):
+        axes.annotate(
+            label, (x, y), (0, away_pt), textcoords="offset points", ha="center", va=side, size=6
+        )
 
 
 def _print_veils(axes: Axes, veils: list[Shade], span: float) -> None:

@@ -12,6 +12,7 @@ from .reduction import runs
 
 
 def polygon(x_px: Floats, y_px: Floats) -> QPolygonF:
+    """Put points into Qt's polygon without a Python loop."""
     result: QPolygonF = create_qpolygonf(len(x_px))
     points = ndarray_from_qpolygonf(result)
     points[:, 0], points[:, 1] = x_px, y_px

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,11 +10,14 @@ from numpy.typing import NDArray
 from ...dsp.indices.rows import Status
 from ...dsp.measures import SERIES_TITLES, SeriesName
 from ...dsp.records import Flags, Floats
-from ...stream.study.trends import DeclaredTrend
+from ...stream.study.trends import DeclaredTrend, declared_trends
 from ..format import colours, names
 from .axes import Axis, fitted_axis, logarithm
 from .picture import Band, Curve, Picture, Shade
 from .reduction import runs
+
+if TYPE_CHECKING:
+    from ...stream.edits.revised import RevisedStudy  # Loads Numba.
 
 NamedColumns: TypeAlias = Mapping[str, NDArray[Any]]
 """`time_s` and other columns by name. A status is a word, or its place in `STATUSES`."""
@@ -128,7 +131,7 @@ class TrendChart:
         if self.series is None or "series" not in columns:
             return columns
         own = columns["series"] == self.series
-        wanted = ("time_s", "reason", *self.column_names)
+        wanted = ("time_s", "reason", "entropy_reason", *self.column_names)
         return {name: columns[name][own] for name in wanted if name in columns}
 
     def _scaled(self, values: Floats) -> Floats:
@@ -203,6 +206,17 @@ def surrogate_band(columns: NamedColumns, chart: TrendChart) -> Band:
 def declared_chart(trend: DeclaredTrend) -> TrendChart:
     """Describe a declared measure. Its one column is named `trend.key`."""
     return TrendChart(trend.title, trend.unit, (TrendLine(trend.key, trend.title, colours.TEXT),))
+
+
+def declared_values(study: "RevisedStudy") -> dict[DeclaredTrend, NamedColumns]:
+    """Give each declared trend that has a value in a study, with the columns for its chart."""
+    trends = declared_trends(study.stored.manifest.sources.extras)
+    curves = ((trend, trend.curve(study.columns(trend.table))) for trend in trends)
+    return {
+        trend: {"time_s": times_s, trend.key: values}
+        for trend, (times_s, values) in curves
+        if np.isfinite(values).any()
+    }
 
 
 def _usual_step_s(times_s: Floats) -> float:

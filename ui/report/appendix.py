@@ -17,6 +17,7 @@ _SIGNAL_SECTIONS = ("ecg", "bp", "resp", "msna")
 
 
 def events_section(study: RevisedStudy) -> list[Block]:
+    """List the markers, alerts and notices."""
     events = [event for event in study.events if event.kind not in _NOT_LISTED]
     rows = [[clock(event.time_s), sentence(event.kind), _text(event)] for event in events]
     if not rows:
@@ -25,6 +26,7 @@ def events_section(study: RevisedStudy) -> list[Block]:
 
 
 def edits_section(summary: Summary) -> list[Block]:
+    """List the operator's edits."""
     rows = [[str(number), one_line(edit)] for number, edit in enumerate(summary.edits, 1)]
     if not rows:
         return [heading("Edits"), *paragraph("None: the results are those of the detectors.", 7)]
@@ -36,6 +38,7 @@ def edits_section(summary: Summary) -> list[Block]:
 
 
 def settings_section(study: RevisedStudy) -> list[Block]:
+    """List the software, the sources and the settings of the analyses."""
     manifest = study.stored.manifest
     sections = settings_to_dict(study.settings)
     steps = [

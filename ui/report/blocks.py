@@ -21,6 +21,8 @@ _ROWS_KEPT_TOGETHER = 10
 
 
 def title(text: str, aside: str) -> Block:
+    """Give the report's title, with a remark at the right."""
+
     def draw(page: Page, top_mm: float) -> None:
         page.text(0, top_mm + 5, text, 16, bold=True)
         page.text(WIDTH_MM, top_mm + 5, aside, 8.5, bold=True, align="right")
@@ -30,6 +32,7 @@ def title(text: str, aside: str) -> Block:
 
 
 def heading(text: str, size_pt: float = 10.5, new_page: bool = False) -> Block:
+    """Give a heading, which stays with what follows it."""
     height_mm = 0.85 * size_pt
 
     def draw(page: Page, top_mm: float) -> None:
@@ -39,6 +42,8 @@ def heading(text: str, size_pt: float = 10.5, new_page: bool = False) -> Block:
 
 
 def paragraph(text: str, size_pt: float = 8, colour: str = "black") -> list[Block]:
+    """Give a block for each line of a text."""
+
     def draw(line: str, page: Page, top_mm: float) -> None:
         page.text(0, top_mm + size_pt * _MM_PER_PT * 1.1, line, size_pt, colour=colour)
 
@@ -47,6 +52,7 @@ def paragraph(text: str, size_pt: float = 8, colour: str = "black") -> list[Bloc
 
 
 def note(text: str) -> list[Block]:
+    """Give a small grey paragraph."""
     return paragraph(text, 7, GREY)
 
 
@@ -64,7 +70,10 @@ def table(
     size_pt: float = 7,
     bold_columns: Sequence[int] = (),
 ) -> list[Block]:
-    """`shares` are the relative widths of the columns. A cell wraps, and breaks at a newline."""
+    """Give a block for each row of a table.
+
+    `shares` are the relative widths of the columns. A cell wraps, and breaks at a newline.
+    """
     widths_mm = [WIDTH_MM * share / sum(shares) for share in shares]
     top = _row(header, widths_mm, size_pt, range(len(header)), "black") if header else None
     blocks = [top] if top else []
@@ -75,7 +84,7 @@ def table(
 
 
 def charts(height_mm: float, plots: Sequence[Callable[[Axes], None]], columns: int = 1) -> Block:
-    """Side by side. `height_mm` includes the room for a title and an axis."""
+    """Put charts side by side. `height_mm` includes the room for a title and an axis."""
 
     def draw(page: Page, top_mm: float) -> None:
         width_mm = (WIDTH_MM + 2) / columns
@@ -87,10 +96,12 @@ def charts(height_mm: float, plots: Sequence[Callable[[Axes], None]], columns: i
 
 
 def text_width_mm(text: str, size_pt: float, bold: bool = False) -> float:
+    """Measure one line of text."""
     return sum(_advance_em(character, bold) for character in text) * size_pt * _MM_PER_PT
 
 
 def shortened(text: str, width_mm: float, size_pt: float) -> str:
+    """Fit a text on one line, with an ellipsis where it is cut."""
     line = one_line(text)[:200]
     if text_width_mm(line, size_pt) <= width_mm:
         return line
@@ -98,6 +109,7 @@ def shortened(text: str, width_mm: float, size_pt: float) -> str:
 
 
 def wrapped(text: str, width_mm: float, size_pt: float, bold: bool = False) -> list[str]:
+    """Break a text into lines that fit, at spaces where it has them."""
     lines = []
     for part in text.split("\n"):
         rest = "".join(c if c.isprintable() else "\ufffd" for c in one_line(part))

@@ -25,7 +25,7 @@ _MM_PER_INCH = 25.4
 
 
 class Page:
-    """Positions count from the top left corner of the printed area."""
+    """One sheet. Positions count from the top left corner of the printed area."""
 
     def __init__(self) -> None:
         self.figure = Figure(figsize=(_PAPER_MM[0] / _MM_PER_INCH, _PAPER_MM[1] / _MM_PER_INCH))
@@ -41,15 +41,18 @@ class Page:
         colour: str = "black",
         align: str = "left",
     ) -> None:
+        """Write one line."""
         x, y = self._place(left_mm, baseline_mm)
         weight = "bold" if bold else "normal"
         self.figure.text(x, y, text, size=size_pt, weight=weight, color=colour, ha=align)
 
     def rule(self, top_mm: float, width_pt: float = 0.3, colour: str = "0.7") -> None:
+        """Draw a line across the page."""
         (left, y), (right, _) = self._place(0, top_mm), self._place(WIDTH_MM, top_mm)
         self.figure.add_artist(Line2D([left, right], [y, y], lw=width_pt, color=colour))
 
     def axes(self, left_mm: float, top_mm: float, width_mm: float, height_mm: float) -> Axes:
+        """Make room for a chart."""
         x, y = self._place(left_mm, top_mm + height_mm)
         return self.figure.add_axes((x, y, width_mm / _PAPER_MM[0], height_mm / _PAPER_MM[1]))
 
@@ -59,7 +62,7 @@ class Page:
 
 @dataclass(frozen=True)
 class Block:
-    """`draw` gets the page and the block's top."""
+    """A strip of a page that is never split. `draw` gets the page and the block's top."""
 
     height_mm: float
     draw: Callable[[Page, float], None] = lambda page, top_mm: None
@@ -70,6 +73,7 @@ class Block:
 
 
 def write_pdf(blocks: Sequence[Block], path: Path, title: str) -> None:
+    """Flow the blocks down the pages, and write the file whole or not at all."""
     content = io.BytesIO()
     pages = list(_paginate(blocks))
     metadata = {"Title": title, "Creator": "tiltwatch", "Subject": DISCLAIMER}

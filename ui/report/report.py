@@ -12,6 +12,7 @@ from .strips import strips_section
 
 
 def write_report(study: RevisedStudy, summary: Summary) -> None:
+    """Write a study's report.pdf."""
     blocks = [
         *clinical_page(study, summary),
         *spectra_section(summary, study.settings.spectrum),

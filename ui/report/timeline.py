@@ -24,7 +24,7 @@ _SHADES = {"tilt": "0.92", "drug": "0.85"}
 
 
 def on_timeline(axes: Axes, summary: Summary, labelled: bool = True) -> None:
-    """Upright phases are shaded."""
+    """Give a chart the test's time axis, with the upright phases shaded."""
     for phase in summary.phases:
         if phase.kind in _SHADES:
             axes.axvspan(phase.start_s, phase.end_s, color=_SHADES[phase.kind], lw=0, zorder=0)
@@ -40,11 +40,12 @@ def on_timeline(axes: Axes, summary: Summary, labelled: bool = True) -> None:
 
 
 def legend_above(axes: Axes) -> None:
+    """Put the legend over the chart's right corner."""
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1.02), ncols=5)
 
 
 def name_phases(axes: Axes, summary: Summary) -> None:
-    """Along the top edge, where there is room."""
+    """Name the phases along the top edge, where there is room."""
     mm_per_s = TREND_WIDTH_MM / max(summary.duration_s, 1.0)
     for phase in summary.phases:
         room_mm = (phase.end_s - phase.start_s) * mm_per_s - 0.5
@@ -55,6 +56,7 @@ def name_phases(axes: Axes, summary: Summary) -> None:
 
 
 def alert_title(name: str) -> str:
+    """Name an alert for a reader."""
     return next((title for known, title in names.ALERTS.items() if known == name), name)
 
 
@@ -98,6 +100,7 @@ def label_events(strip: Axes, trends: Sequence[Axes], summary: Summary) -> int:
 
 
 def broken_at_gaps(times_s: Floats, values: Floats, gap_s: float) -> tuple[Floats, Floats]:
+    """Put a NaN into each gap of a curve."""
     after = np.flatnonzero(np.diff(times_s) > gap_s) + 1
     return np.insert(times_s, after, np.nan), np.insert(values, after, np.nan)
 

@@ -1,4 +1,4 @@
-"""Opens the review window, and returns when it has closed."""
+"""Opens the review window, by itself or from another window."""
 
 import gc
 import sys
@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, QEventLoop
 
 from ...stream.errors import TiltwatchError
-from ..interrupts import on_signals
+from ...stream.system import on_stop_request
 from ..widgets.theme import application
 from .model.review import Review
 from .model.words import unwritten
@@ -18,7 +18,10 @@ _SWITCH_INTERVAL_S = 0.001
 
 
 def run_review(folder: Path) -> None:
-    """Raises TiltwatchError where the study cannot be read, or not all could be written."""
+    """Review a study, and return when the window has closed, also inside a running event loop.
+
+    Raises TiltwatchError where the study cannot be read, or not all could be written.
+    """
     # At every call into a library, the window has to win the interpreter back from the indices.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     # What an earlier window has left must not be collected on another thread.
@@ -26,7 +29,7 @@ def run_review(folder: Path) -> None:
     with closing(Review(folder)) as review:
         app = application()
         window = ReviewWindow(review)
-        with on_signals(window.leave):
+        with on_stop_request(window.leave):
             # Without a window manager nothing would maximise it.
             window.setGeometry(app.primaryScreen().availableGeometry())
             loop = QEventLoop()

@@ -28,7 +28,7 @@ _TOOL_EM = 2.5
 
 
 class Bars:
-    """`run` takes the name of a command."""
+    """Makes the rows of buttons and text, and keeps them current. `run` takes a command's name."""
 
     def __init__(self, review: Review, run: Callable[[str], None]) -> None:
         self._review, self._run = review, run
@@ -40,6 +40,7 @@ class Bars:
         self.series = self._button("series", "quiet", widest="Breathing")
 
     def header(self) -> QLayout:
+        """Lay out the study's name, the state of its edits, and the buttons for all of it."""
         review = self._review
         return row(
             ShortenedText(words.title(review), "heading"),
@@ -50,6 +51,7 @@ class Bars:
         )
 
     def navigation(self) -> QLayout:
+        """Lay out the row between the overview and the waveforms."""
         has_leads = len(self._review.levels.get("ecg", ())) > 1
         viewing = ["lead"] * has_leads + ["wider", "closer", "whole"]
         return row(
@@ -62,6 +64,7 @@ class Bars:
         )
 
     def tools(self) -> QLayout:
+        """Lay out the buttons that correct."""
         groups = (
             (row(*(self._button(name, height_em=_TOOL_EM) for name in group), gap_px=3), len(group))
             for group in _TOOLS
@@ -69,9 +72,11 @@ class Bars:
         return row(*groups, gap_px=14)
 
     def footer(self) -> QLayout:
+        """Lay out the last message and the disclaimer."""
         return row((self.message, 1), Text(DISCLAIMER, "small"))
 
     def refresh(self, possible: Collection[str]) -> None:
+        """Show the present state, with only the possible commands enabled."""
         review = self._review
         for name, button in self.buttons.items():
             button.setEnabled(name in possible)

@@ -25,6 +25,7 @@ _POINTER = (
 
 
 def keys(dismiss: Callable[[], None]) -> Card:
+    """List every key."""
     grid = QGridLayout()
     grid.setHorizontalSpacing(12)
     grid.setVerticalSpacing(2)
@@ -44,7 +45,7 @@ def marker_form(
     write: Callable[[Marker | None, Marker], None],
     dismiss: Callable[[], None],
 ) -> Card:
-    """For a new marker at the focus, or for another label."""
+    """Ask for the label of a new marker at the focus, or for another label."""
     time_s = old.time_s if old else round(review.focus_s, 3)
     field, effect = QLineEdit(maxLength=MAX_MARKER_CHARACTERS), Text(look="muted")
 
@@ -77,6 +78,7 @@ def marker_form(
 def closing_question(
     trouble: str, retry: Callable[[], object], leave: Callable[[], None], stay: Callable[[], None]
 ) -> Card:
+    """Ask whether to close although something could not be written."""
     return Card(56, retry).fill(
         Text("Not everything is written", "title"),
         Text(trouble, "problem", wrap=True),
@@ -89,6 +91,7 @@ def closing_question(
 
 
 def closing_wait(stay: Callable[[], None]) -> Card:
+    """Say that the window closes once the report is written."""
     return Card(40).fill(
         Text("Writing the summary and the report", "heading"),
         row(

@@ -27,7 +27,7 @@ _SCROLL_PER_NOTCH = 0.1
 
 
 class TimeSurface(QWidget):
-    """Its width is the whole test in the overview, and otherwise the view."""
+    """Takes the pointer over the whole test in the overview, and otherwise over the view."""
 
     line_top_em = 0.0
     """Where the line through the selection starts."""
@@ -46,17 +46,20 @@ class TimeSurface(QWidget):
 
     @property
     def axis(self) -> Axis:
+        """The stretch that it spans."""
         return self.review.view.whole if self.is_overview else self.review.view.axis
 
     @property
     def reach_s(self) -> float:
+        """How near the pointer must be to take a thing."""
         return REACH_EM * em(self) * self.axis.span / max(self.width(), 1)
 
     def time_at(self, x_px: float) -> float:
+        """Give the time under a pixel."""
         return self.axis.low + x_px / max(self.width(), 1) * self.axis.span
 
     def x_of(self, time_s: float) -> float:
-        """Not far outside the widget, whatever the time."""
+        """Give the pixel of a time, never far outside the widget."""
         return min(max((time_s - self.axis.low) / self.axis.span, -1.0), 2.0) * self.width()
 
     def thing_at(self, point: QPointF) -> BeatMark | Marker | None:
@@ -67,18 +70,21 @@ class TimeSurface(QWidget):
         """What lies under the selection."""
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """Paint the content, and the selection over it."""
         with QPainter(self) as painter:
             self.paint(painter)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
             self._paint_selection(painter)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        """Take hold of what is there."""
         self._pressed, self._drag = event.position(), None
         is_shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
         self._is_stretching = is_shifted or event.button() == Qt.MouseButton.RightButton
         self._held = None if self._is_stretching else self.thing_at(event.position())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        """Drag, or show what could be dragged."""
         if self._pressed is None:
             is_over = self.thing_at(event.position()) is not None
             self.setCursor(Qt.CursorShape.SizeHorCursor if is_over else Qt.CursorShape.ArrowCursor)
@@ -89,6 +95,7 @@ class TimeSurface(QWidget):
             self._perform(partial(self._drag, event.position().x()))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        """End a click or a drag."""
         pressed, self._pressed = self._pressed, None
         dragged_s, self.review.dragged_s = self.review.dragged_s, None
         if pressed is not None and self._drag is None:
@@ -97,6 +104,7 @@ class TimeSurface(QWidget):
             self._perform(partial(self._drop, self._held, dragged_s))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        """Add a beat or a pulse."""
         if not self.is_overview and (self.role == "ecg" or self.role == "bp"):
             time_s = self.time_at(event.position().x())
             self._perform(partial(editing.add_mark, self.review, self.role, time_s))
@@ -104,6 +112,7 @@ class TimeSurface(QWidget):
             self.mousePressEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
+        """Zoom, or scroll with Shift."""
         view, turn = self.review.view, event.angleDelta()
         if abs(turn.x()) > abs(turn.y()) or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             notches = (turn.x() or turn.y()) / _NOTCH

@@ -41,17 +41,20 @@ class _Rows(TimeSurface):
 
 
 class EventLane(_Rows):
-    """Markers are dragged here."""
+    """Shows phases, markers and alerts. Markers are dragged here."""
 
     line_top_em = _ROW_EM
 
     def rows(self) -> int:
+        """Count its lines; the overview has one more for alerts."""
         return 3 if self.is_overview and self._alerts() else 2
 
     def thing_at(self, point: QPointF) -> Marker | None:
+        """Give the marker whose pin is there."""
         return marker_near(self.review, self.time_at(point.x()), self.reach_s)
 
     def paint(self, painter: QPainter) -> None:
+        """Paint the phases, and the pins under them."""
         canvas, review = Canvas(painter, self), self.review
         self._paint_phases(canvas)
         markers = [
@@ -112,7 +115,10 @@ class EventLane(_Rows):
 
 
 class TimeRuler(_Rows):
+    """Shows the times under a stack of strips."""
+
     def paint(self, painter: QPainter) -> None:
+        """Paint the ticks and their times."""
         canvas = Canvas(painter, self)
         for time_s, label in self._ticks(max(canvas.area.width() / _TICK_EM, 1)):
             x, width = self._x_em(time_s), canvas.width(label, 0.85)

@@ -34,6 +34,8 @@ QListWidget::item:hover {{ background: {colours.CONTROL}; }}
 
 
 class Side(QWidget):
+    """The table by phase, over a page of details."""
+
     def __init__(self, review: Review, perform: Perform, series: QWidget) -> None:
         super().__init__()
         self._review = review
@@ -59,15 +61,19 @@ class Side(QWidget):
         self.setStyleSheet(_STYLE)
 
     def sizeHint(self) -> QSize:
+        """Ask for a fixed width in em."""
         return QSize(_WIDTH_EM * em(self), 0)
 
     def minimumSizeHint(self) -> QSize:
+        """Never be narrower."""
         return self.sizeHint()
 
     def next_tab(self) -> None:
+        """Show the next page."""
         self.bar.setCurrentIndex((self.bar.currentIndex() + 1) % self.bar.count())
 
     def refresh(self) -> None:
+        """Bring the table and the page in view up to date."""
         results = self._review.results
         is_current = results.has_indices and results.has_summary
         self.state.setText("" if is_current else "out of date" if results.problem else "updating…")
@@ -78,6 +84,8 @@ class Side(QWidget):
 
 
 class TemplatePage(QWidget):
+    """Shows the pulse template over the pulses near the focus."""
+
     def __init__(self, review: Review) -> None:
         super().__init__()
         self._review = review
@@ -86,6 +94,7 @@ class TemplatePage(QWidget):
         self.setLayout(column((self.chart, 1), self.caption, gap_px=2))
 
     def refresh(self) -> None:
+        """Draw again where the focus or the edits have changed."""
         review = self._review
         shown = review.study, review.selection, review.found.marks["bp"].index_near(review.focus_s)
         if review.templates and shown != self._shown:
@@ -96,7 +105,7 @@ class TemplatePage(QWidget):
 
 
 class Listing(QListWidget):
-    """A click on a line shows its moment."""
+    """A list in which a click on a line shows its moment."""
 
     def __init__(
         self,
@@ -116,6 +125,7 @@ class Listing(QListWidget):
         self.clicked.connect(lambda index: perform(partial(self._jump, index.row())))
 
     def refresh(self) -> None:
+        """Fill the list again where it has changed."""
         entries = self._entries_of(self._review)
         if entries == self._entries:
             return

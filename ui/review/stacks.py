@@ -7,6 +7,7 @@ from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ...dsp.records import Role
+from ..plots.trends import entropy_chart, power_chart, ratio_chart
 from ..widgets.layouts import column, row
 from .gestures import Perform
 from .lane import EventLane, TimeRuler
@@ -46,6 +47,7 @@ class Stack(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
     def refresh(self) -> None:
+        """Draw the strips again where what they show has changed."""
         review = self._review
         if self._is_overview:
             shown: object = review.study, review.series, review.results.study
@@ -74,8 +76,8 @@ def _overview(review: Review) -> Sequence[_Source]:
     ]
     if "bp" in marks:
         sources.append(("bp", 4, partial(sheets.pressures, review, whole)))
-    trends = (sheets.power_trend, sheets.ratio_trend, sheets.entropy_trend)
-    return [*sources, *((None, 3, partial(trend, review)) for trend in trends)]
+    charts = (power_chart, ratio_chart, entropy_chart)
+    return [*sources, *((None, 3, partial(sheets.index_trend, review, each)) for each in charts)]
 
 
 def _waveforms(review: Review) -> Sequence[_Source]:

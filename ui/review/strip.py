@@ -17,7 +17,7 @@ from ..widgets.painting import CENTRE, Canvas, Painted
 from ..widgets.theme import em, sized_font
 from .gestures import REACH_EM, Perform, TimeSurface
 from .model.review import Review
-from .model.sheets import Dots, Sheet
+from .model.sheets import MarkDots, Sheet
 from .model.viewport import BEAT_BY_BEAT_S
 
 LEGEND_EM = 8.6
@@ -29,6 +29,8 @@ _SMALL_DOT_EM = 0.14
 
 
 class Strip(QWidget):
+    """A legend and a chart, under a surface that takes the pointer."""
+
     def __init__(
         self, review: Review, perform: Perform, *, overview: bool, role: Role | None = None
     ) -> None:
@@ -40,14 +42,17 @@ class Strip(QWidget):
 
     @property
     def sheet(self) -> Sheet:
+        """What it shows."""
         return self.surface.sheet
 
     def draw(self, sheet: Sheet) -> None:
+        """Show another sheet."""
         self.surface.sheet = sheet
         self._chart.draw(sheet.picture)
         self.update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        """Keep the surface over the chart."""
         self.surface.setGeometry(self.rect().adjusted(margin_px(self), 0, 0, 0))
 
 
@@ -84,7 +89,7 @@ class _MarkSurface(TimeSurface):
             radius = 0.5 * em(self)
             painter.drawEllipse(QPointF(self.x_of(mark.time_s), y_px), radius, radius)
 
-    def _paint_dots(self, painter: QPainter, dots: Dots) -> None:
+    def _paint_dots(self, painter: QPainter, dots: MarkDots) -> None:
         is_close = not self.is_overview and self._has_room()
         radius = (_DOT_EM if is_close else _SMALL_DOT_EM) * em(self)
         x_px = (dots.x - self.axis.low) / self.axis.span * self.width()

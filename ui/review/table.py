@@ -21,7 +21,7 @@ _HEADINGS_EM = 8.8
 
 
 class ResultsTable(Painted):
-    """Figures that are about to change are dim. A click on a column shows its phase."""
+    """The results by phase, dim while about to change. A click on a column shows its phase."""
 
     def __init__(self, review: Review, perform: Perform) -> None:
         super().__init__()
@@ -31,9 +31,11 @@ class ResultsTable(Painted):
         self.setMouseTracking(True)
 
     def sizeHint(self) -> QSize:
+        """Ask for room for every row."""
         return QSize(0, math.ceil((len(self.content.headings) + 1.2) * _ROW_EM * em(self)))
 
     def refresh(self) -> None:
+        """Take over the newest results."""
         content = phase_table(self._review)
         if content != self.content:
             self.content = content
@@ -41,6 +43,7 @@ class ResultsTable(Painted):
             self.update()
 
     def paint(self, canvas: Canvas) -> None:
+        """Paint the headings and a column for each phase."""
         table = self.content
         canvas.card(canvas.area, colours.PANEL)
         canvas.write(QRectF(0.4, 0.1, _HEADINGS_EM, _ROW_EM), table.corner, colours.FAINT, 0.9)
@@ -61,11 +64,13 @@ class ResultsTable(Painted):
                 )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        """Go to the phase that was clicked."""
         if (index := self._column_at(event.position())) is not None:
             start_s = self.content.columns[index].start_s
             self._perform(partial(browsing.go_to, self._review, start_s))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        """Offer the reason for a caution as a tip."""
         index, line = (
             self._column_at(event.position()),
             int(event.position().y() / em(self) / _ROW_EM),

@@ -24,6 +24,8 @@ _COMMAND_OF_KEY = {key: name for name, command in COMMANDS.items() for key in co
 
 
 class ReviewWindow(QWidget):
+    """The window of one review."""
+
     closed = Signal()
 
     def __init__(self, review: Review) -> None:
@@ -54,6 +56,7 @@ class ReviewWindow(QWidget):
         self.refresh()
 
     def run(self, name: str) -> None:
+        """Run a command by its name, or say why it is not possible."""
         if action := self._actions().get(name):
             self.perform(action)
         else:
@@ -61,6 +64,7 @@ class ReviewWindow(QWidget):
             self._redraw.start()
 
     def perform(self, action: Action) -> None:
+        """Run an action, and show what it did or why it was refused."""
         self.review.say("")
         if self._is_closing:
             self._put_away()
@@ -72,6 +76,7 @@ class ReviewWindow(QWidget):
         self._redraw.start()
 
     def refresh(self) -> None:
+        """Bring every part up to date."""
         self.bars.refresh(self._actions())
         for part in (self.overview, self.waveforms, self.side):
             part.refresh()
@@ -81,6 +86,7 @@ class ReviewWindow(QWidget):
         self._is_leaving = True
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Pass a key to the open card, or else run its command."""
         name = _command_of(event)
         if self.card and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             if self.card.accept:
@@ -92,6 +98,7 @@ class ReviewWindow(QWidget):
             self.run(name)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        """Fit the text to the window."""
         text_px = text_px_for(self.width(), self.height())
         if text_px != self._text_px:
             self._text_px = text_px
@@ -100,6 +107,7 @@ class ReviewWindow(QWidget):
         self._place_card()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        """Close only once the edits and the report are written."""
         review = self.review
         review.draft.save()
         if self._may_close or (

@@ -18,6 +18,8 @@ _PAGE_SHARE = 0.9
 
 @dataclass(frozen=True)
 class ReviewCommand:
+    """The keys and the words of one command."""
+
     label: str
     cap: str
     """What is written on its key."""
@@ -99,7 +101,7 @@ COMMANDS = {name: command for group in GROUPS.values() for name, command in grou
 
 
 def possible_actions(review: Review) -> dict[str, Action]:
-    """Those that need no window, by the name of their command."""
+    """Give what can be done now and needs no window, by the name of its command."""
     view = review.view
     actions: dict[str, Action] = {
         "next": partial(browsing.jump_to_doubt, review, later=True),

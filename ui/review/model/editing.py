@@ -28,20 +28,24 @@ _LEAST_MARKER_NUDGE_S = 0.1
 
 
 def add_mark(review: Review, role: MarkRole, near_s: float) -> None:
+    """Add a beat or a pulse at the peak nearby."""
     if review.view.axis.span > BEAT_BY_BEAT_S:
         raise TiltwatchError(f"Zoom in to {BEAT_BY_BEAT_S:g} s or less to add a beat or a pulse.")
     _apply(review, _placer(review, role).add(near_s))
 
 
 def delete(review: Review, thing: BeatMark | Marker) -> None:
+    """Delete a beat, a pulse or a marker."""
     _apply(review, deletion(thing) if isinstance(thing, BeatMark) else MarkerEdit(thing, None))
 
 
 def relabel(review: Review, mark: BeatMark, quality: Quality) -> None:
+    """Give a beat or a pulse another quality."""
     _apply(review, relabelling(mark, quality))
 
 
 def move(review: Review, thing: BeatMark | Marker, near_s: float) -> None:
+    """Move a marker to a moment, or a mark to the peak near it."""
     if isinstance(thing, BeatMark):
         _apply(review, _placer(review, thing.role).move(thing.time_s, near_s))
     else:
@@ -49,7 +53,7 @@ def move(review: Review, thing: BeatMark | Marker, near_s: float) -> None:
 
 
 def nudge(review: Review, thing: BeatMark | Marker, direction: int) -> None:
-    """The step is finer in a closer view."""
+    """Move a mark or a marker by one step, which is finer in a closer view."""
     step_s = round_step(review.view.axis.span * _NUDGE_SHARE)
     edit: Edit
     if isinstance(thing, BeatMark):
@@ -63,25 +67,30 @@ def nudge(review: Review, thing: BeatMark | Marker, direction: int) -> None:
 
 
 def write_marker(review: Review, old: Marker | None, new: Marker) -> None:
+    """Add a marker, or put it in place of another."""
     check_marker(new.label)
     if new != old:
         _apply(review, MarkerEdit(old, new))
 
 
 def exclude(review: Review, stretch: Span) -> None:
+    """Keep a stretch out of the indices."""
     _apply(review, StretchEdit(stretch.start_s, stretch.end_s))
 
 
 def let_in(review: Review, stretch: Span) -> None:
+    """Let an excluded or faulty stretch in."""
     _apply(review, readmission(review.study, stretch))
 
 
 def choose_template(review: Review, pulse: BeatMark) -> None:
+    """Make a pulse the template of its phase."""
     assert review.templates is not None
     _apply(review, review.templates.choice(review.study, pulse.time_s))
 
 
 def undo(review: Review) -> None:
+    """Take the newest edit back, and show where it was."""
     edit = review.draft.undo()
     time_s = edit.chosen_s if isinstance(edit, TemplateEdit) else extent_s(edit)[0]
     review.selection = None
@@ -90,6 +99,7 @@ def undo(review: Review) -> None:
 
 
 def redo(review: Review) -> None:
+    """Apply the edit that was last undone."""
     _show(review, review.draft.redo())
 
 

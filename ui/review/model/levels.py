@@ -21,6 +21,7 @@ class Level:
     """In a block."""
 
     def coarser(self) -> "Level":
+        """Give the next level, with fewer and longer blocks."""
         firsts = np.arange(0, len(self.times_s), _FACTOR)
         least, greatest = (
             np.fmin.reduceat(self.least, firsts),
@@ -30,6 +31,8 @@ class Level:
 
 
 class Levels:
+    """One signal at every resolution."""
+
     def __init__(self, times_s: Floats, values: Floats) -> None:
         self._levels = [Level(times_s, values, values, 1)]
         while len(self._levels[-1].times_s) > MOST_POINTS // 2 - 2:

@@ -14,12 +14,16 @@ _MOST_COLUMNS = 3
 
 @dataclass(frozen=True)
 class Cell:
+    """A result, and why it calls for caution."""
+
     text: str
     caution: str = ""
 
 
 @dataclass(frozen=True)
 class PhaseColumn:
+    """The results of one phase."""
+
     name: str
     start_s: float
     is_in_view: bool
@@ -28,6 +32,8 @@ class PhaseColumn:
 
 @dataclass(frozen=True)
 class PhaseTable:
+    """The results of a few phases, side by side."""
+
     headings: tuple[str, ...] = ()
     columns: tuple[PhaseColumn, ...] = ()
     corner: str = ""
@@ -36,7 +42,7 @@ class PhaseTable:
 
 
 def phase_table(review: Review) -> PhaseTable:
-    """The phase in view and its neighbours."""
+    """Tabulate the phase in view and its neighbours."""
     if review.results.summary is None:
         return PhaseTable()
     phases = review.results.summary.phases

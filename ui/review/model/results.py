@@ -3,15 +3,16 @@
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 
 from ....dsp.records import Role
+from ....stream.edits.currency import results_are_current
 from ....stream.edits.kinds import Edit
 from ....stream.edits.revised import RevisedStudy
 from ....stream.errors import TiltwatchError
-from ....stream.study.folder import EDITS, REPORT, SUMMARY
+from ....stream.study.folder import REPORT
 from ....stream.study.summary import Summary, summarise, write_summary
 from ....stream.study.tables import Columns
+from ...plots.trends import declared_values
 
 _Edits = tuple[Edit, ...]
 
@@ -49,12 +50,14 @@ class _Worker:
 
 
 class Results(_Worker):
-    """They follow the newest edits, and skip those that came and went meanwhile."""
+    """Computes the indices and the summary of the newest edits, skipping any that came and went."""
 
     def __init__(self, study: RevisedStudy, role: Role) -> None:
         super().__init__()
         self.indices: Columns | None = None
         self.summary: Summary | None = None
+        self.declared = declared_values(study.with_edits(()))
+        """The declared trends that have values. They follow an edit with the summary."""
         self.study = study
         """Holds the rows that were computed last."""
         self._wanted = study.edits, role
@@ -63,19 +66,22 @@ class Results(_Worker):
 
     @property
     def has_indices(self) -> bool:
-        """Those of the present edits."""
+        """Whether the indices are those of the present edits."""
         return self._indices_of == self._wanted
 
     @property
     def has_summary(self) -> bool:
+        """Whether the summary is that of the present edits."""
         return self._summary_of == self._wanted[0]
 
     def follow(self, edits: _Edits, role: Role) -> None:
+        """Ask for the results of these edits, with the indices of that signal."""
         if self._wanted != (edits, role):
             self._wanted, self.problem = (edits, role), ""
         self._go_on()
 
     def collect(self) -> bool:
+        """Take over a job that has ended, start the next, and say whether there was one."""
         has_ended = super().collect()
         if has_ended:
             self._go_on()
@@ -99,10 +105,11 @@ class Results(_Worker):
         return take
 
     def _compute_summary(self, study: RevisedStudy) -> Callable[[], None]:
-        summary = summarise(study)
+        summary, declared = summarise(study), declared_values(study)
 
         def take() -> None:
-            self.summary, self._summary_of = summary, study.edits
+            self.study, self.summary, self._summary_of = study, summary, study.edits
+            self.declared = declared
 
         return take
 
@@ -113,13 +120,14 @@ class Reports(_Worker):
     def __init__(self, study: RevisedStudy) -> None:
         super().__init__()
         self._folder = study.stored.folder
-        self._written = None if _is_outdated(self._folder) else study.edits
+        self._written = study.edits if results_are_current(self._folder) else None
 
     def hold(self, edits: _Edits) -> bool:
+        """Say whether the files were written with these edits."""
         return self._written == edits
 
     def write(self, study: RevisedStudy, *, always_pdf: bool) -> None:
-        """Otherwise there is a PDF where the settings ask for one, or an old one would be left."""
+        """Start writing. The PDF is left out only where nothing asks for one and none exists."""
         pdf = always_pdf or study.settings.output.pdf or (self._folder / REPORT).exists()
         self._written = None
         self.start(partial(self._write, study, pdf))
@@ -136,13 +144,3 @@ class Reports(_Worker):
             self._written = study.edits
 
         return take
-
-
-def _is_outdated(folder: Path) -> bool:
-    """As after an interrupted test, or a review that was cut off."""
-    changed = {
-        name: (folder / name).stat().st_mtime_ns
-        for name in (EDITS, SUMMARY, REPORT)
-        if (folder / name).exists()
-    }
-    return SUMMARY not in changed or changed.get(EDITS, 0) > min(changed.values())

@@ -44,14 +44,17 @@ class Findable:
 
     @cached_property
     def doubts(self) -> list[Doubt]:
+        """The marks to look at, by time."""
         return find_doubts(self.study)
 
     @cached_property
     def doubt_numbers(self) -> dict[BeatMark, int]:
+        """The place of each doubtful mark in `doubts`."""
         return {doubt.mark: number for number, doubt in enumerate(self.doubts)}
 
     @cached_property
     def doubtful_s(self) -> dict[MarkRole, Floats]:
+        """The times of each signal's doubtful marks."""
         return {
             role: np.array([mark.time_s for mark in self.doubt_numbers if mark.role == role])
             for role in self.marks
@@ -59,6 +62,8 @@ class Findable:
 
 
 class Review:
+    """One open study, with the view, the selection and the work that follows an edit."""
+
     def __init__(self, folder: Path) -> None:
         self.draft = Draft(folder)
         stored = self.study.stored
@@ -93,20 +98,24 @@ class Review:
 
     @property
     def study(self) -> RevisedStudy:
+        """The study with the present edits."""
         return self.draft.study
 
     @property
     def history(self) -> History:
+        """The whole test with the present edits."""
         return self.study.history
 
     @property
     def found(self) -> Findable:
+        """The marks and doubts of the present edits."""
         if self._findable.study is not self.study:
             self._findable = Findable(self.study)
         return self._findable
 
     @property
     def selected_s(self) -> float | None:
+        """The time of the selection, or of its start."""
         if isinstance(self.selection, Span):
             return self.selection.start_s
         return self.selection.time_s if self.selection else None
@@ -118,7 +127,7 @@ class Review:
         return time_s if time_s is not None and self.view.shows(time_s) else self.view.middle_s
 
     def column_of(self, role: Role) -> int:
-        """Of the ECG: the lead that the beats in view came from, unless another was chosen."""
+        """Give the column to show: the chosen lead, or that which the beats in view came from."""
         if role != "ecg":
             return 0
         if self.chosen_lead is None:
@@ -126,12 +135,15 @@ class Review:
         return self.chosen_lead
 
     def say(self, message: str, *, is_refusal: bool = False) -> None:
+        """Put a message in the footer."""
         self.message, self.is_refusal = message, is_refusal
 
     def follow(self) -> None:
+        """Have the results follow the present edits."""
         self.results.follow(self.study.edits, SIGNAL_OF[self.series])
 
     def close(self) -> None:
+        """Wait for the work on other threads."""
         self._measuring.join()
         self.results.close()
         self.reports.close()

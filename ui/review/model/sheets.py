@@ -1,24 +1,25 @@
 """What the strips of the overview and of the waveforms show."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypedDict
 
 import numpy as np
 
+from ....dsp.measures import SeriesName
 from ....dsp.records import Flags, Floats, Role
-from ....stream.edits.marks import BeatMarks, MarkRole
+from ....stream.edits.marks import BeatMarks, MarkRole, mark_heights
 from ....stream.engine.history_builder import EXCLUDED
+from ....stream.study.trends import DeclaredTrend
 from ...format import colours, names
 from ...format.wording import one_line
-from ...plots.axes import Axis, fitted_axis, logarithm
+from ...plots.axes import Axis, fitted_axis
 from ...plots.picture import Curve, Picture, Rule, Shade
-from ...plots.reduction import runs
+from ...plots.trends import THIN, TrendChart, declared_chart, power_chart
 from .review import Review
 from .viewport import BEAT_BY_BEAT_S
 
-THIN = 0.6
 LOOKS = {
     "good": ("", colours.TEXT),
     "ectopic": ("E", colours.LF),
@@ -30,12 +31,15 @@ LOOKS = {
 
 _LEAST_SPAN: dict[Role, float] = {"ecg": 1e-6, "bp": 30.0, "resp": 1e-6, "msna": 1e-6}
 _MOST_GOOD_DOTS = 150
-_ROW_GAP_S = 1.5
+_THICK_UP_TO_S = 20.0
+_GAP_SAMPLES = 2.5
+_LETTER_ROOM_SHARE = 0.16
+_LABEL_ROOM_SHARE = 0.45
 _PULSE_GAP_S = 6.0
 
 
 @dataclass(frozen=True)
-class Dots:
+class MarkDots:
     """Marks of one kind. One that lies off the scale is drawn at its edge."""
 
     x: Floats
@@ -46,31 +50,34 @@ class Dots:
 
 @dataclass(frozen=True)
 class Sheet:
+    """What one strip shows."""
+
     title: str
     colour: str
     picture: Picture
     keys: Sequence[tuple[str, str]] = ()
     """Words after the title, each with its colour."""
-    dots: Sequence[Dots] = ()
+    dots: Sequence[MarkDots] = ()
     is_lettered: bool = False
     """Whether the dots have room for their letters."""
 
 
 def waveform(review: Review, role: Role) -> Sheet:
+    """Show a signal in the view, with its marks."""
     signal, column, axis = review.signals[role], review.column_of(role), review.view.axis
     x, y, samples = review.levels[role][column].between(axis.low, axis.high)
     is_close = axis.span <= BEAT_BY_BEAT_S
-    weight = 1.0 if axis.span <= 20 and role != "msna" else THIN
-    max_gap_s = 2.5 * samples / signal.rate_hz if signal.rate_hz else math.inf
+    weight = 1.0 if axis.span <= _THICK_UP_TO_S and role != "msna" else THIN
+    max_gap_s = _GAP_SAMPLES * samples / signal.rate_hz if signal.rate_hz else math.inf
     curve = Curve(x, y, colours.SIGNAL[role], weight, max_gap=max_gap_s)
     scale = fitted_axis([y if is_close else _bulk(y, 0.2)], _LEAST_SPAN[role])
-    dots: list[Dots] = []
+    dots: list[MarkDots] = []
     if (role == "ecg" or role == "bp") and scale.kind != "bare":
         marks = review.found.marks[role]
-        # Room for the letters.
-        scale = Axis(scale.low, scale.high + 0.16 * scale.span)
-        rows = signal.times_s.searchsorted(marks.time_s).clip(0, len(signal.times_s) - 1)
-        heights = signal.values[rows, column] if is_close else np.full(len(rows), np.inf)
+        scale = Axis(scale.low, scale.high + _LETTER_ROOM_SHARE * scale.span)
+        heights = np.full(len(marks.time_s), np.inf)
+        if is_close:
+            heights = mark_heights(review.study, role, signal, column)
         dots = _dots(review, marks, np.nan_to_num(heights, nan=np.inf, posinf=np.inf), axis)
     note = "No signal" if scale.kind == "bare" else ""
     picture = Picture(axis, scale, [curve], note=note, **_backdrop(review, role, axis, True))
@@ -80,6 +87,7 @@ def waveform(review: Review, role: Role) -> Sheet:
 
 
 def heart_period(review: Review, role: MarkRole, axis: Axis) -> Sheet:
+    """Show the intervals between beats or pulses."""
     marks = review.found.marks[role]
     rows = _in_view(marks.time_s, axis)
     intervals_s = marks.interval_ms / 1000
@@ -94,9 +102,10 @@ def heart_period(review: Review, role: MarkRole, axis: Axis) -> Sheet:
 
 
 def pressures(review: Review, axis: Axis) -> Sheet:
+    """Show systolic and diastolic pressure, pulse by pulse."""
     every, colour = review.history.pulses, colours.SIGNAL["bp"]
     pulses = every[_in_view(every.time_s, axis)]
-    pulses = pulses[pulses.good | pulses.weak | pulses.ectopic]
+    pulses = pulses[pulses.trusted]
     curves = [
         Curve(pulses.time_s, pulses.sbp_mmhg, colour, THIN, max_gap=_PULSE_GAP_S),
         Curve(pulses.time_s, pulses.dbp_mmhg, colours.DIASTOLIC, THIN, max_gap=_PULSE_GAP_S),
@@ -107,48 +116,38 @@ def pressures(review: Review, axis: Axis) -> Sheet:
     return Sheet("Pressure", colour, picture, [("mmHg", colours.MUTED)], dots, not review.signals)
 
 
-def power_trend(review: Review) -> Sheet:
-    picture = _trend(review, {"lf_power": colours.LF, "hf_power": colours.HF}, labelled=True)
-    unit = names.POWER_UNITS[review.series]
-    keys = [("LF", colours.LF), ("HF", colours.HF), (unit, colours.MUTED)]
-    return Sheet(f"{names.SERIES[review.series]} power", colours.TEXT, picture, keys)
+def index_trend(review: Review, describe: Callable[[SeriesName], TrendChart]) -> Sheet:
+    """Show a trend of the chosen series' indices."""
+    chart, table, axis = describe(review.series), review.results.indices, review.view.whole
+    if table is None:
+        return _trend_sheet(review, chart, Picture(axis))
+    labelled = describe is power_chart
+    picture = chart.picture(table, axis, labelled=labelled)
+    if picture.y.kind == "bare" and review.results.has_indices:
+        rows = chart.rows_of(table)
+        own = rows["entropy_reason"][-1:] if chart.status == "entropy_status" else []
+        reason = next(filter(None, (*own, *rows["reason"][-1:])), "")
+        picture = replace(picture, note=f"No values: {reason}" if reason else "No values")
+    elif labelled:
+        scale = replace(picture.y, high=picture.y.high + _LABEL_ROOM_SHARE * picture.y.span)
+        picture = replace(picture, y=scale)
+    return _trend_sheet(review, chart, picture)
 
 
-def ratio_trend(review: Review) -> Sheet:
-    keys = [(names.SERIES[review.series], colours.MUTED)]
-    return Sheet("LF/HF", colours.RATIO, _trend(review, {"lf_hf": colours.RATIO}), keys)
+def declared_trend(review: Review, trend: DeclaredTrend) -> Sheet:
+    """Show a declared measure, as it was when the results were last computed."""
+    chart, axis = declared_chart(trend), review.view.whole
+    columns = review.results.declared.get(trend)
+    return _trend_sheet(review, chart, chart.picture(columns, axis) if columns else Picture(axis))
 
 
-def entropy_trend(review: Review) -> Sheet:
-    picture = _trend(review, {"sampen": colours.ENTROPY}, logarithmic=False)
-    return Sheet("SampEn", colours.ENTROPY, picture, [(names.SERIES[review.series], colours.MUTED)])
-
-
-def _trend(
-    review: Review, lines: dict[str, str], *, logarithmic: bool = True, labelled: bool = False
-) -> Picture:
-    axis, table = review.view.whole, review.results.indices
-    backdrop = _backdrop(review, None, axis, False)
-    if table is None or not (rows := table["series"] == review.series).any():
-        return Picture(axis, note="No values" if review.results.has_indices else "", **backdrop)
-    times_s, statuses = table["time_s"][rows], table["status"][rows]
-    columns = [logarithm(table[name][rows]) if logarithmic else table[name][rows] for name in lines]
-    scale = fitted_axis(columns, 1.5, "log") if logarithmic else fitted_axis(columns, 0.6)
-    if scale.kind == "bare":
-        return Picture(axis, note=f"No values: {table['reason'][rows][-1]}", **backdrop)
-    if labelled:
-        scale = replace(scale, high=scale.high + 0.45 * scale.span)
-    hop_s = review.study.settings.spectrum.hop_s
-    curves = [
-        Curve(times_s, column, colour, max_gap=hop_s + _ROW_GAP_S)
-        for column, colour in zip(columns, lines.values(), strict=True)
-    ]
-    backdrop["shades"] += [
-        Shade(times_s[run][0] - hop_s, times_s[run][-1], colours.MUTED, status * labelled, True)
-        for status in sorted(set(statuses) - {"ok"})
-        for run in runs(statuses == status)
-    ]
-    return Picture(axis, scale, curves, **backdrop)
+def _trend_sheet(review: Review, chart: TrendChart, picture: Picture) -> Sheet:
+    backdrop = _backdrop(review, None, picture.x, False)
+    shades = [*backdrop["shades"], *picture.shades]
+    keys = [(line.label, line.colour) for line in chart.lines] if chart.lines[1:] else []
+    colour = colours.TEXT if keys else chart.lines[0].colour
+    picture = replace(picture, shades=shades, rules=backdrop["rules"])
+    return Sheet(chart.title, colour, picture, [*keys, (chart.unit, colours.MUTED)])
 
 
 class _Backdrop(TypedDict):
@@ -181,7 +180,7 @@ def _backdrop(review: Review, role: Role | None, axis: Axis, labelled: bool) -> 
     }
 
 
-def _dots(review: Review, marks: BeatMarks, heights: Floats, axis: Axis) -> list[Dots]:
+def _dots(review: Review, marks: BeatMarks, heights: Floats, axis: Axis) -> list[MarkDots]:
     """Good marks are left out where they would hide the curve."""
     is_seen = (marks.time_s >= axis.low) & (marks.time_s <= axis.high)
     is_seen &= ~np.isnan(heights)
@@ -192,7 +191,7 @@ def _dots(review: Review, marks: BeatMarks, heights: Floats, axis: Axis) -> list
     kinds["doubtful"] = (is_artefact | kinds["good"]) & is_odd
     kinds["good"] &= ~is_odd & (is_seen.sum() <= _MOST_GOOD_DOTS)
     return [
-        Dots(marks.time_s[flags & is_seen], heights[flags & is_seen], *LOOKS[word])
+        MarkDots(marks.time_s[flags & is_seen], heights[flags & is_seen], *LOOKS[word])
         for word, flags in kinds.items()
     ]
 

@@ -13,8 +13,9 @@ from ...format import colours, names
 from ...format.wording import clock, fixed, one_line
 from ...plots.axes import Axis
 from ...plots.picture import Curve, Picture
+from ...plots.trends import THIN
 from .review import Review
-from .sheets import LOOKS, THIN
+from .sheets import LOOKS
 
 _PULSES_EACH_SIDE = 12
 _LONGEST_ENTRY = 200
@@ -22,6 +23,8 @@ _LONGEST_ENTRY = 200
 
 @dataclass(frozen=True)
 class ListEntry:
+    """A line of a list, and the moment that it leads to."""
+
     time_s: float
     text: str
     colour: str = colours.TEXT
@@ -67,10 +70,12 @@ def _shape_colour(quality: str) -> str:
 
 
 def alert_name(name: str) -> str:
+    """Name an alert for a reader."""
     return next((title for key, title in names.ALERTS.items() if key == name), name)
 
 
 def events(review: Review) -> list[ListEntry]:
+    """List the markers and alerts by time."""
     entries = [
         ListEntry(marker.time_s, one_line(marker.label)[:_LONGEST_ENTRY], marker=marker)
         for marker in review.history.markers
@@ -86,12 +91,13 @@ def events(review: Review) -> list[ListEntry]:
 
 
 def findings(review: Review) -> list[ListEntry]:
+    """List the findings, the leading one first."""
     found = review.results.summary.findings if review.results.summary else ()
     return [ListEntry(finding.time_s, f"{finding.title}. {finding.detail}") for finding in found]
 
 
 def edits(review: Review) -> list[ListEntry]:
-    """The newest first."""
+    """List the edits, the newest first."""
     return [
         ListEntry(
             edit.chosen_s if isinstance(edit, TemplateEdit) else extent_s(edit)[0],

@@ -11,15 +11,18 @@ _HOW_TO_SELECT = "Click a beat, a pulse or a marker. Drag with Shift to select a
 
 
 def fine_clock(time_s: float, decimals: int) -> str:
+    """Write a time with parts of a second."""
     seconds, fraction = divmod(round(max(time_s, 0.0) * 10**decimals), 10**decimals)
     return f"{clock(seconds)}.{fraction:0{decimals}}" if decimals else clock(seconds)
 
 
 def title(review: Review) -> str:
+    """Name the study."""
     return one_line(review.study.settings.subject.code or review.draft.folder.resolve().name)
 
 
 def subtitle(review: Review) -> str:
+    """Say what kind of test it was."""
     stored = review.study.stored
     parts = [f"Protocol {review.study.settings.protocol.name}", fine_clock(stored.duration_s, 0)]
     parts += ["interrupted"] if stored.manifest.duration_s is None else []
@@ -28,6 +31,7 @@ def subtitle(review: Review) -> str:
 
 
 def saving(review: Review) -> str:
+    """Say whether the edits are saved and the report is written."""
     edits = review.study.edits
     count = {0: "No edits", 1: "1 edit"}.get(len(edits), f"{len(edits)} edits")
     if review.draft.problem:
@@ -40,6 +44,7 @@ def saving(review: Review) -> str:
 
 
 def unwritten(review: Review) -> str:
+    """Say what could not be written; empty where all is well."""
     if review.draft.problem:
         return f"Your edits are NOT saved. {review.draft.problem}"
     return review.reports.problem and f"The report is NOT written. {review.reports.problem}"
@@ -52,6 +57,7 @@ def trouble(review: Review) -> str:
 
 
 def doubts(review: Review) -> str:
+    """Count the doubtful places, and say which is selected."""
     numbers = review.found.doubt_numbers
     if isinstance(review.selection, BeatMark) and review.selection in numbers:
         return f"Doubtful {numbers[review.selection] + 1} of {len(numbers)}"
@@ -59,6 +65,7 @@ def doubts(review: Review) -> str:
 
 
 def selection(review: Review) -> str:
+    """Describe what is selected."""
     match review.selection:
         case BeatMark() as mark:
             return _mark(review, mark)
@@ -74,6 +81,7 @@ def selection(review: Review) -> str:
 
 
 def marker_effect(review: Review, old: Marker | None, new: Marker) -> str:
+    """Say which phase a marker would start."""
     others = [marker for marker in review.history.markers if marker != old]
     phases = phases_from([*others, new], review.study.settings.protocol)
     started = [phase.name for phase in phases[1:] if phase.start_s == new.time_s]
