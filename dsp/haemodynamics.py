@@ -78,7 +78,7 @@ class EstimateTracker:
 
     def _baseline_span(self, history: History) -> Span:
         begun = [phase for phase in history.phases if phase.start_s <= history.now_s]
-        if tilts := tilts_of(begun, self._settings):
+        if tilts := tilts_of(begun, self._settings, history.markers):
             return tilts[-1].baseline
         return baseline_before(
             history.now_s // _BASELINE_STEP_S * _BASELINE_STEP_S, 0.0, self._settings

@@ -12,6 +12,7 @@ MAX_BLOCKS = 2000
 """How often one recording may have been stopped and started."""
 MAX_MARKERS = 100_000
 MAX_MARKER_CHARACTERS = 10_000
+MAX_SHEET_ROWS = 2**20
 MAX_EXPANSION = 200
 """How many times its own size a compressed file may unpack to. Real signals stay under 30."""
 
@@ -95,4 +96,13 @@ def check_marker(label: str, what: str = "A marker") -> None:
         raise TiltwatchError(
             f"{what} has {len(label):,} characters, and the limit is {MAX_MARKER_CHARACTERS:,}. "
             "Shorten it."
+        )
+
+
+def check_sheet_rows(count: int, what: str) -> None:
+    """Refuse a sheet with more rows than Excel allows."""
+    if count > MAX_SHEET_ROWS:
+        raise TiltwatchError(
+            f"{what} has a sheet of over {MAX_SHEET_ROWS:,} rows, which is the limit. "
+            "Save it as CSV or text."
         )

@@ -33,6 +33,7 @@ BEAT_TABLE_CHANNELS = (
     Channel("sbp", "mmHg"),
     Channel("dbp", "mmHg"),
     Channel("map", "mmHg"),
+    Channel("calibration"),
 )
 """A stream of kind BEAT_TABLE has rate 0 and one row a beat, stamped at the end of its interval.
 

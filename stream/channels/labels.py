@@ -233,3 +233,18 @@ def provenance(headers: Iterable[StreamHeader]) -> Provenance:
         return "simulated"
     replayed = any(source.startswith((REPLAY_SOURCE, OWN_REPLAY_SOURCE)) for source in sources)
     return "replay" if replayed else "patient"
+
+
+def is_calibration_flag(channel: Channel) -> bool:
+    """Tell whether a channel is not 0 while a finger cuff calibrates, as a Finapres NOVA's is."""
+    return re.fullmatch(r"physiocal(active)?(bool)?", compact(channel.label)) is not None
+
+
+def misfit(channel: Channel, role: Role) -> bool:
+    """Tell whether a channel's label says that it is something else than this role's signal."""
+    fit = channel_fit(channel)
+    if fit is not None:
+        return fit.role != role and not fit.hinted
+    # A capnogram, a thermistor or a belt's accelerometer does show the breathing.
+    foreign = role != "resp" and _has(_FOREIGN["bp"], words_of(channel.label) - set("sdm"))
+    return foreign or _is_derived(channel)

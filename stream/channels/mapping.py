@@ -1,6 +1,7 @@
 """Gives each role its channel, from the user's settings or else from labels, types and units."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -24,7 +25,9 @@ from .labels import (
     FILE_SIGNALS,
     RESULTS_SOURCE,
     compact,
+    is_calibration_flag,
     is_waveform_stream,
+    misfit,
     provenance,
     stream_fits,
 )
@@ -90,7 +93,7 @@ def _wire(headers: Sequence[StreamHeader], signals: _Signals) -> Wiring:
 
 
 def wire_recording(recording: Recording, signals: _Signals) -> Wiring:
-    """As `wire`, and refuse a pressure without a unit whose values cannot be in mmHg."""
+    """As `wire`, and refuse a pressure whose values cannot be in mmHg."""
     tracks = {track.header.name: track for track in recording.tracks if len(track.stamps_s)}
     wiring = wire([_noting_empty(track) for track in tracks.values()], signals)
     pressure = next((item for item in wiring.inputs if item.role == "bp"), None)
@@ -98,13 +101,15 @@ def wire_recording(recording: Recording, signals: _Signals) -> Wiring:
     if pressure is None or stated.gain is not None or stated.unit is not None:
         return wiring
     track, column = tracks[pressure.stream], pressure.columns[0]
-    if units.is_unstated(track.header.channels[column].unit):
-        level = units.implausible_pressure(track.values[:, column], pressure.gain, pressure.offset)
-        if level is not None:
-            raise TiltwatchError(
-                f'The pressure channel "{pressure.labels[0]}" states no unit and peaks near '
-                f"{level:.3g}, which is no arterial pressure in mmHg. {_GAIN_REMEDY}"
-            )
+    unit, values = track.header.channels[column].unit, track.values[:, column]
+    level = units.implausible_pressure(values, pressure.gain, pressure.offset)
+    # A line that is open or was never connected has a true unit, and no pulse.
+    if level is not None and (units.is_unstated(unit) or units.pulsates(values)):
+        claim = "states no unit and" if units.is_unstated(unit) else f"states {unit}, but"
+        raise TiltwatchError(
+            f'The pressure channel "{pressure.labels[0]}" {claim} peaks near '
+            f"{level:.3g}, which is no arterial pressure in mmHg. {_GAIN_REMEDY}"
+        )
     return wiring
 
 
@@ -120,9 +125,9 @@ def describe(wiring: Wiring) -> list[str]:
 
 
 def unused_signals(headers: Sequence[StreamHeader], signals: _Signals) -> list[str]:
-    """One line for each channel that fits a role, but is left out for its low rate."""
+    """Warn of each channel that is too slow to be used, or named for a role that it misfits."""
     streams = [header for header in headers if is_waveform_stream(header)]
-    return [
+    return _misfits(streams, signals) + [
         _too_slow(role, choice, choice.header.rate_hz)
         for role in ROLES
         if (settings := signals.get(role, SignalSettings())).channel is None
@@ -135,6 +140,20 @@ _GAIN_REMEDY = (
     "Give the mmHg for each unit with --bp-gain (the setting [bp] gain; often 100 for volts), "
     "name its unit with --bp-unit, or leave it out with --bp none."
 )
+
+
+def _misfits(streams: Sequence[StreamHeader], signals: _Signals) -> list[str]:
+    warnings = []
+    for role, signal in signals.items():
+        if signal.channel is not None and not _is_left_out(signal):
+            with suppress(TiltwatchError):
+                choice = named_choice(streams, role, signal.channel)
+                if misfit(choice.header.channels[choice.columns[0]], role):
+                    warnings.append(
+                        f'--{role} names "{choice.labels[0]}", whose label says that it is no '
+                        f"{ROLE_NAMES[role]} waveform. It is used as one all the same."
+                    )
+    return warnings
 
 
 def _noting_empty(track: Track) -> StreamHeader:
@@ -238,6 +257,7 @@ def _signal_input(
     limits.check_channels(len(choice.header.channels), f'The stream "{choice.header.name}"')
     channel = choice.header.channels[choice.columns[0]]
     gain, unit = _conversion(role, choice, settings.unit or channel.unit, settings.gain)
+    flags = [at for at, one in enumerate(choice.header.channels) if is_calibration_flag(one)]
     return SignalInput(
         role=role,
         stream=choice.header.name,
@@ -248,6 +268,7 @@ def _signal_input(
         offset=settings.offset,
         delay_s=settings.delay_s,
         rate_hz=rate_hz,
+        calibration_column=next(iter(flags), None) if role == "bp" else None,
     )
 
 

@@ -45,6 +45,7 @@ _UNSTATED = {"", "*", "-", "?", "na", "n/a", "none", "unknown", "nu", "au", "arb
 
 # Bounds on the systolic level, wide enough for shock and crisis, that exclude volts and kPa.
 _PLAUSIBLE_SYSTOLIC_MMHG = (32.0, 400.0)
+_DIASTOLIC_SHARES = (0.35, 0.8)
 
 
 def spelled(unit: str) -> str:
@@ -81,6 +82,12 @@ def implausible_pressure(values: Samples, gain: float = 1.0, offset: float = 0.0
     level = float(np.percentile(finite, 95)) * gain + offset
     lowest, highest = _PLAUSIBLE_SYSTOLIC_MMHG
     return None if lowest <= level <= highest else level
+
+
+def pulsates(values: Samples) -> bool:
+    """Tell whether a waveform swings about its level as an arterial pressure does, in any unit."""
+    low, high = np.nanpercentile(values, [5, 95])
+    return bool(_DIASTOLIC_SHARES[0] * high < low < _DIASTOLIC_SHARES[1] * high)
 
 
 def _look_up(factors: dict[str, float], unit: str) -> float | None:

@@ -78,6 +78,8 @@ class SignalInput:
     delay_s: float = 0.0
     rate_hz: float | None = None
     """In place of the rate that the stream declares."""
+    calibration_column: int | None = None
+    """Of a flag in the same stream, which is not 0 while the cuff calibrates."""
 
 
 @dataclass(frozen=True)

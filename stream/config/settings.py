@@ -16,7 +16,7 @@ from ...dsp.records import Role
 from ...dsp.respiration.settings import BreathSettings
 from ...dsp.rhythm.settings import RhythmSettings
 from ...dsp.spectral.settings import SpectrumSettings
-from ...dsp.tilt.protocol import PROTOCOLS, Protocol
+from ...dsp.tilt.protocol import DEFAULT_PROTOCOL, Protocol
 from ...dsp.tilt.settings import FindingSettings
 from ..channels.wiring import ExtraSettings, SignalSettings
 
@@ -74,7 +74,7 @@ class Settings:
     manoeuvres: ManoeuvreSettings = field(default_factory=ManoeuvreSettings)
     subject: SubjectSettings = field(default_factory=SubjectSettings)
     output: OutputSettings = field(default_factory=OutputSettings)
-    protocol: Protocol = PROTOCOLS["rest-tilt"]
+    protocol: Protocol = DEFAULT_PROTOCOL
 
     @property
     def signals(self) -> Mapping[Role, SignalSettings]:

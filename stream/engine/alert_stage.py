@@ -19,7 +19,7 @@ from ...dsp.records import (
     SignalChange,
 )
 from ...dsp.rhythm.tracker import RhythmTracker
-from ...dsp.tilt.protocol import phases_from
+from ...dsp.tilt.protocol import phases_from, unclear_posture_markers
 from ...dsp.vitals.cross_check import SilentLead
 from ..config.settings import Settings
 from .cuff_stage import CuffStage
@@ -88,8 +88,7 @@ class AlertStage:
                 yield record
             case Mark(time_s, label):
                 self._markers.append(Marker(time_s, label))
-                if objection := self._cuff.objection(self._markers[-1]):
-                    self._guard.warn(now_s, objection)
+                self._warn_of(self._markers[-1], now_s)
                 yield self._follow_markers(now_s)
             case Unmark(time_s, label):
                 if Marker(time_s, label) in self._markers:
@@ -107,6 +106,16 @@ class AlertStage:
     def finish(self, now_s: float) -> Iterator[Output]:
         """Give the beats that are still held at the end of the test."""
         return self._pass_on(self._guard.run("the rhythm", now_s, self._rhythm.finish), now_s)
+
+    def _warn_of(self, marker: Marker, now_s: float) -> None:
+        if objection := self._cuff.objection(marker):
+            self._guard.warn(now_s, objection)
+        elif unclear_posture_markers([marker], self._protocol):
+            self._guard.warn(
+                now_s,
+                f'"{marker.label[:60]}" speaks of posture but is not understood, so it changes no '
+                "phase. Mark tilt-up or tilt-down if the posture changed",
+            )
 
     def _follow_markers(self, now_s: float) -> Timeline:
         before = self._cuff.present

@@ -13,6 +13,7 @@ from ...dsp.history import Analysis, History
 from ...dsp.indices.phases import phase_indices
 from ...dsp.indices.rows import IndexRow, SurrogateRow
 from ...dsp.indices.tracker import IndexTracker, SurrogateTracker, index_reach_s
+from ...dsp.manoeuvres.tracker import ManoeuvreTracker, score_manoeuvres
 from ...dsp.ramps.detection import RampTracker, all_ramps
 from ...dsp.ramps.phases import phase_ramps
 from ...dsp.ramps.rows import Ramp
@@ -114,6 +115,13 @@ ANALYSES = [
         lambda settings: EstimateTracker(settings.findings),
         EstimateRow,
         _reach_with_baseline(lambda settings: settings.findings.baseline_s + 2 * WINDOW_S),
+    ),
+    AnalysisSpec(
+        "manoeuvres",
+        lambda settings: ManoeuvreTracker(settings.manoeuvres, settings.subject.age_years),
+        per_test=lambda history, settings: score_manoeuvres(
+            history, settings.manoeuvres, settings.subject.age_years
+        ),
     ),
     AnalysisSpec(
         "findings",

@@ -127,7 +127,9 @@ class Engine:
         for item in self._inputs:
             if item.source.stream == stretch.stream:
                 trace = trace_of(stretch, item.source)
-                found = item.process(trace, stretch.rate_hz, stretch.after_break)
+                found = item.process(
+                    item.mask_calibrations(trace, stretch), stretch.rate_hz, stretch.after_break
+                )
                 yield from self._schedule(item.source.role, found)
                 if self._traces:
                     yield trace

@@ -20,6 +20,7 @@ from .outputs import Trace
 
 _SILENCE_S = 0.25
 _LATE_START_S = 2.0
+_FLAG_SLACK_S = 0.3
 _PULSE_LAG_S = 0.2
 _UNEXPLAINED_S = 0.3
 _LONGEST_UNTIMED_INTERVAL_S = 2.0
@@ -60,7 +61,18 @@ class WaveformInput:
         self._detector: Detector | None = None
         self._rate_hz = math.nan
         self._detected_state: SignalState = "ok"
-        self._lost = False
+        self._lost = self._is_flagged = False
+        self._flagged_s: list[float] = []
+
+    def mask_calibrations(self, trace: Trace, stretch: Stretch) -> Trace:
+        """Take out the samples that the device itself flags as a calibration."""
+        if self.source.calibration_column is None:
+            return trace
+        flagged = stretch.values[:, self.source.calibration_column] > 0
+        starts = flagged & ~np.append(self._is_flagged, flagged[:-1])
+        self._flagged_s = [*self._flagged_s[-1:], *trace.times_s[starts].tolist()]
+        self._is_flagged = bool(flagged[-1])
+        return replace(trace, values=np.where(flagged[:, None], np.nan, trace.values))
 
     def process(self, trace: Trace, rate_hz: float, after_break: bool) -> list[Detection]:
         """Take the next samples. A signal for which no detector can be built is `unusable`."""
@@ -106,7 +118,13 @@ class WaveformInput:
         values = trace.values if trace.values.shape[1] > 1 else trace.values[:, 0]
         first_s = float(trace.times_s[0])
         found = self._guard.run(self._part, first_s, self._detector.process, trace.times_s, values)
-        return [item for item in found if self._passes(item)]
+        return [item for item in map(self._explained, found) if self._passes(item)]
+
+    def _explained(self, item: Detection) -> Detection:
+        if isinstance(item, SignalChange) and item.state == "lost":
+            flagged = any(abs(item.time_s - at_s) < _FLAG_SLACK_S for at_s in self._flagged_s)
+            return replace(item, state="calibration") if flagged else item
+        return item
 
     def _passes(self, item: Detection) -> bool:
         """While no samples arrive, `lost` stands above whatever state the detector sees."""
@@ -132,7 +150,7 @@ class BeatTableInput:
             role for role, label in self._labels.items() if label in self._columns
         )
         self.latest_s = -math.inf
-        self._lost: set[Role] = set()
+        self._states: dict[Role, SignalState] = {}
 
     def process(self, stretch: Stretch) -> list[Detection]:
         """Give the beats, pulses and holes of the next rows."""
@@ -145,22 +163,24 @@ class BeatTableInput:
 
     def _row(self, time_s: float, row: dict[str, float]) -> Iterator[Detection]:
         rr_ms, sbp_mmhg = row.get("rr", math.nan), row.get("sbp", math.nan)
+        calibrating = row.get("calibration", 0.0) > 0
         # Time that the interval does not account for is a hole in the table, never a pause.
         explained_s = rr_ms / 1000 + _UNEXPLAINED_S if rr_ms > 0 else _LONGEST_UNTIMED_INTERVAL_S
         if explained_s < time_s - self.latest_s < math.inf:
             for role in sorted(self.roles):
-                yield from self._change(role, self.latest_s + _UNEXPLAINED_S, lost=True)
+                yield from self._change(role, self.latest_s + _UNEXPLAINED_S, "lost")
         if "ecg" in self.roles:
-            yield from self._change("ecg", time_s, lost=False)
+            yield from self._change("ecg", time_s, "ok")
             yield Beat(time_s, rr_ms if rr_ms > 0 else math.nan, "good", time_s)
         if "bp" in self.roles:
-            yield from self._change("bp", time_s, lost=not sbp_mmhg > 0)
-        if sbp_mmhg > 0:
+            state: SignalState = "ok" if sbp_mmhg > 0 else "lost"
+            yield from self._change("bp", time_s, "calibration" if calibrating else state)
+        if sbp_mmhg > 0 and not calibrating:
             peak_s = time_s + (_PULSE_LAG_S if "ecg" in self.roles else 0.0)
             dbp_mmhg, map_mmhg = row.get("dbp", math.nan), row.get("map", math.nan)
             yield Pulse(peak_s, sbp_mmhg, dbp_mmhg, map_mmhg, "good", peak_s)
 
-    def _change(self, role: Role, time_s: float, lost: bool) -> Iterator[SignalChange]:
-        if lost != (role in self._lost):
-            self._lost ^= {role}
-            yield SignalChange(time_s, role, "lost" if lost else "ok", time_s)
+    def _change(self, role: Role, time_s: float, state: SignalState) -> Iterator[SignalChange]:
+        if state != self._states.get(role, "ok"):
+            self._states[role] = state
+            yield SignalChange(time_s, role, state, time_s)

@@ -20,7 +20,7 @@ JOIN_GAP_S = 1.0
 """Stands for a break of unknown length, so that no interval is measured across it."""
 
 _LONGEST_BREAK_S = 3 * 3600.0
-_FARTHEST_MARKER_S = 3600.0
+_EARLIEST_MARKER_S, _SOON_BEFORE_S, _LATEST_MARKER_S = 3600.0, 120.0, 5.0
 _UNPRINTABLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0b-\x1f\x7f]")
 
 
@@ -62,6 +62,22 @@ def tracks_of(signals: Iterable[FileSignal]) -> tuple[Track, ...]:
         else:
             groups.append([signal])
     return tuple(_track(group) for group in groups)
+
+
+def side_tracks(
+    times_s: Floats, columns: Sequence[tuple[Channel, Floats]], beside: Sequence[Track] = ()
+) -> tuple[Track, ...]:
+    """Give a track of values that come with each beat, such as stroke volume, if there are any.
+
+    It is cut to the tracks that it stands `beside`, so that it moves neither start nor end.
+    """
+    ends_s = [track.stamps_s[at] for track in beside if len(track.stamps_s) for at in (0, -1)]
+    rows = (times_s >= min(ends_s, default=-np.inf)) & (times_s <= max(ends_s, default=np.inf))
+    if not (columns and rows.any()):
+        return ()
+    channels, values = zip(*columns, strict=True)
+    header = StreamHeader("values of each beat", FILE_SIGNALS, 0.0, channels)
+    return (Track(header, np.column_stack(values)[rows], times_s[rows]),)
 
 
 def join_blocks(blocks: Sequence[SignalBlock]) -> Recording:
@@ -187,12 +203,18 @@ def _placed(
     """A marker from just before the first sample still says which phase the test starts in."""
     timed = [(marker.time_s - origin_s, _cleaned(marker.label)) for marker in markers]
     timed = [(time_s, label) for time_s, label in timed if label]
-    near = [item for item in timed if -_FARTHEST_MARKER_S < item[0] < span_s + _FARTHEST_MARKER_S]
+    near = [item for item in timed if -_EARLIEST_MARKER_S < item[0] < span_s + _LATEST_MARKER_S]
     near.sort(key=lambda item: item[0])
+    if near and near[-1][0] < -_SOON_BEFORE_S:  # All of them are early, so their clock differs.
+        near = []
     notes = []
     if far := len(timed) - len(near):
         notes.append(
             f"{far:,} markers have no time near the signals and were left out. "
             "Add those that you need with --mark."
         )
+    if early := sum(time_s < -_LATEST_MARKER_S for time_s, _ in near):
+        notes.append(f"{early:,} markers from before the first sample were put at it.")
+    if late := sum(time_s > span_s for time_s, _ in near):
+        notes.append(f"{late:,} markers lie just after the last sample, where they start nothing.")
     return tuple(Marker(round(max(time_s, 0.0), 6), label) for time_s, label in near), notes

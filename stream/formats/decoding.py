@@ -19,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_PADDING = re.compile(r'(?:(?<=[^\d\0.,-])\0++|(?<!\0)\0)(?=[,;|\t "]|$)')
 _STRAY = re.compile("[\udc80-\udcff]")
 _PROBE = 4096
 _GUESS_BYTES = 2**22
@@ -62,17 +63,35 @@ def decode_file(path: Path, encoding: str | None = None) -> Decoded:
         )
     # A crash leaves zeros at the end of a file, and old programs a Ctrl-Z.
     text = _decode(data, encoding, path).lstrip("\ufeff").rstrip("\x00\x1a")
-    if _CONTROL.search(text, 0, _PROBE):
+    if not _is_text(text[:_PROBE]):
         raise TiltwatchError(f"{path} is not text: it holds binary data.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return Decoded(text, tuple(notes))
+    return Decoded(_without_zeros(text, notes), tuple(notes))
 
 
 def is_text(head: bytes) -> bool:
     """Whether the first bytes of a file could be text in any encoding."""
     text = head.decode(_unicode_encoding(head) or "latin-1", errors="replace").rstrip("\x00\x1a")
-    return bool(text) and not _CONTROL.search(text)
+    return bool(text) and _is_text(text)
+
+
+def _is_text(head: str) -> bool:
+    """Zero bytes may stand among lines of text, where a program padded a cell or crashed."""
+    has_lines = re.search(r"\d[^\0]*[\n\r]", head) is not None
+    return not _CONTROL.search(head.replace("\0", "") if has_lines else head)
+
+
+def _without_zeros(text: str, notes: list[str]) -> str:
+    """Zeros after a cell only pad it. Anywhere else they stand for what was lost."""
+    if "\0" not in text:
+        return text
+    first = text.count("\n", 0, text.index("\0")) + 1
+    lines = [_PADDING.sub("", line) if "\0" in line else line for line in text.split("\n")]
+    damaged = sum("\0" in line for line in lines)
+    fate = f"{damaged:,} lines that they damage were left out" if damaged else "they were skipped"
+    notes.append(f"The file holds zero bytes, from line {first:,}; {fate}.")
+    return "\n".join("" if "\0" in line else line for line in lines)
 
 
 def decode_label(data: bytes) -> str:

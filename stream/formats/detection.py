@@ -9,10 +9,12 @@ from .. import limits
 from ..errors import TiltwatchError
 from .decoding import GZIP_MAGIC, is_text
 from .edf import BDF_MAGIC
+from .task_force import BEAT_FILE
 from .text import bids
+from .workbook import ZIP_MAGIC
 from .xdf_chunks import MAGIC as XDF_MAGIC
 
-Format: TypeAlias = Literal["WFDB", "XDF", "EDF", "BIOPAC", "MATLAB", "text"]
+Format: TypeAlias = Literal["WFDB", "XDF", "EDF", "BIOPAC", "MATLAB", "Excel", "text"]
 
 FORMATS_BY_SUFFIX: dict[str, Format] = {
     ".hea": "WFDB",
@@ -21,6 +23,8 @@ FORMATS_BY_SUFFIX: dict[str, Format] = {
     ".bdf": "EDF",
     ".acq": "BIOPAC",
     ".mat": "MATLAB",
+    ".xlsx": "Excel",
+    ".xlsm": "Excel",
     ".csv": "text",
     ".tsv": "text",
     ".txt": "text",
@@ -33,18 +37,18 @@ _TEXT_SUFFIXES = {".csv", ".tsv", ".txt", ".asc", ".dat", ".gz", ".prn", ""}
 _EDF = re.compile(rb"0 {7}.{160}\d\d.\d\d.(\d\d|yy)\d\d.\d\d.\d\d", re.DOTALL)
 # The second field is the revision of the file: little-endian from Windows, big-endian later.
 _BIOPAC = re.compile(rb"..([\x1e-\xff]\0\0\0...\0|\0\0\0[\x1e-\xff]\0)", re.DOTALL)
-_MATLAB = re.compile(rb"MATLAB 5|[\0-\x35]\0\0\0.{8}\0{4}[\2-\x40]\0\0\0[A-Za-z]\w*\0", re.DOTALL)
+_MATLAB = re.compile(
+    rb"MATLAB [57]|[\0-\x35]\0\0\0.{8}\0{4}[\2-\x40]\0\0\0[A-Za-z]\w*\0", re.DOTALL
+)
 _WFDB = re.compile(rb"(?:\s*+#.*\n)*+\s*+[-\w]+(/\d+)? +\d+(?![\d.,]).*")
 _WFDB_SIGNAL = re.compile(rb"^[-\w]+\.(dat|mat) +\d+", re.MULTILINE)
 _SAVE_AS_TEXT = "Save or export it as CSV or text."
 _FOREIGN = {
-    b"PK\x03\x04": f"an Excel workbook or another zip archive. Unpack an archive. {_SAVE_AS_TEXT}",
     b"\xd0\xcf\x11\xe0": f"an old Excel or Word file. {_SAVE_AS_TEXT}",
     b"%PDF": "a PDF document, which holds no samples. Export the signals from the device.",
     b"\x89PNG": "a picture, which holds no samples. Export the signals from the device.",
     b"\xff\xd8\xff": "a picture, which holds no samples. Export the signals from the device.",
     b"\x89HDF": f"an HDF5 file. {_SAVE_AS_TEXT}",
-    b"MATLAB 7.3": "a MATLAB 7.3 file. Save it again with -v7.",
     b"{\\rtf": "formatted text (RTF). Save it as plain text.",
 }
 
@@ -81,6 +85,8 @@ def detect(path: Path) -> tuple[Format, Path]:
         return "WFDB", header
     if _MATLAB.match(head):
         return "MATLAB", path
+    if head.startswith(ZIP_MAGIC):
+        return "Excel", path
     _refuse_foreign(path, head)
     if head.startswith(GZIP_MAGIC) or is_text(head):
         return "text", path
@@ -146,17 +152,22 @@ def _unknown(path: Path) -> str:
             f"{path} is named like {FORMATS_BY_SUFFIX[suffix]}, but does not start like it or like "
             "any format that tiltwatch reads: it is damaged or cut short. Copy or export it again."
         )
-    return f"{path} is not WFDB, EDF, BDF, XDF, BIOPAC, a LabChart export or text. {_SAVE_AS_TEXT}"
+    return f"{path} is not WFDB, EDF, BDF, XDF, BIOPAC, MATLAB, Excel or text. {_SAVE_AS_TEXT}"
 
 
 def _in_folder(folder: Path) -> Path | list[Path]:
     files = sorted(one for one in folder.iterdir() if one.is_file() and one.name[0] not in ".~")
     whole = [one for one in files if FORMATS_BY_SUFFIX.get(one.suffix.lower(), "text") != "text"]
     whole = [one for one in whole if one.suffix != ".mat" or one.with_suffix(".hea") not in whole]
+    # Beside other files, a workbook is more likely somebody's notes.
+    whole = [one for one in whole if FORMATS_BY_SUFFIX[one.suffix.lower()] != "Excel"]
     if (folder / bids.DESCRIPTION).exists():
         whole = sorted(filter(bids.is_physio, folder.glob("sub-*/**/*physio.tsv*")))
     whole = _without_segments(whole or list(filter(bids.is_physio, files)))
+    whole = whole or [one for one in files if BEAT_FILE.fullmatch(one.name)]
     texts = [one for one in files if one.suffix.lower() in _TEXT_SUFFIXES]
+    if not (whole or texts):
+        whole = [one for one in files if FORMATS_BY_SUFFIX.get(one.suffix.lower()) == "Excel"]
     if len(whole) > 1:
         names = _listed([one.name for one in whole])
         raise TiltwatchError(f"{folder} holds {len(whole)} recordings ({names}). Name one of them.")

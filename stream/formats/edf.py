@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...dsp.records import Floats, Marker, Quality
 from .. import limits
@@ -55,6 +56,8 @@ def read_edf(path: Path) -> Recording:
             for calibrated in [_is_calibrated(one.digital_range, one.physical_range)]
             if one.samples_per_data_record
         ]
+        for status in (one for one in sampled if is_bdf and one.label.strip() == "Status"):
+            markers += _triggers(status.digital, status.sampling_frequency, starts_s)
     cut = f"The file is cut short: it holds {len(records):,} of its {stated:,} records."
     return Recording(tracks_of(signals), tuple(markers), (cut,) if len(records) < stated else ())
 
@@ -89,6 +92,17 @@ def _annotations(records: list[memoryview], spans: list[slice]) -> tuple[Floats,
         starts_s.append(lists[0][0] if lists else np.nan)
         markers += [Marker(time_s, text) for time_s, texts in lists for text in texts if text]
     return np.array(starts_s), [one for one in markers if not _BEAT.fullmatch(one.label)]
+
+
+def _triggers(status: NDArray[np.integer[Any]], rate_hz: float, starts_s: Floats) -> list[Marker]:
+    """BioSemi keeps trigger codes in the lower 16 bits. A line that is always high is unused."""
+    codes = status.astype(np.int64) & 0xFFFF
+    codes &= ~np.bitwise_and.reduce(codes)
+    rows = np.flatnonzero((np.diff(codes, prepend=codes[0]) != 0) & (codes != 0))
+    limits.check_marker_count(len(rows), "The Status channel")
+    records, samples = np.divmod(rows, len(codes) // len(starts_s))
+    times_s = starts_s[records] + samples / rate_hz
+    return list(map(Marker, times_s.tolist(), map(str, codes[rows].tolist())))
 
 
 def _annotation_lists(data: bytes) -> Iterator[tuple[float, list[str]]]:

@@ -1,54 +1,41 @@
 """Reads what LabChart exports for MATLAB."""
 
 import math
-from pathlib import Path
-from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...dsp.records import Marker
 from .. import limits
 from ..errors import TiltwatchError
 from ..recording import Channel, Recording
 from .assembly import FileSignal, SignalBlock, even_signal, join_blocks
-from .library import reading
-
-_Variables: TypeAlias = dict[str, NDArray[Any]]
+from .matlab import Variables
 
 _NEEDED = {"data", "datastart", "dataend", "samplerate", "titles"}
-_OPTIONAL = {
+VARIABLES = _NEEDED | {
     *("unittext", "unittextmap", "firstsampleoffset", "scaleunits", "scaleoffset"),
     *("blocktimes", "tickrate", "com", "comtext"),
 }
 _DAY_S = 86400.0
 
 
-def read_labchart_mat(path: Path) -> Recording:
+def read_labchart_mat(variables: Variables, what: str) -> Recording:
     """Read the blocks, channels and comments of LabChart's MATLAB export."""
-    with reading(path, "a MATLAB file"):
-        from scipy.io import loadmat, whosmat
-
-        shapes = {name: shape for name, shape, _ in whosmat(str(path), appendmat=False)}
-        if not shapes.keys() >= _NEEDED:
-            raise TiltwatchError(
-                f"{path} is a MATLAB file, but is cut short, or is neither a LabChart export (with "
-                "data, datastart, dataend, samplerate and titles) nor beside its WFDB header. "
-                "Save the signals as columns of text."
-            )
-        limits.check_values(sum(math.prod(shape) for shape in shapes.values()), str(path))
-        limits.check_blocks(shapes["datastart"][1], str(path))
-        limits.check_channels(shapes["datastart"][0], str(path))
-        variables: _Variables = loadmat(
-            str(path), appendmat=False, variable_names=sorted(_NEEDED | _OPTIONAL)
+    if not variables.keys() >= _NEEDED:
+        raise TiltwatchError(
+            f"{what} is a MATLAB file, but is cut short, or is neither a LabChart export (with "
+            "data, datastart, dataend, samplerate and titles), nor a Task Force Monitor's (with "
+            "IV), nor beside its WFDB header. Save the signals as columns of text."
         )
-        lengths = np.maximum(variables["dataend"] - variables["datastart"], 0)
-        if lengths.sum() > variables["data"].size:
-            raise ValueError("its channels hold more samples than its data")
-        return join_blocks([_block(variables, index) for index in range(lengths.shape[1])])
+    limits.check_blocks(variables["datastart"].shape[1], what)
+    limits.check_channels(variables["datastart"].shape[0], what)
+    lengths = np.maximum(variables["dataend"] - variables["datastart"], 0)
+    if lengths.sum() > variables["data"].size:
+        raise ValueError("its channels hold more samples than its data")
+    return join_blocks([_block(variables, index) for index in range(lengths.shape[1])])
 
 
-def _block(variables: _Variables, block: int) -> SignalBlock:
+def _block(variables: Variables, block: int) -> SignalBlock:
     """An empty channel starts at -1."""
     filled = np.flatnonzero(variables["datastart"][:, block] >= 1).tolist()
     signals = [_signal(variables, channel, block) for channel in filled]
@@ -56,7 +43,7 @@ def _block(variables: _Variables, block: int) -> SignalBlock:
     return SignalBlock(signals, _comments(variables, block), day * _DAY_S)
 
 
-def _signal(variables: _Variables, channel: int, block: int) -> FileSignal:
+def _signal(variables: Variables, channel: int, block: int) -> FileSignal:
     def entry(name: str, default: float = 0.0) -> float:
         return float(variables[name][channel, block]) if name in variables else default
 
@@ -69,7 +56,7 @@ def _signal(variables: _Variables, channel: int, block: int) -> FileSignal:
     return even_signal(Channel(label, unit), rate_hz, values, -entry("firstsampleoffset") / rate_hz)
 
 
-def _comments(variables: _Variables, block: int) -> list[Marker]:
+def _comments(variables: Variables, block: int) -> list[Marker]:
     """A row of `com` holds the channel, block, tick, kind and text of a comment."""
     if "com" not in variables or not variables["com"].size:
         return []

@@ -22,6 +22,8 @@ class ReadOptions:
     """The decimal sign of a text file (--decimal)."""
     encoding: str | None = None
     """The encoding of a text file, such as cp1250 (--encoding)."""
+    sheet: str | None = None
+    """The sheet of a workbook, by its name or its number from 1 (--sheet)."""
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not 0 < self.rate_hz <= limits.MAX_RATE_HZ:

@@ -1,33 +1,30 @@
 """Reads a recording in any format that tiltwatch knows."""
 
 import math
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from ..errors import TiltwatchError
-from ..recording import Recording
+from ..recording import BEAT_TABLE, Recording
+from . import labchart_mat, task_force
 from .acq import read_acq
 from .assembly import finished, noted
+from .consistency import on_one_clock
 from .decoding import decode_file
 from .detection import FORMATS_BY_SUFFIX, Format, detect, locate
 from .edf import read_edf
-from .labchart_mat import read_labchart_mat
+from .library import reading
+from .matlab import load_variables
 from .options import ReadOptions
 from .text import bids, labchart, opensignals
 from .text.delimited import read_delimited
 from .text.folder import read_folder
 from .wfdb_record import read_wfdb
+from .workbook import workbook_text
 from .xdf import read_xdf
 
 _AS_THE_FILE_SAYS = ReadOptions()
-_BINARY_READERS: dict[Format, Callable[[Path], Recording]] = {
-    "XDF": read_xdf,
-    "EDF": read_edf,
-    "BIOPAC": read_acq,
-    "MATLAB": read_labchart_mat,
-}
 
 
 def read_recording(path: Path | str, options: ReadOptions = _AS_THE_FILE_SAYS) -> Recording:
@@ -59,7 +56,7 @@ def _read(source: Path | list[Path], options: ReadOptions, what: str) -> Recordi
     named = FORMATS_BY_SUFFIX.get(path.suffix.lower(), found)
     misnamed = f"The file is named like {named}, but holds {found} and was read as such."
     try:
-        recording = _read_text(path, options) if found == "text" else _BINARY_READERS[found](path)
+        recording = _read_as(found, path, options)
         return noted(finished(recording, what), [misnamed] if named != found else [])
     except TiltwatchError as error:
         if named == found:
@@ -67,19 +64,42 @@ def _read(source: Path | list[Path], options: ReadOptions, what: str) -> Recordi
         raise TiltwatchError(f"{error} {misnamed}") from error
 
 
-def _read_text(path: Path, options: ReadOptions) -> Recording:
+def _read_as(found: Format, path: Path, options: ReadOptions) -> Recording:
+    match found:
+        case "XDF":
+            return on_one_clock(read_xdf(path), options, str(path))
+        case "EDF":
+            return read_edf(path)
+        case "BIOPAC":
+            return read_acq(path)
+        case "MATLAB":
+            return _read_matlab(path)
+        case "Excel":
+            return _read_text(workbook_text(path, options.sheet), path, options)
     decoded = decode_file(path, options.encoding)
-    text, what = decoded.text, str(path)
+    return noted(_read_text(decoded.text, path, options), decoded.notes)
+
+
+def _read_matlab(path: Path) -> Recording:
+    with reading(path, "a MATLAB file"):
+        variables = load_variables(path, {*labchart_mat.VARIABLES, *task_force.VARIABLES})
+        if "IV" in variables:
+            return task_force.read_task_force_mat(variables, str(path))
+        return labchart_mat.read_labchart_mat(variables, str(path))
+
+
+def _read_text(text: str, path: Path, options: ReadOptions) -> Recording:
+    what = str(path)
     if not text or text.isspace():
         raise TiltwatchError(f"{path} is empty but for blank space. Copy or export it again.")
     if labchart.is_labchart(text):
-        recording = labchart.read_labchart(text, options, what)
-    elif opensignals.is_opensignals(text):
-        recording = opensignals.read_opensignals(text, options, what)
-    else:
-        physio = bids.read_physio(text, path, options) if bids.is_physio(path) else None
-        recording = physio or read_delimited(text, options, what)
-    return noted(recording, decoded.notes)
+        return labchart.read_labchart(text, options, what)
+    if opensignals.is_opensignals(text):
+        return opensignals.read_opensignals(text, options, what)
+    if task_force.is_task_force_text(text):
+        return task_force.read_task_force_text(text, path, options)
+    physio = bids.read_physio(text, path, options) if bids.is_physio(path) else None
+    return physio or read_delimited(text, options, what)
 
 
 def _unused_rate(recording: Recording, options: ReadOptions) -> list[str]:
@@ -87,4 +107,6 @@ def _unused_rate(recording: Recording, options: ReadOptions) -> list[str]:
     rates_hz = [track.header.rate_hz for track in recording.tracks]
     if given_hz is None or any(math.isclose(one, given_hz, rel_tol=0.02) for one in rates_hz):
         return []
+    if recording.tracks[0].header.kind == BEAT_TABLE:
+        return [f"In a table of beats, --rate {given_hz:g} serves only columns that count samples."]
     return [f"The file has its own times or rate, so --rate {given_hz:g} was not used to read it."]

@@ -1,7 +1,10 @@
 """Reads a WFDB record: one segment or many, at one rate or several, with its annotations."""
 
+import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -57,7 +60,11 @@ def _read_header(path: Path) -> _Header:
     with reading(path, "a WFDB header"):
         import wfdb
 
-        header = wfdb.rdheader(str(path.with_suffix("")))
+        try:
+            header = wfdb.rdheader(str(path.with_suffix("")))
+        except ValueError:
+            _check_start(path)
+            raise
         limits.check_channels(header.n_sig, str(path))
         if not header.fs > 0:
             raise ValueError("the sampling rate is 0")
@@ -66,6 +73,25 @@ def _read_header(path: Path) -> _Header:
         per_frame = sum(getattr(header, "samps_per_frame", None) or [header.n_sig])
         limits.check_values((header.sig_len or 0) * per_frame, str(path))
     return header
+
+
+def _check_start(path: Path) -> None:
+    """Name a start time or date that the library cannot read. Anonymising often leaves one."""
+    lines = enumerate(path.read_text(encoding="latin-1").splitlines(), 1)
+    number, line = next((n, text) for n, text in lines if text.strip() and text.strip()[0] != "#")
+    forms = {"time": ("%H:%M:%S", "%M:%S", "%S"), "date": ("%d/%m/%Y",)}
+    for (name, layouts), text in zip(forms.items(), line.split()[4:], strict=False):
+        if not any(_is_moment(re.sub(r"\.\d+$", "", text), layout) for layout in layouts):
+            raise TiltwatchError(
+                f'Line {number} of {path} gives the start {name} as "{text[:40]}", where WFDB '
+                "wants HH:MM:SS and DD/MM/YYYY. Correct it, or delete the time and the date."
+            )
+
+
+def _is_moment(text: str, layout: str) -> bool:
+    with suppress(ValueError):
+        return bool(datetime.strptime(text, layout))
+    return False
 
 
 def _annotations(header_path: Path, frame_rate_hz: float) -> list[Annotations]:

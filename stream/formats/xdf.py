@@ -1,7 +1,7 @@
 """Reads an XDF file, such as LabRecorder writes."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +12,6 @@ from ..channels.labels import is_marker_stream
 from ..recording import JOURNAL, Recording, Samples, StreamHeader, Track
 from .xdf_chunks import XdfClockOffset, XdfCut, XdfSamples, XdfStream, read_chunks
 from .xdf_clock import Measurement, synchronised
-
-_OTHER_CLOCK_S = 6 * 3600.0
 
 
 @dataclass
@@ -43,7 +41,7 @@ def read_xdf(path: Path) -> Recording:
         elif timed.any():
             notes.append(f'Samples of "{stream.header.name}" without a time were left out.')
             tracks.append(Track(stream.header, np.vstack(stream.values)[timed], stamps_s[timed]))
-    return Recording(_on_one_clock(tracks, notes), tuple(markers), tuple(notes))
+    return Recording(tuple(tracks), tuple(markers), tuple(notes))
 
 
 def _gather(path: Path) -> tuple[list[_Gathered], list[str]]:
@@ -92,21 +90,3 @@ def _markers(stream: _Gathered, stamps_s: Floats) -> list[Marker]:
         Marker(stamp_s, " ".join(one if isinstance(one, str) else f"{one:.15g}" for one in row))
         for stamp_s, row in zip(stamps_s[rows].tolist(), cells[rows].tolist(), strict=True)
     ]
-
-
-def _on_one_clock(tracks: list[Track], notes: list[str]) -> tuple[Track, ...]:
-    """Some senders stamp with the date or from 0, which LSL's offsets do not mend."""
-    if not tracks:
-        return ()
-    main_s = max(tracks, key=lambda track: len(track.stamps_s)).stamps_s
-    moved = []
-    for track in tracks:
-        first_s, last_s = track.stamps_s[0], track.stamps_s[-1]
-        if max(first_s - main_s[-1], main_s[0] - last_s) > _OTHER_CLOCK_S:
-            notes.append(
-                f'"{track.header.name}" keeps another clock, and was moved to start with the '
-                "other signals. Delays between it and them cannot be trusted."
-            )
-            track = replace(track, stamps_s=track.stamps_s - first_s + main_s[0])
-        moved.append(track)
-    return tuple(moved)

@@ -26,6 +26,8 @@ from ..config.serialization import to_plain
 from ..config.settings import Settings, SubjectSettings
 from ..disclaimer import DISCLAIMER
 from ..edits.kinds import describe_edit
+from ..edits.particulars import Particulars, particulars_of
+from ..edits.report_fields import REPORT_FIELDS
 from ..edits.revised import RevisedStudy
 from ..engine.analyses import ANALYSES
 from ..errors import TiltwatchError
@@ -103,6 +105,7 @@ class Summary:
     simulated: bool = False
     cuff_readings: tuple[CuffReading, ...] = ()
     manoeuvres: tuple[Manoeuvre, ...] = ()
+    report: Particulars | None = None
     others: Mapping[str, object] = field(default_factory=dict, metadata={"inline": True})
     """The results of the analyses that have no attribute here."""
 
@@ -128,6 +131,7 @@ def summarise(study: RevisedStudy) -> Summary:
         signal_quality={role: _quality(study, role) for role in ROLES if role in history.roles},
         edits=tuple(map(describe_edit, study.edits)),
         phases=_phases(study),
+        report=particulars_of(study),
         origin=manifest.sources.origin,
         simulated=manifest.sources.origin == "simulated",
         cuff_readings=cuff_readings(history.markers, history.finger_pulses or history.pulses),
@@ -145,12 +149,15 @@ def summary_to_dict(summary: Summary) -> dict[str, Any]:
 
 
 def write_summary(summary: Summary, folder: Path) -> None:
-    """Write summary.json. That of an older release stays until the edits change, and is then kept
-    beside the new one.
+    """Write summary.json. That of an older release stays until the edits or the report's fields
+    change, and is then kept beside the new one.
     """
     stored = stored_summary(folder)
     is_older = stored.get("format", FORMAT) != FORMAT
-    if is_older and stored.get("edits") == list(summary.edits):
+    is_unchanged = (
+        stored.get("edits") == list(summary.edits) and not (folder / REPORT_FIELDS).exists()
+    )
+    if is_older and is_unchanged:
         return
     text = json.dumps(summary_to_dict(summary), indent=2, ensure_ascii=False, allow_nan=False)
     try:

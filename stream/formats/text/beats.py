@@ -1,213 +1,280 @@
-"""Turns a table with one row a beat into a beat table."""
+"""Decides whether a table has one row a beat, and reads its columns as beats."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....dsp.records import Floats, Marker
+from ....dsp.records import Floats
 from ...channels import units
-from ...channels.labels import compact
+from ...channels.labels import channel_fit, compact, is_calibration_flag, is_unlabelled
 from ...errors import TiltwatchError
-from ...recording import Recording
-from ..beat_table import beat_track, intervals_ms
+from ...recording import Channel, Recording
+from ..assembly import side_tracks
+from ..beat_table import (
+    ONE_ROW_A_BEAT,
+    SEVERAL_INTERVALS,
+    BeatRows,
+    finite_median,
+    is_even,
+    placed_beats,
+)
 from ..options import ReadOptions
-from .beat_columns import BeatColumns, is_even
-from .headings import names_markers
+from . import headings
 from .markers import markers_of
-from .table import TextTable
+from .table import Column, TextTable
+from .times import Times, is_time, stated_rate_hz, timed_rows
 
-_PRESSURES = ("sbp", "dbp", "map")
+_BEAT_STEPS_S = (0.2, 3.0)
+_FASTEST_TREND_HZ = 20.0
+_UNIT_NAMES = {1.0: "seconds", 1000.0: "milliseconds"}
+_WINDOW = 1024
+_LONGEST_TEST_BEATS = 10_000
+_SEVERAL = re.compile(r"\W*\d[\d.,]*([ ,;|/]+\d[\d.,]*)+\W*")
 _DOUBTED = {"noisy", "weak", "clipped", "calibration", "artifact", "artefact", "bad", "excluded"}
-_AGREEMENT_S = 0.06
-_COARSE_S = 1.5
-_HOLE_S = 0.3
-"""As in the engine: an interval that falls this far short of the next row leaves a hole."""
-_LONGEST_PULSE_RATE_STEP = 1.7
+_ABOUT_THE_PATIENT = re.compile(
+    r"(patient|subject|pat)?(id|no|nr|number)|age|height|weight|dob|\w*birth\w*"
+)
+
+
+@dataclass(frozen=True)
+class BeatColumns:
+    """The columns of a table that has one row a beat."""
+
+    table: TextTable
+    times_s: Floats | None
+    series: dict[str, Column]
+    """By the names of `headings.beat_series`, and `calibration`."""
+    others: tuple[Column, ...] = ()
+    """Such as a monitor's stroke volume."""
+    notes: tuple[str, ...] = ()
+
+
+def beat_columns(table: TextTable, options: ReadOptions) -> BeatColumns | None:
+    """Sort a table's columns as those of beats; None where its rows are samples."""
+    table, times = timed_rows(table, options)
+    numeric = [one for one in table.columns if one.is_numeric and not is_time(one, table)]
+    rate_hz = options.rate_hz or stated_rate_hz(table.preamble)
+    series = _named_series(numeric, rate_hz, table.what)
+    if times is not None and times.counts_rows and not headings.names_time(times.column.channel):
+        times = None
+    times_s = _beat_times_s(times, not numeric, rate_hz, table.what) if times else None
+    if times is not None and times_s is None:
+        return None
+    fits = [channel_fit(one.channel) for one in numeric if not headings.beat_series(one.channel)]
+    # Even steps of 2 that state no unit look like seconds, but are milliseconds under an ECG.
+    sampled = bool(numeric and not series) or any(fit and fit.role != "resp" for fit in fits)
+    if times_s is not None and sampled and is_even(times_s):
+        return None
+    if series.keys() & {"rr", "hr", "sbp"}:
+        return _named_table(BeatColumns(table, times_s, series), numeric, rate_hz)
+    if times is not None and times_s is not None and not numeric:
+        usual_s = finite_median(np.diff(times_s))
+        return BeatColumns(
+            table,
+            times_s,
+            {},
+            notes=(
+                _assumed(
+                    "the times of beats", usual_s / finite_median(np.diff(times.values)), usual_s
+                ),
+            ),
+        )
+    return None if rate_hz else _unnamed_intervals(table, times_s, numeric, options)
 
 
 def read_beats(beats: BeatColumns, options: ReadOptions) -> Recording:
-    """Each row of the result has the interval that ends at it and the pulse that follows it."""
-    beats, markers = _without_marker_rows(beats)
-    table, notes = beats.table, [*beats.table.notes, *beats.notes]
-    pressures = {name: _mmhg(beats, name) for name in _PRESSURES if name in beats.series}
-    if "sbp" not in pressures:
-        pressures = {}
-    times_s, rr_s = beats.times_s, _stated_intervals_s(beats, options)
-    if times_s is None:
-        times_s, starts = np.nancumsum(_filled(rr_s)) - _filled(rr_s), True
-        if pressures:
-            notes.append("There are no times, so each pulse was put inside its row's interval.")
-    elif np.isnan(rr_s).all():
-        _check_order(times_s, table)
-        if pressures:
-            _refuse_trends(times_s, rr_s, table)
-        rr_s, starts = intervals_ms(times_s) / 1000, False
-    else:
-        times_s, rr_s, starts = _reconciled(times_s, rr_s, beats, notes)
-    markers += markers_of(table, times_s)
-    series = {"rr": np.round(1000 * rr_s, 3), **pressures}
-    if pressures and not {"rr", "hr"} & beats.series.keys():
-        del series["rr"]
-    series = _without_doubted(series, table, notes)
-    if starts:
-        times_s, series = _stamped_at_ends(times_s, series)
-    return Recording((beat_track(times_s, series),), tuple(markers), tuple(notes))
+    """Read the columns as a beat table, with their markers and any other values beside it."""
+    table, times_s, markers = beats.table, beats.times_s, []
+    is_beat = np.ones(len(table.lines), dtype=bool)
+    noted = [one.has_text for one in table.columns if headings.names_markers(one.channel)]
+    if times_s is not None and noted and beats.series:
+        # A row with nothing but a time and a marker is no beat.
+        filled = np.any([~np.isnan(one.values) for one in beats.series.values()], axis=0)
+        if not (is_beat := filled | ~np.any(noted, axis=0)).all():
+            markers = markers_of(table.at(~is_beat), times_s[~is_beat], each_row=True)
+        table, times_s = table.at(is_beat), times_s[is_beat]
+    asked = options.time_unit if times_s is None else None
+    series = {
+        name: _in_own_unit(name, column.at(is_beat), asked, table.what)
+        for name, column in beats.series.items()
+    }
+    notes = [*table.notes, *beats.notes]
+    if doubted := _doubted_rows(table):
+        notes.append(f"Rows of poor quality count as missing: {len(doubted):,}.")
+    rows = BeatRows(table.what, times_s, series, table.lines.tolist())
+    track, times_s = placed_beats(rows, notes, doubted)
+    others = [(one.channel, one.values[is_beat]) for one in beats.others]
+    tracks = track, *side_tracks(times_s, others)
+    return Recording(tracks, (*markers, *markers_of(table, times_s)), tuple(notes))
 
 
-def _without_marker_rows(beats: BeatColumns) -> tuple[BeatColumns, list[Marker]]:
-    """A row with nothing but a time and a marker is no beat."""
-    table, times_s = beats.table, beats.times_s
-    noted = [one.has_text for one in table.columns if names_markers(one.channel)]
-    if times_s is None or not noted or not beats.series:
-        return beats, []
-    empty = np.all([np.isnan(one.values) for one in beats.series.values()], axis=0)
-    alone = empty & np.any(noted, axis=0)
-    series = {name: column.at(~alone) for name, column in beats.series.items()}
-    rest = replace(beats, table=table.at(~alone), times_s=times_s[~alone], series=series)
-    return rest, markers_of(table.at(alone), times_s[alone], each_row=True) if alone.any() else []
+def _named_series(columns: list[Column], rate_hz: float | None, what: str) -> dict[str, Column]:
+    """Of a finger cuff's two pressures, the one reconstructed for the arm wins."""
+    series: dict[str, Column] = {}
+    for column in sorted(columns, key=lambda one: compact(one.channel.label).startswith("fi")):
+        name = headings.beat_series(column.channel)
+        if is_calibration_flag(column.channel):
+            series["calibration"] = column
+        if name == "rr" and headings.counts_samples(column.channel):
+            seconds = column.values / _needed_rate(rate_hz, column, what)
+            column = Column(Channel("rr", "s"), seconds)
+        usual = finite_median(column.values)
+        breathing = name == "rr" and not column.channel.unit and 4 < usual < 80
+        if name and not breathing and (column.values > 0).any():
+            first = series.setdefault(name, column)
+            if name == "rr" and np.sum(column.values > 0) < 0.7 * np.sum(first.values > 0):
+                raise TiltwatchError(
+                    f'{what} has intervals under both "{first.channel.label}" and '
+                    f'"{column.channel.label}". {SEVERAL_INTERVALS}'
+                )
+    return series
 
 
-def _positive(values: Floats) -> Floats:
-    """Devices write 0 for what they could not measure."""
-    return np.where(values > 0, values, np.nan)
+def _needed_rate(rate_hz: float | None, column: Column, what: str) -> float:
+    if rate_hz is None:
+        raise TiltwatchError(
+            f'"{column.channel.label}" in {what} counts samples, not time, and the file states no '
+            "sampling rate. Give it with --rate HZ."
+        )
+    return rate_hz
 
 
-def _median(values: Floats) -> float:
-    finite = values[np.isfinite(values)]
-    return float(np.median(finite)) if len(finite) else np.nan
+def _beat_times_s(times: Times, alone: bool, rate_hz: float | None, what: str) -> Floats | None:
+    """Whole seconds repeat in a beat table, but far more often in a waveform."""
+    steps, channel = np.diff(times.values), times.column.channel
+    step = float(np.mean(np.sort(steps)[: max(1, int(0.95 * len(steps)))]))
+    units_s = (times.unit_s,) if times.unit_s else (1.0, 1e-3)
+    if not times.unit_s and step > _BEAT_STEPS_S[1] and not is_even(times.values):
+        bare = alone and rate_hz and not headings.mentions_time(channel)
+        if bare or headings.counts_samples(channel):
+            units_s = (1 / _needed_rate(rate_hz, times.column, what),)
+    fitting = (unit_s for unit_s in units_s if _BEAT_STEPS_S[0] < step * unit_s < _BEAT_STEPS_S[1])
+    return next((times.values * unit_s for unit_s in fitting), None)
 
 
-def _filled(rr_s: Floats) -> Floats:
-    return np.where(np.isnan(rr_s), _median(rr_s), rr_s)
+def _assumed(kind: str, unit_s: float, usual_s: float) -> str:
+    """Say in which unit bare numbers were read, and which heart rate follows from that."""
+    unit = _UNIT_NAMES.get(round(1 / unit_s, 3), f"samples at {1 / unit_s:.6g} Hz")
+    return (
+        f"The numbers were read as {kind} in {unit}, which gives {60 / usual_s:.0f} beats a "
+        "minute. If that is wrong, give --rate or --time-unit."
+    )
 
 
-def _mmhg(beats: BeatColumns, name: str) -> Floats:
-    column = beats.series[name]
-    values = _positive(column.values) * (units.mmhg_per(column.channel.unit) or 1.0)
+def _named_table(
+    beats: BeatColumns, numeric: list[Column], rate_hz: float | None
+) -> BeatColumns | None:
+    rest = [one for one in numeric if not headings.beat_series(one.channel)]
+    fits = [channel_fit(column.channel) for column in rest]
+    beats = replace(beats, others=tuple(filter(is_side_channel, rest)))
+    if unused := [one.channel.label for one, fit in zip(rest, fits, strict=True) if fit]:
+        note = f"A table of beats gives only RR, HR, SBP, DBP and MAP, not {', '.join(unused)}."
+        beats = replace(beats, notes=(note,))
+    if beats.times_s is not None:
+        return beats
+    pace = beats.series.get("rr") or beats.series.get("hr")
+    # Beside a waveform, a heart rate is held from one beat to the next.
+    held = pace is None or (len(pace.values) > 1 and np.mean(np.diff(pace.values) == 0) > 0.9)
+    if any(fit and (fit.role == "ecg" or held) for fit in fits):
+        return None
+    if rate_hz and rate_hz <= _FASTEST_TREND_HZ:
+        raise TiltwatchError(
+            f"{beats.table.what} holds no usable signal: it has {rate_hz:g} rows a second, not one "
+            f"for each beat. {ONE_ROW_A_BEAT}"
+        )
+    if pace is None:
+        raise TiltwatchError(
+            f"{beats.table.what} has pressures of beats, but neither their times nor their "
+            "intervals. Add a column headed Time (s) or RR (ms)."
+        )
+    return None if rate_hz and not beats.series.keys() & {"rr", "sbp"} else beats
+
+
+def is_side_channel(column: Column) -> bool:
+    """Tell whether a column of beats' values could be chosen as a trend."""
+    channel = column.channel
+    own = headings.names_markers(channel) or is_calibration_flag(channel) or channel_fit(channel)
+    private = _ABOUT_THE_PATIENT.fullmatch(compact(channel.label))
+    constant = not channel.unit and np.nanmin(column.values) == np.nanmax(column.values)
+    return not (own or private or constant or headings.names_counter(channel))
+
+
+def _unnamed_intervals(
+    table: TextTable, times_s: Floats | None, numeric: list[Column], options: ReadOptions
+) -> BeatColumns | None:
+    """A bare list of intervals, with or without their times."""
+    if times_s is not None and len(numeric) > 1 and not any(one.channel.label for one in numeric):
+        raise TiltwatchError(
+            f"{table.what} seems to have a row for each beat, but no header. Add one such as "
+            "Time,RR,SBP,DBP. If the rows are samples, give --rate or --time-unit."
+        )
+    if len(numeric) != 1 or channel_fit(numeric[0].channel) or (numeric[0].values < 0).any():
+        return None
+    column, usual = numeric[0], finite_median(numeric[0].values)
+    unit = (
+        column.channel.unit or column.channel.label if headings.time_unit_s(column.channel) else ""
+    )
+    if not (unit or (is_unlabelled(column.channel) and not column.channel.unit)):
+        return None
+    asked = options.time_unit if times_s is None else None
+    if not (asked or unit):
+        if not (0.25 < usual < 2.5 or 250 < usual < 2500):
+            return None
+        if times_s is None and _may_be_a_waveform(column.values):
+            raise TiltwatchError(
+                f"{table.what} has no header, and may hold a waveform or RR intervals. For a "
+                "waveform give --rate HZ and its role, as in --ecg 1; for intervals give "
+                "--time-unit ms or --time-unit s."
+            )
+    intervals = replace(column, channel=Channel("rr", unit))
+    usual_s = finite_median(_in_own_unit("rr", intervals, asked, table.what))
+    notes = (_assumed("RR intervals", usual_s / usual, usual_s),) if usual > 0 else ()
+    return BeatColumns(table, times_s, {"rr": intervals}, notes=notes)
+
+
+def _in_own_unit(name: str, column: Column, time_unit: str | None, what: str) -> Floats:
+    if name == "calibration":
+        return column.values
+    if name == "rr" and column.texts is not None and any(map(_SEVERAL.fullmatch, column.texts)):
+        raise TiltwatchError(f"A cell of {what} holds more than one number. {SEVERAL_INTERVALS}")
+    values = np.where(column.values > 0, column.values, np.nan)  # Devices write 0 for no value.
+    if name == "rr":
+        unit_s = units.seconds_per(time_unit or column.channel.unit)
+        return values * (unit_s or (1.0 if finite_median(values) < 30 else 1e-3))
+    values = values * (units.mmhg_per(column.channel.unit) or 1.0)
     if name == "sbp" and (level := units.implausible_pressure(values)) is not None:
         raise TiltwatchError(
-            f'"{column.channel.label}" in {beats.table.what} reaches {level:.3g}, which is no '
+            f'"{column.channel.label}" in {what} reaches {level:.3g}, which is no '
             "systolic pressure in mmHg. Put its unit in the heading, as in SBP (kPa)."
         )
     return values
 
 
-def _stated_intervals_s(beats: BeatColumns, options: ReadOptions) -> Floats:
-    if column := beats.series.get("rr"):
-        asked = options.time_unit if beats.times_s is None else None
-        values = _positive(column.values)
-        unit_s = units.seconds_per(asked or column.channel.unit)
-        rr_s = values * (unit_s or (1.0 if _median(values) < 30 else 1e-3))
-    elif column := beats.series.get("hr"):
-        rr_s = 60 / _positive(column.values)
-    else:
-        return np.full(len(beats.table.lines), np.nan)
-    if not 0.2 <= _median(rr_s) <= 3:
-        raise TiltwatchError(
-            f"The intervals in {beats.table.what} lie around {_median(rr_s):.3g} s, which no "
-            "heart beats at. Correct their heading, or give --time-unit or --decimal."
-        )
-    return rr_s
-
-
-def _check_order(times_s: Floats, table: TextTable, ties: bool = False) -> None:
-    steps_s = np.diff(times_s)
-    if (rows := np.flatnonzero(steps_s < 0 if ties else steps_s <= 0)).size:
-        raise TiltwatchError(
-            f"The beat in line {table.lines[rows[0] + 1]:,} of {table.what} is no later than the "
-            "one before it. Sort the rows by time, and remove repeated ones."
-        )
-
-
-def _reconciled(
-    times_s: Floats, rr_s: Floats, beats: BeatColumns, notes: list[str]
-) -> tuple[Floats, Floats, bool]:
-    """Times and intervals that agree, and whether each interval starts at its row's time."""
-    steps_s, table = np.diff(times_s), beats.table
-    to_next, from_last = _disagreement_s(steps_s, rr_s[:-1]), _disagreement_s(steps_s, rr_s[1:])
-    starts = to_next < from_last
-    between_s = np.append(steps_s, np.nan) if starts else np.append(np.nan, steps_s)
-    astray = "rr" in beats.series and _median(np.abs(between_s - rr_s)) > _AGREEMENT_S
-    coarse = astray or _are_multiples(steps_s, 1.0)
-    _check_order(times_s, table, ties=coarse)
-    _refuse_trends(times_s, rr_s, table)
-    if coarse:
-        _check_totals(steps_s, rr_s, table)
-        notes.append("The times are too coarse, so the beats were placed by their intervals.")
-        return _rebuilt(times_s, rr_s), rr_s, False
-    if "rr" not in beats.series and not _are_multiples(steps_s, 0.1):
-        # A heart rate is rounded, and often averaged, so fine times give the better interval.
-        rr_s = np.where(between_s < _LONGEST_PULSE_RATE_STEP * rr_s, between_s, rr_s)
-    return times_s, rr_s, starts
-
-
-def _are_multiples(steps_s: Floats, of_s: float) -> bool:
-    return bool(np.all(np.abs(steps_s / of_s - np.round(steps_s / of_s)) < 1e-4))
-
-
-def _check_totals(steps_s: Floats, rr_s: Floats, table: TextTable) -> None:
-    """Coarse times are off from row to row, but outside holes they add up as the intervals do."""
-    filled_s = _filled(rr_s)[1:]
-    whole = steps_s < filled_s + _COARSE_S
-    if not abs(steps_s[whole].sum() - filled_s[whole].sum()) < 0.1 * filled_s[whole].sum() + 1:
-        raise TiltwatchError(
-            f"The intervals in {table.what} do not match the steps between its times. "
-            "Check --time-unit; a beat table needs one row for every beat."
-        )
-
-
-def _disagreement_s(steps_s: Floats, rr_s: Floats) -> float:
-    errors_s = np.abs(steps_s - rr_s)
-    errors_s = np.minimum(errors_s[np.isfinite(errors_s)], _HOLE_S)
-    return float(errors_s.mean()) if len(errors_s) else np.inf
-
-
-def _refuse_trends(times_s: Floats, rr_s: Floats, table: TextTable) -> None:
-    """Values resampled at even times look like beats, but their variability is not the heart's."""
-    usual_s = _median(np.diff(times_s))
-    if is_even(times_s) and not _median(np.abs(rr_s - usual_s)) < 0.01 * usual_s:
-        raise TiltwatchError(
-            f"{table.what} holds no usable signal: it has a row every {usual_s:.3g} s, not one "
-            "for each beat. Export the beat-to-beat values, or the waveforms."
-        )
-
-
-def _rebuilt(times_s: Floats, rr_s: Floats) -> Floats:
-    """Add up the intervals, and go back to the written time after a hole."""
-    rebuilt_s = times_s.tolist()
-    for row, interval_s in enumerate(_filled(rr_s).tolist()[1:], 1):
-        summed_s = rebuilt_s[row - 1] + interval_s
-        if rebuilt_s[row] < summed_s + _COARSE_S:
-            rebuilt_s[row] = summed_s
-    return np.array(rebuilt_s)
-
-
-def _without_doubted(
-    series: dict[str, Floats], table: TextTable, notes: list[str]
-) -> dict[str, Floats]:
+def _doubted_rows(table: TextTable) -> list[int]:
     """Ectopic beats stay, since the engine labels them again from their intervals."""
-    for column in table.columns:
-        if compact(column.channel.label) == "quality" and column.texts is not None:
-            doubted = np.array([compact(text) in _DOUBTED for text in column.texts])
-            if doubted.any():
-                notes.append(f"Rows of poor quality count as missing: {doubted.sum():,}.")
-            series = {name: np.where(doubted, np.nan, values) for name, values in series.items()}
-    return series
+    columns = (one.texts for one in table.columns if compact(one.channel.label) == "quality")
+    texts = next((each for each in columns if each is not None), ())
+    return [row for row, text in enumerate(texts) if compact(text) in _DOUBTED]
 
 
-def _stamped_at_ends(
-    times_s: Floats, series: Mapping[str, Floats]
-) -> tuple[Floats, dict[str, Floats]]:
-    """Move each interval to the next row. Before a hole it gets a row of its own."""
-    rr_ms = series["rr"]
-    ends_s = times_s + rr_ms / 1000
-    alone = np.append(times_s[1:], np.inf) - ends_s > _HOLE_S
-    # A last row without a pulse would be reported as lost pressure.
-    alone[-1] &= "sbp" not in series
-    after = np.flatnonzero(alone) + 1
-    moved = {name: np.insert(values, after, np.nan) for name, values in series.items()}
-    moved["rr"] = np.insert(
-        np.append(np.nan, np.where(alone, np.nan, rr_ms)[:-1]), after, rr_ms[alone]
-    )
-    return np.insert(times_s, after, ends_s[alone]), moved
+def _may_be_a_waveform(values: Floats) -> bool:
+    """An ECG in counts has the size of intervals in ms, but it is smooth and has spikes."""
+    values = values[np.isfinite(values)]
+    if len(values) <= 100:
+        return False
+    parts = np.array_split(values, max(1, len(values) // _WINDOW))
+    votes = [_is_wavelike(part, is_long=len(values) > _LONGEST_TEST_BEATS) for part in parts]
+    return bool(np.mean(votes) > 0.5)
+
+
+def _is_wavelike(values: Floats, is_long: bool) -> bool:
+    steps = np.diff(values)
+    power = np.mean(steps**2)
+    if not power > 0:
+        return False
+    roughness = power / np.var(values)
+    persistence = np.mean(steps[1:] * steps[:-1]) / power
+    spikiness = np.mean(steps**4) / power**2
+    spiky, smooth = persistence > 0.1 and spikiness > 6, persistence > 0.6 and roughness < 0.07
+    return bool(spiky or smooth or (is_long and roughness < 0.01))

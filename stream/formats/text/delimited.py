@@ -12,8 +12,7 @@ from ...recording import Recording
 from ..assembly import FileSignal, SignalBlock, tracks_of
 from ..options import ReadOptions
 from . import headings
-from .beat_columns import beat_columns
-from .beats import read_beats
+from .beats import beat_columns, read_beats
 from .layout import find_layout
 from .parsing import read_table
 from .table import Column, TextTable
@@ -25,14 +24,18 @@ _LONGEST_SINGLE_ROW = 20
 
 def read_delimited(text: str, options: ReadOptions, what: str) -> Recording:
     """Read a table as waveforms or as beats, whichever its rows are."""
-    text = _as_column(text)
-    table = read_table(find_layout(text, options, what), options, what)
+    table = table_of(_as_column(text), options, what)
     parts = _side_by_side(table)
     if len(parts) == 1 and (beats := beat_columns(table, options)):
         return read_beats(beats, options)
     notes: list[str] = []
     signals, markers, _ = on_shared_clock([read_waveforms(part, options, notes) for part in parts])
     return Recording(tracks_of(signals), tuple(markers), tuple(notes))
+
+
+def table_of(text: str, options: ReadOptions, what: str) -> TextTable:
+    """Read a text as columns of numbers and of words."""
+    return read_table(find_layout(text, options, what), options, what)
 
 
 def on_shared_clock(blocks: list[SignalBlock]) -> tuple[list[FileSignal], list[Marker], float]:

@@ -6,17 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ....dsp.records import Marker
+from ....dsp.records import Floats, Marker
 from ... import limits
-from ...channels.labels import channel_fit, is_unlabelled
+from ...channels.labels import channel_fit, is_calibration_flag, is_unlabelled
 from ...errors import TiltwatchError
 from ...recording import Channel, Recording
-from ..assembly import FileSignal, SignalBlock, noted, tracks_of
+from ..assembly import FileSignal, SignalBlock, noted, side_tracks, tracks_of
+from ..beat_table import finite_median
 from ..decoding import decode_file
 from ..options import ReadOptions
 from . import headings
-from .beat_columns import BeatColumns, beat_columns
-from .beats import read_beats
+from .beats import BeatColumns, beat_columns, is_side_channel, read_beats
 from .delimited import on_shared_clock
 from .labchart import is_labchart
 from .layout import NoRows, find_layout
@@ -30,6 +30,7 @@ from .waveforms import read_waveforms
 _RATE_IN_NAME = re.compile(r"(?<![\d.])(\d{1,6}(?:\.\d{1,6})?)[ _-]?(k?)hz", re.IGNORECASE)
 _QUALIFIER = re.compile(r"cvp|venous|pap|icp|co2|mean|rate", re.IGNORECASE)
 _SAME_BEAT_S = 0.05
+_SHORTEST_BEAT_S = 0.2
 _SKIPPED = "Files that hold no labelled, evenly sampled signal were skipped."
 
 
@@ -37,6 +38,8 @@ _SKIPPED = "Files that hold no labelled, evenly sampled signal were skipped."
 class _Contents:
     waveforms: list[tuple[Path, TextTable]] = field(default_factory=list)
     beats: list[BeatColumns] = field(default_factory=list)
+    others: list[tuple[Floats, Column]] = field(default_factory=list)
+    """Values of each beat, such as stroke volume or the cuff's flag, with their times."""
     markers: list[Marker] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """They name no file, since a file's name may hold the patient's."""
@@ -51,17 +54,33 @@ def read_folder(files: list[Path], options: ReadOptions, what: str) -> Recording
         _sort_in(path, options, contents)
     channels = [one.channel for _, table in contents.waveforms for one in _signal_columns(table)]
     _refuse_repeats([one for one in channels if channel_fit(one)], what)
+    flags = (one for one in contents.others if is_calibration_flag(one[1].channel))
+    flag = next((one for one in flags if (one[1].values > 0).any()), None)
+    first_s = 0.0
     if contents.beats and not any(map(channel_fit, channels)):
-        recording = read_beats(_merged(contents.beats, what), options)
+        beats = _merged(contents.beats, what)
+        if flag and beats.times_s is not None:
+            beats.series["calibration"] = Column(flag[1].channel, _held(*flag, beats.times_s))
+        recording = read_beats(beats, options)
     elif contents.waveforms:
         signals, markers, first_s = on_shared_clock(_blocks(contents, options))
         contents.markers = [Marker(one.time_s - first_s, one.label) for one in contents.markers]
-        recording = Recording(tracks_of(_by_rate(signals)), tuple(markers))
+        signals = _with_flag(_by_rate(signals), flag, first_s)
+        recording = Recording(tracks_of(signals), tuple(markers))
+        if contents.beats:
+            contents.notes.append("The device's own beats were not used, as there are waveforms.")
     else:
         raise TiltwatchError(f"{what} holds no usable signal: none of its files is a table of one.")
     # Each of a NOVA's files repeats the markers, at the nearest of its own samples.
     markers = contents.markers or list(dict.fromkeys(recording.markers))
-    return noted(replace(recording, markers=tuple(markers)), contents.notes)
+    sides = [
+        track
+        for times_s, one in contents.others
+        if is_side_channel(one)
+        for track in side_tracks(times_s - first_s, [(one.channel, one.values)], recording.tracks)
+    ]
+    whole = Recording((*recording.tracks, *sides), tuple(markers), recording.notes)
+    return noted(whole, contents.notes)
 
 
 def _sort_in(path: Path, options: ReadOptions, contents: _Contents) -> None:
@@ -74,8 +93,40 @@ def _sort_in(path: Path, options: ReadOptions, contents: _Contents) -> None:
         contents.notes.append(_SKIPPED)
     elif beats := beat_columns(table, options):
         contents.beats.append(beats)
+    elif others := _values_of_beats(table, options):
+        contents.others += others
     else:
         contents.waveforms.append((path, table))
+
+
+def _values_of_beats(table: TextTable, options: ReadOptions) -> list[tuple[Floats, Column]]:
+    """The columns of a file that is no signal, and that has a row a beat or holds the flag."""
+    table, times = timed_rows(table, options)
+    columns = _signal_columns(table)
+    if times is None or not times.unit_s or any(channel_fit(one.channel) for one in columns):
+        return []
+    times_s = times.values * times.unit_s
+    slow = finite_median(np.diff(times_s)) > _SHORTEST_BEAT_S
+    return [(times_s, one) for one in columns if slow or is_calibration_flag(one.channel)]
+
+
+def _held(times_s: Floats, flag: Column, at_s: Floats) -> Floats:
+    """The flag at other times. Each of its values lasts until the next."""
+    latest = times_s.searchsorted(at_s + _SAME_BEAT_S, "right") - 1
+    return np.where(latest >= 0, np.nan_to_num(flag.values)[latest], 0.0)
+
+
+def _with_flag(
+    signals: list[FileSignal], flag: tuple[Floats, Column] | None, first_s: float
+) -> list[FileSignal]:
+    """The flag follows each pressure, so that the two come to share a track."""
+    flagged = []
+    for signal in signals:
+        flagged.append(signal)
+        if flag and (fit := channel_fit(signal.channel)) and fit.role == "bp":
+            values = _held(*flag, signal.stamps_s + first_s)
+            flagged.append(replace(signal, channel=flag[1].channel, values=values))
+    return flagged
 
 
 def _table_in(path: Path, options: ReadOptions, notes: list[str]) -> TextTable | None:

@@ -90,7 +90,7 @@ def _is_lone_heading(text: str) -> bool:
     channel = headings.parse_heading(text)
     if cells.is_value(text) or re.search(r"[:=,]", channel.label):
         return False
-    if channel.unit or headings.is_recognised(channel):
+    if channel.unit or headings.is_recognised(channel) or headings.counts_samples(channel):
         return len(channel.label.split()) <= (4 if channel.unit else 2)
     return re.fullmatch(r"[^\W\d_]{1,10}\d?\d?", channel.label) is not None
 

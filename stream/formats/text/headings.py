@@ -10,14 +10,15 @@ _LONGEST_HEADING = 120
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{<]([^()\[\]]*)[)\]}>]")
 _SUFFIXED = re.compile(r"(.+?)(?: in |\s*[ _/,.:-]\s*|(?<=[a-z])(?=[A-Z][a-z]))([^\W\d_]\w*)")
 _OTHER_UNITS = re.compile(
-    r"bpm|pm|hz|%|°?c|deg(rees?)?|m?l|ohms?|g|adc|adu|lsb|bits?|counts?|raw|samples?"
-    r"|(hh?:)?mm?:ss\w*|\w{1,6}/\w{1,4}|/min|s\^?-1"
+    r"bpm|pm|hz|%|°?c|deg(rees?)?|m?l|ohms?|g|bool|adc|adu|lsb|bits?|counts?|raw|samples?"
+    r"|(hh?:)?mm?:ss\w*|[\w*·]{1,12}(/[\w^*·-]{1,6}){1,2}|/min|s\^?-1"
 )
 _TIME = re.compile(
     r"t|(rel|abs|elapsed|date|unix|lsl|beat)?time(stamp)?s?|stamps?|ts|elapsed|clock|epoch"
     r"|(uhr)?zeit(stempel)?|tid|tijd|temps|heure|tiempo|tempo|hora|czas|cas|aika|время|时间|時間"
 )
 _COUNTER = re.compile(r"|n|no|nr|i|x|idx|index|row|frame|beat|samples?(no|nr|number|index|count)?")
+_SAMPLES = re.compile(r"samples?|samp|idx|index|indices|locs?")
 _MARKER = re.compile(
     r"mark(er|or|ierung|eur)?s?|events?|comments?|annotations?|notes?|labels?|remarks?|triggers?"
     r"|phase|stage|condition|posture|[ck]omment(ar|aire|ario|o)\w*|bemerkung\w*|ereignis\w*"
@@ -32,7 +33,7 @@ _BEAT_SERIES = {
     "map": (r"(re|fi)?map|mbp", r"pam|mad|(a?bp)?mean(arterial|blood)?(a?bp|ap|pressure)?"),
 }
 _NOT_A_BEAT_SERIES = re.compile(
-    r"time|resp\w*|breath\w*|volume|velocity|flow|pap|cvp|qt\w?|pr|pq|qrs|slope|sampl\w*"
+    r"time|resp\w*|breath\w*|volume|velocity|flow|pap|cvp|qt\w?|pr|pq|qrs|slope|sampling\w*"
 )
 
 
@@ -76,7 +77,13 @@ def time_unit_s(channel: Channel) -> float | None:
 
 def names_counter(channel: Channel) -> bool:
     """Tell whether a heading is one of row or sample numbers."""
-    return _COUNTER.fullmatch(compact(channel.label)) is not None
+    counter = _COUNTER.fullmatch(compact(channel.label)) is not None
+    return counter or (counts_samples(channel) and not beat_series(channel))
+
+
+def counts_samples(channel: Channel) -> bool:
+    """Tell whether a heading says that its numbers count samples."""
+    return any(_SAMPLES.fullmatch(word) for word in words_of(f"{channel.label} {channel.unit}"))
 
 
 def names_markers(channel: Channel) -> bool:
@@ -114,7 +121,7 @@ def _is_unit_of(label: str, suffix: str) -> bool:
 
 
 def _unit_suits(series: str, unit: str) -> bool:
-    if units.is_unstated(unit):
+    if units.is_unstated(unit) or (series == "rr" and counts_samples(Channel(unit))):
         return True
     if series == "hr":
         return re.search(r"pm|min", units.spelled(unit)) is not None

@@ -73,7 +73,7 @@ def _checked(table: TextTable) -> TextTable:
             raise TiltwatchError(
                 f'In line {line:,} of {table.what}, "{column.texts[rows[0]].strip()[:40]}" under '
                 f"{name} is not a number, and {len(rows) - 1:,} more cells are not. Check "
-                "--decimal, or leave only numbers in that column."
+                "--decimal, and leave one number in each cell: several intervals need a row each."
             )
         if column.is_numeric:
             notes.append(

@@ -10,9 +10,9 @@ from ....dsp.records import Floats
 from ...errors import TiltwatchError
 from ..assembly import JOIN_GAP_S, FileSignal, SignalBlock
 from ..options import ReadOptions
+from ..sampling import Sampling, fit_sampling
 from . import headings
 from .markers import markers_of
-from .sampling import Sampling, fit_sampling
 from .table import Column, TextTable
 from .times import Times, is_time, stated_rate_hz, timed_rows
 
@@ -29,8 +29,23 @@ def read_waveforms(
     """`rate_hz` is what the file's format states. The block starts at its first time, or at 0."""
     table, times = timed_rows(table, options)
     notes += table.notes
-    rate_hz = rate_hz or stated_rate_hz(table.preamble) or options.rate_hz
+    stated_hz = None if rate_hz else stated_rate_hz(table.preamble)
+    rate_hz = rate_hz or stated_hz or options.rate_hz
     timed = _timed_sampling(times, rate_hz, table.what, notes) if times else None
+    if timed and rate_hz and not _same_rate(found_hz := timed[0].rate_hz, rate_hz):
+        if stated_hz and options.rate_hz and _same_rate(options.rate_hz, stated_hz):
+            timed = None
+        elif stated_hz and not (options.rate_hz and _same_rate(options.rate_hz, found_hz)):
+            raise TiltwatchError(
+                f"{table.what} states {stated_hz:g} Hz, but its times give {found_hz:.6g} Hz. Say "
+                f"which is true with --rate {stated_hz:g} or --rate {found_hz:.6g}, or give the "
+                "unit of the times with --time-unit."
+            )
+        else:
+            notes.append(
+                f"The time column gives {found_hz:.6g} Hz, which was taken in place of "
+                f"{rate_hz:g} Hz. If its unit is wrong, give --time-unit."
+            )
     if timed is None and rate_hz is None:
         raise TiltwatchError(_no_rate(table, times))
     count = len(table.lines)
@@ -42,6 +57,10 @@ def read_waveforms(
         raise TiltwatchError(f"{table.what} holds no usable signal: it has no column of samples.")
     signals = [_signal(column, sampling, notes) for column in columns]
     return SignalBlock(signals, markers_of(table, sampling.stamps_s), start_s)
+
+
+def _same_rate(first_hz: float, second_hz: float) -> bool:
+    return math.isclose(first_hz, second_hz, rel_tol=_SAME_RATE)
 
 
 def _is_channel(column: Column, table: TextTable) -> bool:
@@ -74,6 +93,12 @@ def _timed_sampling(
     if len(restarts) > _MOST_RESTARTS:
         raise TiltwatchError(f"The times in {what} keep falling back. Sort its rows by time.")
     in_units = fit_sampling(values)
+    if in_units and in_units.was_bunched and rate_hz and times.unit_s:
+        # Where the rows within each bunch have the known rate, the rest of them were lost.
+        plain = fit_sampling(values, may_be_bunched=False)
+        in_units = (
+            plain if plain and _same_rate(plain.rate_hz / times.unit_s, rate_hz) else in_units
+        )
     unit_s = in_units and (times.unit_s or _unit_s(times, in_units.rate_hz, rate_hz, notes))
     if not (in_units and unit_s):
         return None
@@ -82,10 +107,11 @@ def _timed_sampling(
         stamps_s += JOIN_GAP_S * restarts.searchsorted(np.arange(len(stamps_s)), "right")
         notes.append(f"The time falls back {len(restarts)} times; each is a gap of 1 s.")
     found_hz = float(f"{in_units.rate_hz / unit_s:.10g}")
-    if rate_hz and not math.isclose(found_hz, rate_hz, rel_tol=_SAME_RATE):
+    if in_units.was_bunched:
+        if rate_hz and _same_rate(found_hz, rate_hz):
+            stamps_s, found_hz = stamps_s * (found_hz / rate_hz), rate_hz
         notes.append(
-            f"The time column gives {found_hz:.6g} Hz, which was taken in place of {rate_hz:g} Hz. "
-            "If its unit is wrong, give --time-unit."
+            f"The rows were stamped in bunches, and were spread evenly at {found_hz:.6g} Hz."
         )
     return Sampling(found_hz, stamps_s), float(times.values[0]) * unit_s
 

@@ -12,7 +12,7 @@ NAN = [np.nan]
 
 
 def assert_beats(recording, times_s=BEATS_S, **series):
-    (track,) = recording.tracks
+    track = recording.tracks[0]
     assert track.header.kind == BEAT_TABLE
     assert wire_recording(recording, {}).beat_table == track.header.name
     assert [channel.label for channel in track.header.channels] == list(series)
@@ -133,6 +133,7 @@ def test_a_beatscope_export_is_read_across_midnight_without_its_start_up_zeros(t
     expected = np.r_[NAN, NAN, SBP[2:-1]]
     assert_beats(recording, BEATS_S[:-1], rr=ENDING_MS[:-1], sbp=expected, map=expected // 2)
     assert marks(recording) == [(BEATS_S[40], "Tilt up")]
+    assert recording.tracks[1].header.channels[0].label == "Left Ventricular Ejection Time"
     assert "Doe" not in all_text(recording)
 
 

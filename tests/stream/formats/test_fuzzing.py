@@ -1,8 +1,12 @@
 """Any bytes give a sound Recording or a TiltwatchError. Warnings are errors here too."""
 
 import gzip
+import io
 import os
+import tempfile
+import zipfile
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -22,6 +26,12 @@ from support.files import (
     saved,
     table,
 )
+from support.monitor_exports import (
+    save_matlab,
+    save_workbook,
+    task_force_text,
+    task_force_variables,
+)
 from tiltwatch.stream import limits
 from tiltwatch.stream.channels.mapping import wire_recording
 from tiltwatch.stream.errors import TiltwatchError
@@ -35,7 +45,44 @@ XDF = Xdf().stream(1, "a", "ECG", 250).samples(1, [5.0, None, 5.008], ECG[:3].as
 XDF.offset(1, 5, 0.1).boundary().stream(2, "m", "Markers", 0, "string").samples(2, [5.0], [b"up"])
 XDF.offset(1, 6, 9.0).samples(1, [6.0, 6.004], ECG[:2].astype("<f4"))
 BEATS = annotation_bytes((0, 22, b"## time resolution: 250"), *[(200, 1, None)] * 4, (5, 22, b"up"))
+BEATS_S = np.cumsum(RR[:6]) / 1000
+TASK_FORCE = task_force_variables(
+    np.resize(ECG, 600), np.resize(BP, 60), BEATS_S / 10, [0, 0.2, 0.4, 0.6]
+)
+
+
+def made(save, *arguments, **keywords):
+    with tempfile.TemporaryDirectory() as folder:
+        return save(Path(folder, "a"), *arguments, **keywords).read_bytes()
+
+
+def repeatable(workbook):
+    """Uncompressed, so that edits reach its cells, and without the time of its making."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook)) as old, zipfile.ZipFile(packed, "w") as new:
+        for name in old.namelist():
+            if "docProps" not in name and "theme" not in name:
+                new.writestr(zipfile.ZipInfo(name), old.read(name))
+    return packed.getvalue()
+
+
 SEEDS = {
+    "Task Force": {"a.mat": made(save_matlab, TASK_FORCE, "7")},
+    "MATLAB 7.3": {"a.mat": made(save_matlab, TASK_FORCE, "7.3")},
+    "Task Force text": {
+        "a.BeatToBeat.csv": task_force_text(
+            ["Time", "HR", "sBP", "SV"], np.c_[BEATS_S, 6e4 / RR[:6], BP[:6], BP[:6]], [(2.5, "up")]
+        ),
+        "a.OscBP.csv": task_force_text(["Time", "SBP", "DBP"], [(2.0, 120, 80)]),
+    },
+    "workbook": {
+        "a.xlsx": repeatable(made(save_workbook, A=[("t", "ECG"), *zip(T, ECG, strict=True)]))
+    },
+    "folder of a NOVA": {
+        "reBAP.csv": table("Time(sec);reBAP(mmHg)", T, BP, separator=";"),
+        "SV.csv": table("Time(sec);SV(ml)", BEATS_S - 1, BP[:6], separator=";"),
+        "Cal.csv": table("Time(sec);PhysioCalActive(bool)", BEATS_S - 1, [0, 1] * 3, separator=";"),
+    },
     "waveforms": {"a.csv": table("Time (s),ECG,BP,Event", T, ECG, BP, ['"a,b"'] + [""] * 14)},
     "intervals": {"a.txt": table("", RR)},
     "beats": {"a.csv": table("t;HR;IBI;SYS", RR.cumsum(), 6e4 // RR, RR, BP, separator=";")},
@@ -150,6 +197,21 @@ def test_a_damaged_file_is_read_or_refused(scratch, kind, changes, which, cut, g
         data[at : at + (removed if removed < 5 else len(inserted))] = inserted
     victim.write_bytes(data if cut is None else data[: cut % (len(data) + 1)])
     check(path, given_options)
+
+
+@thorough
+@given(edits, st.integers(0, 20), options)
+def test_a_workbook_with_a_damaged_part_is_read_or_refused(scratch, changes, which, given_options):
+    """A checksum stops damage to the archive, so here its parts are damaged before packing."""
+    with zipfile.ZipFile(io.BytesIO(SEEDS["workbook"]["a.xlsx"])) as old:
+        parts = {name: bytearray(old.read(name)) for name in old.namelist()}
+    data = list(parts.values())[which % len(parts)]
+    for position, removed, inserted in changes:
+        data[position % len(data) : position % len(data) + removed] = inserted
+    with zipfile.ZipFile(scratch / "part.xlsx", "w") as new:
+        for name, content in parts.items():
+            new.writestr(name, bytes(content))
+    check(scratch / "part.xlsx", given_options)
 
 
 @thorough

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.files import BP_MMHG, ECG_MV, TIMES_S, assert_clean, read, refusal, table
-from tiltwatch.stream.formats.text.sampling import fit_sampling
+from tiltwatch.stream.formats.sampling import fit_sampling
 
 
 def clock(start, form):

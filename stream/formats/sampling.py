@@ -1,17 +1,22 @@
 """Recovers the even sampling behind a time column that was rounded when it was written."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ....dsp.records import Floats
+from ...dsp.records import Floats
 
 _Breaks: TypeAlias = NDArray[np.bool_]
 """For each step from a row to the next, whether samples are missing there."""
 
 _NEIGHBOURS = 1024
+_BUNCH_GAP = 4.0
+"""Times the usual step."""
+_LEAST_BUNCHES = 8
+_LOST_BUNCHES = 2.0
+"""A wait of this many bunches that no later rows make up for is a gap."""
 
 
 @dataclass(frozen=True)
@@ -21,9 +26,10 @@ class Sampling:
     rate_hz: float
     stamps_s: Floats
     """From the first row."""
+    was_bunched: bool = False
 
 
-def fit_sampling(times_s: Floats) -> Sampling | None:
+def fit_sampling(times_s: Floats, may_be_bunched: bool = True) -> Sampling | None:
     """Even stamps between the gaps, or the times as they are where they truly jitter.
 
     None where the times do not advance.
@@ -34,6 +40,8 @@ def fit_sampling(times_s: Floats) -> Sampling | None:
         return None
     usual_s = _local_steps(steps_s, 0.5)
     breaks = steps_s > 1.5 * usual_s
+    if may_be_bunched and (line := _unbunched(times_s, steps_s > _BUNCH_GAP * usual_s)):
+        return line
     longest_s = _local_steps(steps_s, 0.98)
     if _is_a_pattern(breaks):
         longest_s = np.maximum(longest_s, np.median(steps_s[breaks]))
@@ -46,6 +54,28 @@ def fit_sampling(times_s: Floats) -> Sampling | None:
         return line
     line = _fit_line(times_s, steps_s > 4 * longest_s)
     return line and Sampling(line.rate_hz, times_s)
+
+
+def _unbunched(times_s: Floats, breaks: _Breaks) -> Sampling | None:
+    """Rows that were stamped on arrival come in bunches, with most of the time between them.
+
+    The last row of each bunch was just measured, so those give the clock.
+    """
+    lasts = np.append(np.flatnonzero(breaks), len(breaks))
+    waits_s = np.diff(times_s[lasts])
+    if len(lasts) < _LEAST_BUNCHES:
+        return None
+    usual_s = np.median(waits_s)
+    if np.median(np.diff(times_s)[breaks]) < usual_s / 2 or np.median(np.diff(lasts)) < 2:
+        return None
+    period_s = np.median(waits_s / np.diff(lasts))
+    lost = waits_s - period_s * np.diff(lasts) > _LOST_BUNCHES * usual_s
+    rows = np.arange(len(times_s))
+    own_last = lasts[lasts.searchsorted(rows)]
+    line = _fit_line(
+        times_s[own_last] - (own_last - rows) * period_s, np.isin(rows[:-1], lasts[:-1][lost])
+    )
+    return line and replace(line, was_bunched=True)
 
 
 def _local_steps(steps_s: Floats, quantile: float) -> Floats:
