@@ -12,6 +12,7 @@ import numpy as np
 
 from ...dsp.cuff import calibrated
 from ...dsp.history import History, Rows, Wave
+from ...dsp.manoeuvres.rows import ManoeuvreEdit
 from ...dsp.records import PRESSURES, WAVE_RATE_HZ, Flags, Floats, Role, Span
 from ...dsp.series.clean import SIGNAL_OF
 from ..engine.analyses import ANALYSES, AnalysisSpec
@@ -147,7 +148,8 @@ class RevisedStudy:
         self, spec: AnalysisSpec, stored: Columns, role: Role | None = None
     ) -> Columns:
         """Rows that no edit reaches are the stored ones, whatever was done and undone before."""
-        edits = tuple(e for e in self.edits if not isinstance(e, _UNMOVED_BY.get(role, ())))
+        unmoving = ManoeuvreEdit, *_UNMOVED_BY.get(role, ())
+        edits = tuple(edit for edit in self.edits if not isinstance(edit, unmoving))
         earlier_edits, earlier = self._tables.get((spec.name, role), ((), stored))
         if earlier_edits == edits:
             return earlier

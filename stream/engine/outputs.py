@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from ...dsp.alerts.rows import Alert
+from ...dsp.alerts.rows import Alert, LastingAlerts
 from ...dsp.coupling.rows import CouplingRow
 from ...dsp.history import Correction
 from ...dsp.indices.rows import IndexRow, SurrogateRow
@@ -84,6 +84,7 @@ Output: TypeAlias = (
     | CouplingRow
     | Vitals
     | Alert
+    | LastingAlerts
     | Findings
     | ManoeuvreResults
     | Notice

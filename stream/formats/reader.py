@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import TiltwatchError
+from ..export.own_notes import without_own_notes
 from ..recording import BEAT_TABLE, Recording
 from . import labchart_mat, task_force
 from .acq import read_acq
@@ -52,7 +53,9 @@ def _read(source: Path | list[Path], options: ReadOptions, what: str) -> Recordi
     found, path = detect(source)
     if found == "WFDB":
         # Annotations count from the record's first sample, even where that is not at hand.
-        return finished(read_wfdb(path, annotator=source.suffix[1:]), what, origin_s=0.0)
+        return finished(
+            without_own_notes(read_wfdb(path, annotator=source.suffix[1:])), what, origin_s=0.0
+        )
     named = FORMATS_BY_SUFFIX.get(path.suffix.lower(), found)
     misnamed = f"The file is named like {named}, but holds {found} and was read as such."
     try:
@@ -69,7 +72,7 @@ def _read_as(found: Format, path: Path, options: ReadOptions) -> Recording:
         case "XDF":
             return on_one_clock(read_xdf(path), options, str(path))
         case "EDF":
-            return read_edf(path)
+            return without_own_notes(read_edf(path))
         case "BIOPAC":
             return read_acq(path)
         case "MATLAB":
