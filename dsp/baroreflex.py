@@ -16,6 +16,12 @@ _DEFAULTS = CouplingSettings()
 _ROUNDING = 1e-9
 _LEAST_COHERENT_SHARE = 1 / 3
 """Of a band's pressure power. Among many frequencies, one or two are often coherent by chance."""
+_CHANCE = 0.02
+_LAG_BEATS = 3
+_LEAST_TURN_BEATS = 10
+"""Series that are related still match after a turn by less."""
+_EVIDENT_R = 0.5
+"""Directions that agree this well need no test."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +64,28 @@ def sequence_sensitivity(
     slopes = _sequence_slopes(sbp[: len(later_rr)], later_rr, settings)
     enough = len(slopes) >= settings.least_sequences
     return SequenceSensitivity(float(slopes.mean()) if enough else nan, len(slopes))
+
+
+def are_related(sbp_mmhg: Floats, rr_ms: Floats) -> bool:
+    """Tell whether pressure and interval move together more than unrelated series would.
+
+    Sequences arise by chance in any two series. So the directions of change over two beats are
+    correlated at lags of up to three beats, and again with one series turned round against the
+    other by every number of beats, which keeps the rhythms of both.
+    """
+    if len(rr_ms) <= 6 * _LEAST_TURN_BEATS:
+        return False
+    sbp_way, rr_way = (np.nan_to_num(np.sign(x[2:] - x[:-2])) for x in (sbp_mmhg, rr_ms))
+    products = np.fft.rfft(sbp_way).conj() * np.fft.rfft(rr_way)
+    agreement = np.rint(np.fft.irfft(products, len(sbp_way)))
+    # Paced breathing repeats itself, so that a turn by whole breaths matches as well as none.
+    if agreement[0] > _EVIDENT_R * sqrt((sbp_way @ sbp_way) * (rr_way @ rr_way)):
+        return True
+    strength = np.convolve(
+        np.roll(agreement, _LAG_BEATS) ** 2, np.ones(2 * _LAG_BEATS + 1), "valid"
+    )
+    by_chance = strength[_LEAST_TURN_BEATS:-_LEAST_TURN_BEATS]
+    return bool(np.mean(by_chance >= strength[0]) <= _CHANCE)
 
 
 def _sequence_slopes(sbp: Floats, rr: Floats, settings: CouplingSettings) -> Floats:

@@ -4,7 +4,9 @@ import math
 from dataclasses import asdict, fields
 
 from ..history import History
+from ..manoeuvres.markers import manoeuvre_spans
 from ..records import Phase, Span
+from ..spectral.settings import PRESETS, SpectrumSettings
 from .phases import baseline_phase, fit_phase
 from .rows import CouplingRow
 from .settings import CouplingSettings
@@ -20,8 +22,11 @@ _MODEL_COLUMNS = {f.name for f in fields(CouplingRow)} & {f.name for f in fields
 class CouplingTracker:
     """Gives a row at every multiple of the hop, in a test that has a pressure signal."""
 
-    def __init__(self, settings: CouplingSettings) -> None:
+    def __init__(
+        self, settings: CouplingSettings, spectrum: SpectrumSettings = PRESETS["corino-2013"]
+    ) -> None:
         self._settings = settings
+        self._spectrum = spectrum
         self._due_s = settings.hop_s
         self._baseline: TwoComponentFit | None = None
         self._baseline_from: tuple[Phase, list[Span]] | None = None
@@ -50,7 +55,7 @@ class CouplingTracker:
         baroreflex = (
             Baroreflex(brs_reason=TOO_SHORT)
             if window.is_short
-            else baroreflex_window(history, window, window, self._settings)
+            else baroreflex_window(history, window, window, self._settings, self._spectrum.tracking)
         )
         if fit.prediction is not None and end_s < self._settings.window_s:
             reason = "; ".join(filter(None, ["the window is still filling", reason]))
@@ -63,7 +68,8 @@ class CouplingTracker:
         if rest is None:
             return None
         faults = [s for spans in history.faults.values() for s in spans if s.start_s < rest.end_s]
+        faults += [span for span in manoeuvre_spans(history.markers) if span.start_s < rest.end_s]
         if self._baseline_from != (rest, faults):
-            self._baseline = fit_phase(history, rest, None, self._settings)[1]
+            self._baseline = fit_phase(history, rest, None, self._settings, self._spectrum)[1]
             self._baseline_from = rest, faults
         return self._baseline

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..checks import as_named_series, require_same_length
 from ..records import WAVE_RATE_HZ, Floats
 from .bands import WELCH_HZ, bin_powers, meyer_band, segment_spectra, varies, within
+from .correlations import reach_samples, strongest
 from .moving_average import MovingAverage, correlation, fit_moving_average, lagged_correlations
 from .rows import Prediction
 from .settings import SHORTEST_WINDOW_S, CouplingSettings
@@ -77,9 +78,8 @@ def two_component_model(
         return TwoComponentFit()
     hf = _Band(breathing, sbp, settings.hf_hz, settings)
     lf = _Band(activity, sbp, settings.lf_hz, settings)
-    resp_link = hf.strongest(0.0, settings.longest_delay_s, sign=0)
-    feedback = lf.strongest(-settings.feedback_range_s, settings.feedback_range_s, sign=-1)
-    feedforward = lf.strongest(0.0, settings.longest_delay_s, sign=1)
+    resp_link = hf.strongest("hf_resp")
+    feedback, feedforward = lf.strongest("feedback"), lf.strongest("feedforward")
     hf_model, lf_model = hf.fit(resp_link[1]), lf.fit(feedforward[1])
     hf_part, lf_part = hf.predict(hf_model), lf.predict(lf_model)
     baseline = baseline or TwoComponentFit()
@@ -119,27 +119,26 @@ class _Band:
         band_hz: tuple[float, float],
         settings: CouplingSettings,
     ) -> None:
-        self._most_terms = settings.most_terms
-        self._reach = _samples(max(settings.longest_delay_s, settings.feedback_range_s))
+        self._settings = settings
         self._source = None if source is None else meyer_band(source, band_hz)
         self.pressure: Floats = np.full(len(sbp_mmhg), nan)
         if self._source is not None:
             self.pressure = meyer_band(sbp_mmhg, band_hz)
-            self._correlations = lagged_correlations(self._source, self.pressure, self._reach)
+            self._correlations = lagged_correlations(
+                self._source, self.pressure, reach_samples(settings)
+            )
 
-    def strongest(self, first_s: float, last_s: float, sign: int) -> tuple[float, float]:
-        """r and its delay: the largest (sign 1), the least (−1), or the largest in size (0)."""
+    def strongest(self, relation: str) -> tuple[float, float]:
         if self._source is None:
             return nan, nan
-        first, last = _samples(first_s), _samples(last_s)
-        r = self._correlations[self._reach + first : self._reach + last + 1]
-        best = int(np.argmax(sign * r if sign else np.abs(r)))
-        return float(r[best]), (first + best) / WAVE_RATE_HZ
+        return strongest(self._correlations, relation, self._settings)
 
     def fit(self, delay_s: float) -> MovingAverage | None:
         if self._source is None:
             return None
-        return fit_moving_average(self._source, self.pressure, _samples(delay_s), self._most_terms)
+        return fit_moving_average(
+            self._source, self.pressure, _samples(delay_s), self._settings.most_terms
+        )
 
     def predict(self, model: MovingAverage | None) -> Floats:
         if self._source is None or model is None:
@@ -182,8 +181,8 @@ def _powers(values: Floats, settings: CouplingSettings) -> tuple[float, float]:
 
 def _is_slow(resp: Floats, settings: CouplingSettings) -> bool:
     bins = within((settings.lf_hz[0], settings.hf_hz[1]))
-    strongest = np.argmax(bin_powers(segment_spectra(resp))[bins])
-    return bool(WELCH_HZ[bins][strongest] < settings.hf_hz[0])
+    peak = np.argmax(bin_powers(segment_spectra(resp))[bins])
+    return bool(WELCH_HZ[bins][peak] < settings.hf_hz[0])
 
 
 def require_window(samples: int) -> None:

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from math import isnan, nan
 
-from ..baroreflex import AlphaIndex, alpha_index, sequence_sensitivity
+from ..baroreflex import AlphaIndex, alpha_index, are_related, sequence_sensitivity
 from ..history import History, covered_share
 from ..records import Floats, Role
 from ..series.even import (
     EvenSeries,
     even_intervals,
-    even_systolic,
+    even_pressure,
     even_wave,
     grid_between,
     paired_beats,
@@ -20,6 +20,8 @@ from .two_component import TwoComponentFit, two_component_model
 TOO_SHORT = f"needs {SHORTEST_WINDOW_S} s of signal"
 NO_PRESSURE = "no pressure signal"
 _IN_AF = "withheld in AF"
+_UNRELATED = "pressure and interval agree no more than by chance"
+_SOURCES: dict[Role, str] = {"resp": "resp", "msna": "nerve"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,7 +67,7 @@ def fit_window(
     if window.is_short:
         return TwoComponentFit(), TOO_SHORT
     grid_s = window.grid_s
-    sbp = even_systolic(history, grid_s)
+    sbp = even_pressure(history, grid_s)
     if reason := _too_bridged("pressure", sbp, settings):
         return TwoComponentFit(), reason
     resp, resp_reason = _source(history, "resp", "respiration", grid_s, settings)
@@ -85,17 +87,43 @@ def fit_window(
     return fit, _joined(reasons)
 
 
+def window_signals(
+    history: History, window: FitWindow, settings: CouplingSettings
+) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """Give those of the three pressures, then of `resp` and `nerve`, that can be used in it."""
+    if window.is_short:
+        return {}, {}
+    grid_s, roles = window.grid_s, [role for role in _SOURCES if role in history.roles]
+    pressures = {name: even_pressure(history, grid_s, name) for name in ("sbp", "dbp", "map")}
+    sources = {_SOURCES[role]: even_wave(history, role, grid_s) for role in roles}
+
+    def usable(series: dict[str, EvenSeries]) -> dict[str, Floats]:
+        return {n: s.values for n, s in series.items() if not _too_bridged(n, s, settings)}
+
+    return usable(pressures), usable(sources)
+
+
 def baroreflex_window(
-    history: History, beats: FitWindow, spectra: FitWindow, settings: CouplingSettings
+    history: History,
+    beats: FitWindow,
+    spectra: FitWindow,
+    settings: CouplingSettings,
+    against_chance: bool,
 ) -> Baroreflex:
-    """Sequences over the window `beats`, and the alpha index over `spectra`, which lies in it."""
+    """Sequences over the window `beats`, and the alpha index over `spectra`, which lies in it.
+
+    `against_chance` withholds both where pressure and interval may well be unrelated.
+    """
     if "bp" not in history.roles:
         return Baroreflex(brs_reason=NO_PRESSURE)
     ends_in_af = any(span.start_s < beats.end_s <= span.end_s for span in history.af)
     af_share = covered_share(history.af, beats.start_s, beats.end_s)
     if ends_in_af or af_share > settings.most_bridged_share:
         return Baroreflex(brs_reason=_IN_AF)
-    found = sequence_sensitivity(*paired_beats(history, beats.start_s, beats.end_s), settings)
+    pairs = paired_beats(history, beats.start_s, beats.end_s)
+    found = sequence_sensitivity(*pairs, settings)
+    if against_chance and found.sequences and not are_related(*pairs):
+        return Baroreflex(brs_sequences=found.sequences, brs_reason=_UNRELATED)
     alpha, alpha_reason = _alpha(history, spectra, settings)
     reasons = {
         "intervals from the pulses, not an ECG": "ecg" not in history.roles,
@@ -118,7 +146,7 @@ def _alpha(
     if window.is_short:
         return AlphaIndex(), f"alpha {TOO_SHORT}"
     grid_s = window.grid_s
-    sbp, rr = even_systolic(history, grid_s), even_intervals(history, grid_s)
+    sbp, rr = even_pressure(history, grid_s), even_intervals(history, grid_s)
     if reason := _too_bridged("pressure", sbp, settings) or _too_bridged("RR", rr, settings):
         return AlphaIndex(), reason
     alpha = alpha_index(sbp.values, rr.values, settings)

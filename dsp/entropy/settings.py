@@ -32,11 +32,14 @@ class EntropySettings:
     """Beats left out at the start of a phase other than rest, before its segment."""
     group_rise_mmhg: float = 5.0
     """A greater rise of mean systolic pressure on tilt puts a patient in group A."""
+    detrended_beats: int = 120
+    """No detrended sample entropy is given on fewer beats than this."""
 
     def __post_init__(self) -> None:
         for name, least, most in (
             ("beats", SHORTEST_SEGMENT_BEATS, 5000),
             ("fewest_beats", SHORTEST_SEGMENT_BEATS, 5000),
+            ("detrended_beats", SHORTEST_SEGMENT_BEATS, 5000),
             ("sampen_m", 1, 10),
             ("apen_m", 1, 10),
             ("surrogate_runs", 40, 100_000),
@@ -55,3 +58,8 @@ class EntropySettings:
     def first_value_beats(self) -> int:
         """The least number of beats that gives a value."""
         return min(self.fewest_beats, self.beats)
+
+    @property
+    def first_detrended_beats(self) -> int:
+        """The least number of beats that gives a detrended value."""
+        return min(max(self.detrended_beats, self.fewest_beats), self.beats)

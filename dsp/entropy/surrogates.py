@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 from math import nan
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,8 +19,12 @@ from ..spectral.band_powers import least_deviation
 from ..spectral.levinson_durbin import simulate
 from ..spectral.settings import SpectrumSettings
 from .figures import SurrogateFigures
+from .rounding import rounding_step
 from .sample_entropy import entropies, entropies_of_rows, mean_and_deviation
 from .settings import EntropySettings
+
+_Patterns: TypeAlias = tuple[int, int, float]
+"""The m of SampEn, the m of ApEn, and r."""
 
 _BATCH_VALUES = 1_000_000
 """Bounds the memory that long series and many runs take."""
@@ -77,18 +82,28 @@ def entropy_surrogates(
         min(whole_number("apen_m", apen_m, 1), len(values) + 1),
         positive_number("r", r),
     )
+    return _beside_surrogates(values, orders, runs, seed, patterns, step=0.0)
+
+
+def _beside_surrogates(
+    values: Floats, orders: tuple[int, int], runs: int, seed: int, patterns: _Patterns, step: float
+) -> EntropySurrogates:
+    """With a `step`, the surrogates are rounded as the values were."""
     sampen, apen = entropies(values, *patterns)
-    model = fit_model(values, orders)
+    rounding_variance = step**2 / 12
+    model = fit_model(values, orders, rounding_variance)
+    if step and isinstance(model, str):  # The values move by less than their step.
+        model = fit_model(values, orders)
     if isinstance(model, str):
         return EntropySurrogates(sampen=sampen, apen=apen, reason=model)
-    simulated = _simulated_entropies(model, len(values), runs, seed, patterns)
+    simulated = _simulated_entropies(model, len(values), runs, seed, patterns, step)
     sampens, apens = _compare(sampen, simulated[0]), _compare(apen, simulated[1])
     reason = "too few patterns match" if None in (sampens[-1], apens[-1]) else ""
     return EntropySurrogates(sampen, *sampens, apen, *apens, len(model.coefficients), reason)
 
 
 def _simulated_entropies(
-    model: ArModel, length: int, runs: int, seed: int, patterns: tuple[int, int, float]
+    model: ArModel, length: int, runs: int, seed: int, patterns: _Patterns, step: float
 ) -> Floats:
     """A row of SampEn and one of ApEn."""
     batch = max(_BATCH_VALUES // length, 1)
@@ -96,6 +111,10 @@ def _simulated_entropies(
     for first in range(0, runs, batch):
         series = np.empty((min(batch, runs - first), length))
         simulate(model.models, model.variances, _noise(seed, first, length, len(series)), series)
+        if step:
+            # At the values' own spread, the tolerance spans as many steps as theirs does.
+            series *= math.sqrt(model.variances[0]) / step / series.std(axis=1, keepdims=True)
+            series = np.rint(series)
         results.append(entropies_of_rows(series, *patterns))
     return np.concatenate(results).T
 
@@ -130,12 +149,11 @@ def segment_surrogates(
     segment: CleanSeries, spectrum: SpectrumSettings, entropy: EntropySettings
 ) -> EntropySurrogates:
     """Compare a segment of a test with its surrogates, by the test's settings."""
-    return entropy_surrogates(
+    return _beside_surrogates(
         segment.values,
-        entropy.surrogate_runs,
-        entropy.seed,
-        order=spectrum.orders,
-        sampen_m=entropy.sampen_m,
-        apen_m=entropy.apen_m,
-        r=entropy.r,
+        order_range(spectrum.orders),
+        int(entropy.surrogate_runs),
+        int(entropy.seed),
+        (int(entropy.sampen_m), int(entropy.apen_m), float(entropy.r)),
+        rounding_step(segment.values) if spectrum.tracking else 0.0,
     )

@@ -7,21 +7,26 @@ from typing import Literal
 
 import numpy as np
 
+from ..entropy.detrended import detrended_sampen
 from ..entropy.settings import EntropySettings
 from ..entropy.surrogates import EntropySurrogates, segment_flaw, segment_surrogates
 from ..history import History
 from ..measures import SeriesName
 from ..records import Floats, Phase, Span
-from ..series.clean import CleanSeries, clean_intervals, clean_series, even_times, series_names
+from ..series.clean import CleanSeries, clean_intervals, clean_series, series_names
 from ..spectral.ar_spectrum import ArSpectrum
-from ..spectral.band_powers import band_figures, window_spectrum
+from ..spectral.band_powers import read_figures, window_spectrum
 from ..spectral.figures import BandFigures
 from ..spectral.settings import SpectrumSettings
-from .cautions import gap_cautions, rhythm_cautions
+from .cautions import LONG_GAP_S, breathing_cautions, gap_cautions, rhythm_cautions, verdict
 from .rows import Status
+from .steady import LONGEST_BRIDGE_S, SteadyStretch, steady_stretch
+from .time_domain import TimeDomain, time_domain
 
 _LEAST_COVERED_SHARE = 0.9
 """Of the shortest window. A beat or two are always lost at the ends of a phase."""
+_LONGEST_GAP_SHARE = 0.1
+"""Of a long stretch, one gap may take this much."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,7 @@ class Component:
 
 @dataclass(frozen=True)
 class PhaseSpectrum:
-    """One spectrum of the whole phase."""
+    """One spectrum of the phase's stretch."""
 
     status: Status
     reason: str = ""
@@ -67,6 +72,12 @@ class PhaseEntropy:
     end_s: float
     mean: float
     figures: EntropySurrogates
+    sampen_detrended: float = nan
+    sampen_detrended_low: float = nan
+    sampen_detrended_high: float = nan
+    status: Status = "ok"
+    reason: str = ""
+    """Why the status is not `ok`."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +87,10 @@ class SeriesIndices:
     statistics: Statistics
     spectrum: PhaseSpectrum
     entropy: PhaseEntropy
+    stretch: SteadyStretch = field(default_factory=SteadyStretch)
+    """The same for every series of a phase."""
+    time_domain: TimeDomain | None = None
+    """Of RR alone."""
 
 
 @dataclass(frozen=True)
@@ -103,14 +118,17 @@ def phase_indices(
 ) -> PhaseIndices:
     """The indices of every series that the test has, over one phase."""
     results: dict[str, SeriesIndices] = {}
-    stretch = Span(phase.start_s, max(min(phase.end_s, history.now_s), phase.start_s))
+    stretch = steady_stretch(history, phase, spectrum)
     for name in series_names(history):
-        series, pauses = _phase_series(history, name, stretch, spectrum)
+        series, pauses = _phase_series(history, name, stretch.start_s, stretch.end_s, spectrum)
         pauses_ms = [1000 * (pause.end_s - pause.start_s) for pause in pauses]
+        segment = _paper_segment(history, name, phase, stretch, spectrum, entropy)
         results[name] = SeriesIndices(
             _statistics(np.append(series.values, pauses_ms)),
             _phase_spectrum(history, name, series, pauses, stretch, spectrum),
-            _phase_entropy(name, _paper_segment(series, phase, entropy), spectrum, entropy),
+            _phase_entropy(history, name, segment, spectrum, entropy),
+            stretch,
+            time_domain(history, series, stretch, spectrum) if name == "rr" else None,
         )
     return PhaseIndices(**results)
 
@@ -129,11 +147,11 @@ def pressure_group(
 
 
 def _phase_series(
-    history: History, name: SeriesName, stretch: Span, settings: SpectrumSettings
+    history: History, name: SeriesName, start_s: float, end_s: float, settings: SpectrumSettings
 ) -> tuple[CleanSeries, list[Span]]:
     if name == "rr":
-        return clean_intervals(history, stretch.start_s, stretch.end_s)
-    return clean_series(history, name, stretch.start_s, stretch.end_s, settings.rate_hz), []
+        return clean_intervals(history, start_s, end_s)
+    return clean_series(history, name, start_s, end_s, settings.rate_hz), []
 
 
 def _statistics(values: Floats) -> Statistics:
@@ -150,50 +168,78 @@ def _phase_spectrum(
     name: SeriesName,
     series: CleanSeries,
     pauses: list[Span],
-    stretch: Span,
+    stretch: SteadyStretch,
     settings: SpectrumSettings,
 ) -> PhaseSpectrum:
     too_short = f"less than {settings.first_value_s:g} s"
     if stretch.end_s - stretch.start_s < settings.first_value_s:
-        return PhaseSpectrum("filling", f"the phase lasts {too_short}")
+        what = "its steady stretch" if stretch.left_out else "the phase"
+        return PhaseSpectrum("filling", f"{what} lasts {too_short}")
     if not len(series):
         return PhaseSpectrum("gap", "no usable values", 1.0)
     first_s, last_s = float(series.time_s[0]), float(series.time_s[-1])
     if last_s - first_s < _LEAST_COVERED_SHARE * settings.first_value_s:
         return PhaseSpectrum("gap", f"{too_short} of usable values")
-    grid_s = even_times(first_s, last_s, settings.rate_hz)
-    model, share = window_spectrum(name, series, grid_s, settings)
-    if share > settings.max_bridged_share:
+    estimate = window_spectrum(name, series, first_s, last_s, settings)
+    model, share = estimate.spectrum, estimate.bridged_share
+    if share > settings.max_bridged_share or (settings.tracking and model.reason):
         return PhaseSpectrum("gap", model.reason, share)
     cautions = rhythm_cautions(history, name, first_s, last_s)
-    cautions += gap_cautions(series, pauses, first_s, share, settings)
+    longest_gap_s = LONG_GAP_S
+    if settings.tracking:
+        longest_gap_s = max(LONGEST_BRIDGE_S, _LONGEST_GAP_SHARE * (last_s - first_s))
+    cautions += gap_cautions(series, pauses, first_s, share, settings, longest_gap_s)
     covered = (last_s - first_s) / (stretch.end_s - stretch.start_s)
     if covered < 1 - settings.caution_bridged_share:
-        cautions.append(("gap", f"values cover {math.floor(100 * covered)}% of the phase"))
-    notes = *(reason for _, reason in cautions), model.reason
+        what = "stretch" if stretch.left_out else "phase"
+        cautions.append(("gap", f"values cover {math.floor(100 * covered)}% of the {what}"))
+    if settings.tracking:
+        cautions += breathing_cautions(history, name, first_s, last_s, settings)
     return PhaseSpectrum(
-        cautions[0][0] if cautions else "ok",
-        "; ".join(note for note in notes if note),
+        *verdict([*cautions, ("ok", model.reason)]),
         share,
-        band_figures(model, settings),
+        BandFigures() if model.reason else BandFigures(**read_figures(estimate, settings)),
         tuple(map(Component, model.frequencies_hz.tolist(), model.powers.tolist())),
         None if model.reason else model,
     )
 
 
-def _paper_segment(series: CleanSeries, phase: Phase, settings: EntropySettings) -> CleanSeries:
-    beats, skipped = int(settings.beats), int(settings.tilt_skip_beats)
+def _paper_segment(
+    history: History,
+    name: SeriesName,
+    phase: Phase,
+    stretch: SteadyStretch,
+    spectrum: SpectrumSettings,
+    entropy: EntropySettings,
+) -> CleanSeries:
+    """The paper leaves a tilt's transition out in its own way, by a count of beats."""
+    beats, start_s, skipped = int(entropy.beats), stretch.start_s, 0
+    if phase.kind != "rest" and start_s <= phase.start_s + spectrum.settling_s:
+        if "manoeuvre" not in stretch.left_out:
+            start_s = phase.start_s
+        skipped = int(entropy.tilt_skip_beats)
+    series = _phase_series(history, name, start_s, stretch.end_s, spectrum)[0]
     return series[-beats:] if phase.kind == "rest" else series[skipped : skipped + beats]
 
 
 def _phase_entropy(
-    name: SeriesName, segment: CleanSeries, spectrum: SpectrumSettings, entropy: EntropySettings
+    history: History,
+    name: SeriesName,
+    segment: CleanSeries,
+    spectrum: SpectrumSettings,
+    entropy: EntropySettings,
 ) -> PhaseEntropy:
-    flaw = segment_flaw(name, segment, spectrum, entropy)
-    figures = (
-        EntropySurrogates(reason=flaw) if flaw else segment_surrogates(segment, spectrum, entropy)
+    count, enough = len(segment), entropy.first_detrended_beats
+    start_s, end_s = segment.time_s[[0, -1]].tolist() if count else (nan, nan)
+    place = count, start_s, end_s, float(segment.values.mean()) if count else nan
+    if flaw := segment_flaw(name, segment, spectrum, entropy):
+        return PhaseEntropy(*place, EntropySurrogates(reason=flaw), status="gap", reason=flaw)
+    cautions = rhythm_cautions(history, name, start_s, end_s)
+    if count < enough:
+        cautions.append(("filling", f"{count} of {enough} values"))
+    return PhaseEntropy(
+        *place,
+        segment_surrogates(segment, spectrum, entropy),
+        *(detrended_sampen(segment, entropy) if count >= enough else (nan, nan, nan)),
+        *verdict(cautions),
     )
-    if not len(segment):
-        return PhaseEntropy(0, nan, nan, nan, figures)
-    start_s, end_s = float(segment.time_s[0]), float(segment.time_s[-1])
-    return PhaseEntropy(len(segment), start_s, end_s, float(segment.values.mean()), figures)

@@ -1,52 +1,40 @@
 """The indices while a test goes on. Every row is a function of the History alone."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import partial
+from typing import Any, get_args
 
 import numpy as np
 
+from ..entropy.detrended import detrended_sampen
 from ..entropy.figures import SurrogateFigures
 from ..entropy.sample_entropy import entropies
 from ..entropy.settings import EntropySettings
-from ..entropy.surrogates import entropy_surrogates, segment_flaw, segment_surrogates
-from ..history import BeatSeries, History, Job, Series, Update, Wave
-from ..measures import SeriesName
-from ..records import WAVE_RATE_HZ, Span
-from ..series.clean import CleanSeries, clean_intervals, clean_pressures, clean_respiration
-from ..spectral.band_powers import band_figures, last_window, window_spectrum
-from ..spectral.settings import SpectrumSettings
+from ..entropy.surrogates import segment_flaw, segment_surrogates
+from ..history import BeatSeries, History, Job, PulseSeries, Update
+from ..manoeuvres.markers import Attempt
+from ..manoeuvres.rows import ManoeuvreName
+from ..series.clean import CleanSeries
+from ..spectral.band_powers import SpectrumEstimate, read_figures, window_spectrum
+from ..spectral.settings import PRESETS, SpectrumSettings
 from .cautions import (
     LONG_GAP_S,
     Caution,
+    breathing_cautions,
+    fault_cautions,
     gap_cautions,
     posture_cautions,
     present_fault,
     rhythm_cautions,
+    verdict,
 )
+from .recent import STALE_S, RecentReader, RecentSeries
 from .rows import IndexRow, SurrogateRow
+from .steady import LONGEST_BRIDGE_S, Restart, marked_restart, series_restart
 
-STALE_S = LONG_GAP_S
-"""A series whose newest value is older than this has no indices."""
-
-
-@dataclass(frozen=True, slots=True)
-class _Recent:
-    """As much of a series as one row needs."""
-
-    name: SeriesName
-    series: CleanSeries
-    first_s: float
-    """When its signal first gave anything; infinite until then."""
-    pauses: Sequence[Span] = ()
-
-    def silence_s(self, now_s: float) -> float:
-        return now_s - float(self.series.time_s[-1]) if len(self.series) else math.inf
-
-    def age_s(self, now_s: float) -> float:
-        """The few seconds that a detector takes to find its first beats count as well."""
-        return now_s if self.first_s <= STALE_S else max(now_s - self.first_s, 0.0)
+_Cells = dict[str, Any]
+"""Some fields of a row, by name."""
 
 
 class _Tracker:
@@ -55,38 +43,11 @@ class _Tracker:
     ) -> None:
         self._spectrum = spectrum or SpectrumSettings()
         self._entropy = entropy or EntropySettings()
-        self._window_s = self._spectrum.window_s + STALE_S + 2 / self._spectrum.rate_hz
-        # Enough for a full segment of entropy where as much is left out as may be.
-        self._most_beats = math.ceil(self._entropy.beats / (1 - self._spectrum.max_bridged_share))
+        self._reader = RecentReader(self._spectrum, self._entropy)
 
-    def _intervals(self, history: History) -> Iterator[_Recent]:
-        if "ecg" in history.roles:
-            series, pauses = clean_intervals(history, *self._stretch(history.beats, history.now_s))
-            yield _Recent("rr", series, _first_s(history.beats), pauses)
-
-    def _pressures(self, history: History) -> Iterator[_Recent]:
-        if "bp" in history.roles:
-            stretch = self._stretch(history.pulses, history.now_s)
-            systolic, diastolic = clean_pressures(history, *stretch)
-            yield _Recent("sbp", systolic, _first_s(history.pulses))
-            yield _Recent("dbp", diastolic, _first_s(history.pulses))
-
-    def _respiration(self, history: History) -> Iterator[_Recent]:
-        if "resp" in history.roles:
-            rate_hz, now_s = self._spectrum.rate_hz, history.now_s
-            start_s = now_s - max(self._window_s, self._entropy.beats / rate_hz + STALE_S)
-            series = clean_respiration(history, start_s, _just_after(now_s), rate_hz)
-            yield _Recent("resp", series, _first_sample_s(history.resp))
-
-    def _stretch(self, rows: Series, now_s: float) -> tuple[float, float]:
-        start_s, end_s = now_s - self._window_s, _just_after(now_s)
-        if len(rows):
-            oldest = max(int(rows.time_s.searchsorted(end_s)) - self._most_beats, 0)
-            start_s = min(start_s, float(rows.time_s[oldest]))
-        return start_s, end_s
-
-    def _segment(self, recent: _Recent) -> tuple[CleanSeries, str]:
-        segment = recent.series.last(int(self._entropy.beats))
+    def _segment(self, recent: RecentSeries, start_s: float = -math.inf) -> tuple[CleanSeries, str]:
+        """The newest values for an entropy, none before `start_s`; and why they have none."""
+        segment = recent.series.last(int(self._entropy.beats), start_s)
         return segment, segment_flaw(recent.name, segment, self._spectrum, self._entropy)
 
 
@@ -102,19 +63,19 @@ class IndexTracker(_Tracker):
         return []
 
     def rows(self, history: History) -> list[IndexRow]:
-        """The rows for `history.now_s`, whatever the hop."""
-        recents = *self._intervals(history), *self._pressures(history), *self._respiration(history)
+        """Give the rows for `history.now_s`, whatever the hop."""
+        marked = marked_restart(history, self._spectrum)
         return [
-            self._without_values(history, recent) or self._row(history, recent)
-            for recent in recents
+            self._without_values(history, recent) or self._row(history, recent, marked)
+            for recent in self._reader.every_series(history)
         ]
 
-    def _without_values(self, history: History, recent: _Recent) -> IndexRow | None:
+    def _without_values(self, history: History, recent: RecentSeries) -> IndexRow | None:
         now_s, first_value_s = history.now_s, self._spectrum.first_value_s
-        silence_s = recent.silence_s(now_s)
+        silence_s = recent.silence_s
         if now_s < first_value_s or (silence_s <= STALE_S and recent.age_s(now_s) < first_value_s):
             reason = f"values start after {first_value_s:g} s"
-            return IndexRow(now_s, recent.name, "filling", reason=reason)
+            return IndexRow(now_s, recent.name, "filling", reason=reason, entropy_reason=reason)
         if silence_s <= STALE_S:
             return None
         reason = "no usable values" + (f" for {silence_s:.0f} s" if silence_s < math.inf else "")
@@ -122,51 +83,97 @@ class IndexTracker(_Tracker):
             reason += f" ({fault})"
         elif recent.pauses and now_s - recent.pauses[-1].end_s < silence_s:
             reason += " (pause)"
-        return IndexRow(now_s, recent.name, "gap", reason=reason)
-
-    def _row(self, history: History, recent: _Recent) -> IndexRow:
-        settings, now_s = self._spectrum, history.now_s
-        grid_s = last_window(recent.series, _first_usable_s(recent), settings)
-        spectrum, share = window_spectrum(recent.name, recent.series, grid_s, settings)
-        if share > settings.max_bridged_share:
-            return IndexRow(now_s, recent.name, "gap", bridged_share=share, reason=spectrum.reason)
-        cautions = self._cautions(history, recent, share)
-        sampen, apen, entropy_note = self._entropies(history, recent)
-        notes = *(reason for _, reason in cautions), spectrum.reason, entropy_note
-        figures = band_figures(spectrum, settings)
         return IndexRow(
-            now_s,
-            recent.name,
-            cautions[0][0] if cautions else "ok",
-            **vars(figures),
-            sampen=sampen,
-            apen=apen,
-            bridged_share=share,
-            reason="; ".join([note for note in notes if note]),
-            spectrum=None if spectrum.reason else spectrum,
+            now_s, recent.name, "gap", reason=reason, entropy_status="gap", entropy_reason=reason
         )
 
-    def _cautions(self, history: History, recent: _Recent, share: float) -> list[Caution]:
-        """The first gives the row its status."""
-        now_s, window_s = history.now_s, self._spectrum.window_s
+    def _row(self, history: History, recent: RecentSeries, marked: Restart) -> IndexRow:
+        settings = self._spectrum
+        restart = series_restart(history, recent, marked, settings)
+        cells = self._detrended_entropy(history, recent, restart)
+        if settings.tracking:
+            estimate, cautions = self._growing_window(history, recent, restart)
+        else:
+            estimate, cautions = self._fixed_window(history, recent)
+        status, reason = verdict(cautions)
+        if estimate:
+            cells["bridged_share"] = estimate.bridged_share
+            if not estimate.spectrum.reason:
+                cells.update(read_figures(estimate, settings), spectrum=estimate.spectrum)
+        if settings.tracking or cells["bridged_share"] <= settings.max_bridged_share:
+            cells["sampen"], cells["apen"], note = self._plain_entropies(history, recent)
+            reason = f"{reason}; {note}" if reason and note else reason or note
+        return IndexRow(history.now_s, recent.name, status, reason=reason, **cells)
+
+    def _fixed_window(
+        self, history: History, recent: RecentSeries
+    ) -> tuple[SpectrumEstimate, list[Caution]]:
+        """The papers' spectrum of the last `window_s`, whatever happened in it."""
+        settings, now_s = self._spectrum, history.now_s
+        estimate = self._estimate(recent, recent.first_usable_s)
+        if estimate.bridged_share > settings.max_bridged_share:
+            return estimate, [("gap", estimate.spectrum.reason)]
         cautions: list[Caution] = []
-        if (age_s := recent.age_s(now_s)) < window_s:
-            cautions.append(("filling", f"{math.floor(age_s)} of {window_s:g} s"))
-        cautions += posture_cautions(history, now_s - window_s, now_s)
-        cautions += rhythm_cautions(history, recent.name, now_s - window_s, now_s)
-        if (fault := present_fault(history, recent.name)) and fault != "calibration":
-            cautions.append(("gap", f"no new values ({fault})"))
-        return cautions + gap_cautions(
-            recent.series, recent.pauses, now_s - window_s, share, self._spectrum
-        )
+        start_s = now_s - settings.window_s
+        if (age_s := recent.age_s(now_s)) < settings.window_s:
+            cautions.append(("filling", f"{math.floor(age_s)} of {settings.window_s:g} s"))
+        cautions += posture_cautions(history, start_s, now_s)
+        cautions += self._signal_cautions(history, recent, start_s, estimate, LONG_GAP_S)
+        return estimate, [*cautions, ("ok", estimate.spectrum.reason)]
 
-    def _entropies(self, history: History, recent: _Recent) -> tuple[float, float, str]:
+    def _growing_window(
+        self, history: History, recent: RecentSeries, restart: Restart
+    ) -> tuple[SpectrumEstimate | None, list[Caution]]:
+        """The spectrum since the restart, once there is enough of it."""
+        settings, now_s = self._spectrum, history.now_s
+        if (wait_s := restart.time_s + settings.first_value_s - now_s) > 0:
+            return None, [(restart.status, f"{restart.reason}: values in {math.ceil(wait_s)} s")]
+        # The newest value is a beat or two old, so a first window starts that much sooner.
+        shortest_from_s = now_s - recent.silence_s - settings.first_value_s
+        first_s = max(recent.first_usable_s, min(restart.time_s, shortest_from_s))
+        estimate = self._estimate(recent, first_s)
+        if estimate.spectrum.reason:
+            return estimate, [("gap", estimate.spectrum.reason)]
+        start_s = max(now_s - settings.window_s, restart.time_s)
+        cautions = self._signal_cautions(history, recent, start_s, estimate, LONGEST_BRIDGE_S)
+        cautions += breathing_cautions(history, recent.name, start_s, now_s, settings)
+        return estimate, cautions
+
+    def _estimate(self, recent: RecentSeries, first_s: float) -> SpectrumEstimate:
+        """The window ends at the newest value, since a spline must not extrapolate."""
+        settings, last_s = self._spectrum, float(recent.series.time_s[-1])
+        first_s = max(first_s, last_s - settings.window_s)
+        most = round(settings.window_s * settings.rate_hz)
+        return window_spectrum(recent.name, recent.series, first_s, last_s, settings, most)
+
+    def _signal_cautions(
+        self,
+        history: History,
+        recent: RecentSeries,
+        start_s: float,
+        estimate: SpectrumEstimate,
+        longest_gap_s: float,
+    ) -> list[Caution]:
+        share = estimate.bridged_share
+        return [
+            *rhythm_cautions(history, recent.name, start_s, history.now_s),
+            *fault_cautions(history, recent.name),
+            *gap_cautions(
+                recent.series, recent.pauses, start_s, share, self._spectrum, longest_gap_s
+            ),
+        ]
+
+    def _plain_entropies(self, history: History, recent: RecentSeries) -> tuple[float, float, str]:
+        """The paper's SampEn and ApEn, and a note on them."""
         settings = self._entropy
         segment, flaw = self._segment(recent)
         if flaw:
-            return math.nan, math.nan, f"no entropy: {flaw}"
+            return math.nan, math.nan, "" if self._spectrum.tracking else f"no entropy: {flaw}"
         patterns = int(settings.sampen_m), int(settings.apen_m), float(settings.r)
         sampen, apen = entropies(segment.values, *patterns)
+        if self._spectrum.tracking:
+            mixed = posture_cautions(history, segment.time_s[0], history.now_s)
+            return sampen, apen, "plain SampEn and ApEn span a change of posture" if mixed else ""
         if math.isnan(sampen):
             return sampen, apen, "no SampEn: no patterns match"
         if len(segment) < settings.beats:
@@ -175,6 +182,31 @@ class IndexTracker(_Tracker):
         if posture_cautions(history, segment.time_s[0], history.now_s - self._spectrum.window_s):
             return sampen, apen, "entropy across a change of posture"
         return sampen, apen, ""
+
+    def _detrended_entropy(
+        self, history: History, recent: RecentSeries, restart: Restart
+    ) -> _Cells:
+        """Its value since the restart, with its own status. A value is given only on enough."""
+        segment, flaw = self._segment(recent, restart.time_s)
+        beats, enough = len(segment), self._entropy.first_detrended_beats
+        if beats < enough:
+            reason = f"{restart.reason}{': ' if restart.reason else ''}{beats} of {enough} values"
+            return {"entropy_status": restart.status, "entropy_reason": reason}
+        if not flaw:
+            sampen, low, high = detrended_sampen(segment, self._entropy)
+            flaw = "no patterns match" if math.isnan(sampen) else ""
+        if flaw:
+            return {"entropy_status": "gap", "entropy_reason": flaw}
+        cautions = rhythm_cautions(history, recent.name, segment.time_s[0], history.now_s)
+        status, reason = verdict(cautions + fault_cautions(history, recent.name))
+        return {
+            "sampen_detrended": sampen,
+            "entropy_status": status,
+            "sampen_detrended_low": low,
+            "sampen_detrended_high": high,
+            "entropy_beats": beats,
+            "entropy_reason": reason,
+        }
 
 
 class SurrogateTracker(_Tracker):
@@ -192,16 +224,21 @@ class SurrogateTracker(_Tracker):
         return []
 
     def rows(self, history: History) -> list[SurrogateRow]:
-        """The rows for `history.now_s`, whatever the hop."""
-        return [self._row(history.now_s, recent) for recent in self._pressures(history)]
+        """Give the rows for `history.now_s`, whatever the hop."""
+        return [self._row(history, recent) for recent in self._reader.pressures(history)]
 
-    def _row(self, now_s: float, recent: _Recent) -> SurrogateRow:
-        segment, flaw = self._segment(recent)
-        if recent.silence_s(now_s) > STALE_S:
-            flaw = "no recent values"
+    def _row(self, history: History, recent: RecentSeries) -> SurrogateRow:
+        settings, now_s, restart = self._spectrum, history.now_s, Restart()
+        if recent.silence_s > STALE_S:
+            return SurrogateRow(now_s, recent.name, reason="no recent values")
+        if settings.tracking:
+            restart = series_restart(history, recent, marked_restart(history, settings), settings)
+        segment, flaw = self._segment(recent, restart.time_s)
         if flaw:
-            return SurrogateRow(now_s, recent.name, reason=flaw)
-        result = segment_surrogates(segment, self._spectrum, self._entropy)
+            since = restart.reason and len(segment) < self._entropy.first_value_beats
+            reason = f"{flaw} since {restart.reason}" if since else flaw
+            return SurrogateRow(now_s, recent.name, reason=reason)
+        result = segment_surrogates(segment, settings, self._entropy)
         figures = {item.name: getattr(result, item.name) for item in fields(SurrogateFigures)}
         return SurrogateRow(now_s, recent.name, **figures, reason=result.reason)
 
@@ -214,43 +251,20 @@ def index_reach_s(
     of_marker: bool,
 ) -> float:
     """Give the time of the last row that depends on the beats, or on a marker, at `last_s`."""
-    ends_s = [last_s + spectrum.window_s]
-    if not of_marker:
-        values = math.ceil(entropy.beats / (1 - spectrum.max_bridged_share))
-        ends_s += [last_s + values / spectrum.rate_hz] if "resp" in history.roles else []
-        for times_s in (history.beats.time_s, history.pulses.time_s):
-            later_s = times_s[times_s.searchsorted(last_s) + values :]
-            ends_s += [later_s[0] if len(later_s) else math.inf] if len(times_s) else []
-    return max(ends_s)
-
-
-def _first_s(rows: Series) -> float:
-    return float(rows.time_s[0]) if len(rows) else math.inf
-
-
-def _first_sample_s(wave: Wave) -> float:
-    block = 1024  # Looking at the whole wave would cost more the longer the test runs.
-    for first in range(0, len(wave.values), block):
-        known = np.isfinite(wave.values[first : first + block])
-        if known.any():
-            return (first + int(known.argmax())) / WAVE_RATE_HZ
-    return math.inf
-
-
-def _first_usable_s(recent: _Recent) -> float:
-    """Where the window may start: what a detector loses while it settles is not a gap."""
-    oldest_s = float(recent.series.time_s[0])
-    return oldest_s if oldest_s - recent.first_s <= STALE_S else recent.first_s
-
-
-def _just_after(time_s: float) -> float:
-    return math.nextafter(time_s, math.inf)
+    if of_marker:
+        # A marker decides what each later one does: without a tilt, a tilt back moves nothing.
+        last_s = max([last_s, *(marker.time_s for marker in history.markers)])
+        last_s = max(Attempt(name, last_s).span.end_s for name in get_args(ManoeuvreName))
+    return RecentReader(spectrum, entropy).reach_s(history, last_s + spectrum.settling_s)
 
 
 def warm_up() -> None:
-    """A minute of beats with one gap reaches every kernel."""
-    beats = np.arange(70.0)
-    rr_ms = 1000 + 20 * np.sin(beats**2)
-    series = BeatSeries(beats + 0.5, rr_ms, good=beats != 30, ectopic=beats == 30)
-    IndexTracker().rows(History(70.0, frozenset({"ecg"}), series))
-    entropy_surrogates(rr_ms, runs=2)
+    """Reach every kernel, with 150 s of rounded beats and pulses that have one gap."""
+    times_s = np.arange(150.0) + 0.5
+    values, ectopic = np.round(100 + 3 * np.sin(times_s**2)), times_s == 30.5
+    beats = BeatSeries(times_s, 10 * values, ~ectopic, ectopic)
+    pulses = PulseSeries(times_s + 0.2, values, values, values, ~ectopic, ectopic, ectopic & False)
+    history = History(150.0, frozenset({"ecg", "bp"}), beats, pulses)
+    for preset in ("tracking", "corino-2013"):
+        IndexTracker(PRESETS[preset]).rows(history)
+    SurrogateTracker(entropy=EntropySettings(surrogate_runs=40)).rows(history)

@@ -32,9 +32,12 @@ class CleanSeries(Series):
     after_gap: Flags = field(default_factory=lambda: np.empty(0, dtype=bool))
     """Whether values are left out or lacking between this one and the one before."""
 
-    def last(self, count: int) -> "CleanSeries":
-        """Give its newest `count` values."""
-        return CleanSeries(self.time_s[-count:], self.values[-count:], self.after_gap[-count:])
+    def last(self, count: int, start_s: float = -math.inf) -> "CleanSeries":
+        """Give its newest `count` values, but none before `start_s`."""
+        first = max(len(self.time_s) - count, 0)
+        if first < len(self.time_s) and self.time_s[first] < start_s:
+            first = int(self.time_s.searchsorted(start_s))
+        return CleanSeries(self.time_s[first:], self.values[first:], self.after_gap[first:])
 
 
 def series_names(history: History) -> list[SeriesName]:

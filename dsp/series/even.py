@@ -31,11 +31,13 @@ def ramp_pulses(history: History, start_s: float) -> tuple[Floats, Floats]:
     return pulses.time_s[keep], pulses.sbp_mmhg[keep]
 
 
-def even_systolic(history: History, grid_s: Floats) -> EvenSeries:
-    """Resample systolic pressure at the times of the grid."""
+def even_pressure(history: History, grid_s: Floats, name: str = "sbp") -> EvenSeries:
+    """Resample `sbp`, `dbp` or `map` at the times of the grid."""
     pulses = history.pulses.between(grid_s[0] - CONTEXT_S, grid_s[-1] + CONTEXT_S)
+    values = getattr(pulses, f"{name}_mmhg")
     keep, lacking = _screen(history, pulses)
-    return _resample(pulses.time_s, pulses.sbp_mmhg, keep, lacking, grid_s)
+    known = np.isfinite(values)
+    return _resample(pulses.time_s, values, keep & known, lacking | ~known, grid_s)
 
 
 def even_intervals(history: History, grid_s: Floats) -> EvenSeries:

@@ -1,14 +1,15 @@
-"""Kernels that gather a beat series, take it to an even rate, and remove its trend."""
+"""Kernels that gather a beat series, find its gaps, and take it to an even rate."""
 
 import math
 
 import numpy as np
 
-from ..jit import kernel
+from ..jit import kernel, vector_kernel
 from ..records import Flags, Floats
 
 TRUSTED_S = 0.3
 """A sample in a gap counts as measured this near to a value."""
+_LONGEST_CURVE_S = 3.0
 
 
 @kernel
@@ -89,19 +90,56 @@ def mark_gaps(times_s: Floats, after_gap: Flags, at_s: Floats, missing: Flags) -
 
 
 @kernel
-def detrend(values: Floats, missing: Flags) -> float:
-    """Subtract the line fitted to the known values, zero the others, and give the variance left."""
-    known = steps = total = 0.0
+def straighten_gaps(times_s: Floats, values: Floats, at_s: Floats, spline: Floats) -> None:
+    """Put a straight line in place of the spline across each long gap, where it swings wide."""
+    right = 1
+    for i in range(len(at_s)):
+        while right < len(times_s) - 1 and times_s[right] < at_s[i]:
+            right += 1
+        step_s = times_s[right] - times_s[right - 1]
+        if step_s > _LONGEST_CURVE_S:
+            gone = (at_s[i] - times_s[right - 1]) / step_s
+            spline[i] = values[right - 1] + gone * (values[right] - values[right - 1])
+
+
+@kernel
+def last_gap_end_s(times_s: Floats, longest_s: float) -> float:
+    """Give the time of the value after the latest gap that is longer, or minus infinity."""
+    for i in range(len(times_s) - 1, 0, -1):
+        if times_s[i] - times_s[i - 1] > longest_s:
+            return float(times_s[i])
+    return -math.inf
+
+
+@kernel
+def taper(values: Floats, length: float) -> float:
+    """Fade both ends with a sine over `length` samples, and keep the mean power.
+
+    Gives the share of the values that the result is worth in degrees of freedom.
+    """
+    squares = fourths = float(len(values))
+    for i in range(min(int(length), len(values) // 2)):
+        weight = math.sin(math.pi / 2 * (i + 0.5) / int(length))
+        values[i] *= weight
+        values[len(values) - 1 - i] *= weight
+        squares, fourths = squares - 2 * (1 - weight**2), fourths - 2 * (1 - weight**4)
+    gain = math.sqrt(len(values) / squares)
     for i in range(len(values)):
-        if not missing[i]:
-            known, steps, total = known + 1, steps + i, total + values[i]
-    middle, mean = steps / known, total / known
-    spread = rise = squares = 0.0
+        values[i] *= gain
+    return squares * squares / (len(values) * fourths)
+
+
+@vector_kernel
+def decimate(values: Floats, taps: Floats) -> Floats:
+    """Filter a series that is 0 beyond its ends, without delay, and keep every other value."""
+    half = len(taps) // 2
+    padded = np.zeros(len(values) + 2 * half)
     for i in range(len(values)):
-        if not missing[i]:
-            spread += (i - middle) * (i - middle)
-            rise += (i - middle) * (values[i] - mean)
-    for i in range(len(values)):
-        values[i] = 0.0 if missing[i] else values[i] - mean - rise / spread * (i - middle)
-        squares += values[i] * values[i]
-    return squares / known
+        padded[half + i] = values[i]
+    result = np.empty((len(values) + 1) // 2)
+    for i in range(len(result)):
+        near, total = padded[2 * i :], 0.0
+        for k in range(len(taps)):
+            total += taps[k] * near[k]
+        result[i] = total
+    return result

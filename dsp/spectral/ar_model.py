@@ -39,9 +39,12 @@ def order_range(order: int | tuple[int, int]) -> tuple[int, int]:
     return lowest, whole_number("the highest order", bounds[1], lowest)
 
 
-def fit_model(values: Floats, orders: tuple[int, int]) -> ArModel | str:
-    """The model of the values about their mean, or the reason why there is none."""
-    return _flaw_of(values) or fit_centred(values - values.sum() / len(values), orders)
+def fit_model(values: Floats, orders: tuple[int, int], noise: float = 0.0) -> ArModel | str:
+    """Fit the model of the values about their mean, or give the reason why there is none.
+
+    `noise` is the variance of white noise in the values that the model is to leave out.
+    """
+    return _flaw_of(values) or fit_centred(values - values.sum() / len(values), orders, noise=noise)
 
 
 def _flaw_of(values: Floats) -> str:
@@ -58,9 +61,13 @@ def _flaw_of(values: Floats) -> str:
 
 
 def fit_centred(
-    values: Floats, orders: tuple[int, int], missing: Flags | None = None, bridge_order: int = 1
+    values: Floats,
+    orders: tuple[int, int],
+    missing: Flags | None = None,
+    bridge_order: int = 1,
+    noise: float = 0.0,
 ) -> ArModel | str:
-    """The same for finite values that vary about 0.
+    """Fit the model of finite values that vary about 0.
 
     Missing ones, given as 0, are filled in from a model of `bridge_order`.
     """
@@ -71,6 +78,8 @@ def fit_centred(
         correlation = autocorrelation(values, highest)
     else:
         correlation = bridge(values, missing, min(bridge_order, highest), highest)
+    if noise:
+        correlation[0] -= noise
     models, variances = levinson_durbin(correlation)
     if not min(variances.tolist()) > ROUNDING * variances[0]:
         return "the series is predictable to within rounding"

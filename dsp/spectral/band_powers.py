@@ -1,48 +1,112 @@
 """The spectrum of a stretch of a series, and the figures read from it."""
 
 import math
+from functools import cache
 from math import nan
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..checks import ROUNDING
 from ..measures import SeriesName
-from ..records import Floats
+from ..records import Flags, Floats
 from ..series.clean import CleanSeries, even_times
-from ..series.resampling import cubic_spline, detrend, mark_gaps
+from ..series.detrending import clear_gaps, detrend, smoothness_priors
+from ..series.resampling import cubic_spline, decimate, mark_gaps, straighten_gaps, taper
 from .ar_model import fit_centred
 from .ar_spectrum import ArSpectrum, spectrum_of
-from .figures import BandFigures
+from .intervals import degrees_of_freedom, limit_factors
+from .pole_residues import read_band
 from .settings import SpectrumSettings
 
 _BRIDGE_MEMORY_S = 10.0
 """One LF cycle. A model that remembers longer takes regular calibrations for a rhythm."""
 _BEAT_RESOLUTION = 2e-4
 """Beat values that vary by less than this share (0.2 ms in 1 s) vary by measurement error."""
+_TAPER_S = 10.0
+"""With less, a strong LF rhythm leaks into HF while the window is short."""
+_ALIAS_FREE_HZ = 2.0
+"""At this rate, nothing that a heart of up to 180 beats a minute carries folds below 0.5 Hz."""
+_FEWEST_KNOWN = 4
 
 
-def band_figures(spectrum: ArSpectrum, settings: SpectrumSettings) -> BandFigures:
-    """Read the powers and components of both bands from a spectrum."""
-    if spectrum.reason:
-        return BandFigures()
-    lf_power, hf_power = spectrum.band_power(*settings.lf_hz), spectrum.band_power(*settings.hf_hz)
-    above_vlf = spectrum.band_power(settings.lf_hz[0], spectrum.fs / 2)
-    return BandFigures(
-        lf_power,
-        hf_power,
-        _ratio(lf_power, hf_power),
-        spectrum.total_power,
-        *spectrum.band_component(*settings.lf_hz),
-        *spectrum.band_component(*settings.hf_hz),
-        ar_order=spectrum.order,
-        white=spectrum.white,
-        lf_nu=100 * _ratio(lf_power, above_vlf),
-        hf_nu=100 * _ratio(hf_power, above_vlf),
+class SpectrumEstimate(NamedTuple):
+    """The spectrum of a window, and how much it rests on."""
+
+    spectrum: ArSpectrum
+    bridged_share: float
+    window_s: float = nan
+    effective_samples: float = nan
+    """As many independent samples would be as exact, given the gaps and the taper."""
+
+
+def window_spectrum(
+    name: SeriesName,
+    series: CleanSeries,
+    first_s: float,
+    last_s: float,
+    settings: SpectrumSettings,
+    most_samples: int = 0,
+) -> SpectrumEstimate:
+    """Estimate the spectrum between two times, of which the last lies within the series."""
+    rate_hz = float(settings.rate_hz)
+    grid_s = even_times(first_s, last_s, rate_hz)[-most_samples:]
+    if len(series) < 2 or len(grid_s) < 2:
+        return SpectrumEstimate(spectrum_of("no usable values", rate_hz), 1.0)
+    at_s = grid_s[grid_s.searchsorted(series.time_s[0] - 1e-6) :]
+    missing = np.empty(len(at_s), dtype=bool)
+    known = mark_gaps(series.time_s, series.after_gap, at_s, missing)
+    share = 1 - known / len(grid_s)
+    if share > settings.max_bridged_share or known < (_FEWEST_KNOWN if settings.tracking else 2):
+        return SpectrumEstimate(spectrum_of(f"{share:.0%} is missing", rate_hz), share)
+    if settings.tracking:
+        values, efficiency = _tapered_swings(name, series, at_s, missing, settings)
+        variance = clear_gaps(values, missing)
+    else:
+        values, efficiency = cubic_spline(series.time_s, series.values, at_s), 1.0
+        variance = detrend(values, missing)
+    if not variance > least_deviation(name, series.values) ** 2:
+        return SpectrumEstimate(spectrum_of("no variability", rate_hz), share)
+    orders = int(settings.orders[0]), int(settings.orders[1])
+    bridge_order = math.ceil(_BRIDGE_MEMORY_S * rate_hz)
+    model = fit_centred(values, orders, missing if known < len(values) else None, bridge_order)
+    spectrum = spectrum_of(model, rate_hz)
+    return SpectrumEstimate(spectrum, share, len(at_s) / rate_hz, known * efficiency)
+
+
+def read_figures(estimate: SpectrumEstimate, settings: SpectrumSettings) -> dict[str, Any]:
+    """Read every field of `BandFigures` from a spectrum that is defined."""
+    spectrum, samples, fs = estimate.spectrum, estimate.effective_samples, estimate.spectrum.fs
+    model = spectrum.poles, spectrum.residues, spectrum.frequencies_hz, fs
+    (lf_from, lf_to), (hf_from, hf_to) = map(float, settings.lf_hz), map(float, settings.hf_hz)
+    lf_power, lf_pole_power, lf_pole_hz = read_band(*model, lf_from, lf_to)
+    hf_power, hf_pole_power, hf_pole_hz = read_band(*model, hf_from, hf_to)
+    above_vlf, lf_hf = read_band(*model, lf_from, fs / 2)[0], _ratio(lf_power, hf_power)
+    lf_low, lf_high, hf_low, hf_high, lf_hf_low, lf_hf_high = limit_factors(
+        degrees_of_freedom(spectrum.coefficients, lf_from / fs, lf_to / fs, samples),
+        degrees_of_freedom(spectrum.coefficients, hf_from / fs, hf_to / fs, samples),
     )
-
-
-def _ratio(part: float, whole: float) -> float:
-    return part / whole if whole > 0 else nan
+    return {
+        "lf_power": lf_power,
+        "hf_power": hf_power,
+        "lf_hf": lf_hf,
+        "total_power": spectrum.total_power,
+        "lf_pole_power": lf_pole_power,
+        "lf_pole_hz": lf_pole_hz,
+        "hf_pole_power": hf_pole_power,
+        "hf_pole_hz": hf_pole_hz,
+        "ar_order": spectrum.order,
+        "white": spectrum.white,
+        "lf_nu": 100 * _ratio(lf_power, above_vlf),
+        "hf_nu": 100 * _ratio(hf_power, above_vlf),
+        "window_s": estimate.window_s,
+        "lf_low": lf_low * lf_power,
+        "lf_high": lf_high * lf_power,
+        "hf_low": hf_low * hf_power,
+        "hf_high": hf_high * hf_power,
+        "lf_hf_low": lf_hf_low * lf_hf,
+        "lf_hf_high": lf_hf_high * lf_hf,
+    }
 
 
 def least_deviation(name: SeriesName, values: Floats) -> float:
@@ -50,32 +114,33 @@ def least_deviation(name: SeriesName, values: Floats) -> float:
     return abs(float(values[-1])) * (ROUNDING if name == "resp" else _BEAT_RESOLUTION)
 
 
-def window_spectrum(
-    name: SeriesName, series: CleanSeries, grid_s: Floats, settings: SpectrumSettings
-) -> tuple[ArSpectrum, float]:
-    """The spectrum at times that end within the series, and the share of them that it lacks."""
+def _ratio(part: float, whole: float) -> float:
+    return part / whole if whole > 0 else nan
+
+
+def _tapered_swings(
+    name: SeriesName, series: CleanSeries, at_s: Floats, missing: Flags, settings: SpectrumSettings
+) -> tuple[Floats, float]:
+    """The series at those times, without trend or aliases and tapered; and the taper's efficiency.
+
+    Beats are first taken to twice the rate. Respiration has been low-passed already.
+    """
     rate_hz = float(settings.rate_hz)
-    if len(series) < 2 or len(grid_s) < 2:
-        return spectrum_of("no usable values", rate_hz), 1.0
-    at_s = grid_s[grid_s.searchsorted(series.time_s[0] - 1e-6) :]
-    missing = np.empty(len(at_s), dtype=bool)
-    known = mark_gaps(series.time_s, series.after_gap, at_s, missing)
-    share = 1 - known / len(grid_s)
-    if share > settings.max_bridged_share or known < 2:
-        return spectrum_of(f"{share:.0%} is missing", rate_hz), share
+    if doubled := name != "resp" and rate_hz < _ALIAS_FREE_HZ:
+        rate_hz *= 2
+        at_s = even_times(at_s[0], at_s[-1], rate_hz)
+        missing = np.empty(len(at_s), dtype=bool)
+        mark_gaps(series.time_s, series.after_gap, at_s, missing)
     values = cubic_spline(series.time_s, series.values, at_s)
-    if not detrend(values, missing) > least_deviation(name, series.values) ** 2:
-        return spectrum_of("no variability", rate_hz), share
-    orders = int(settings.orders[0]), int(settings.orders[1])
-    bridge_order = math.ceil(_BRIDGE_MEMORY_S * rate_hz)
-    model = fit_centred(values, orders, missing if known < len(values) else None, bridge_order)
-    return spectrum_of(model, rate_hz), share
+    straighten_gaps(series.time_s, series.values, at_s, values)
+    swings = smoothness_priors(values, missing, settings.trend_hz / rate_hz)
+    efficiency = taper(swings, _TAPER_S * rate_hz)
+    return decimate(swings, _halving_taps()) if doubled else swings, efficiency
 
 
-def last_window(series: CleanSeries, first_s: float, settings: SpectrumSettings) -> Floats:
-    """The times of the window that ends at the newest value; a spline must not extrapolate."""
-    if not len(series):
-        return np.empty(0)
-    last_s = float(series.time_s[-1])
-    grid_s = even_times(max(first_s, last_s - settings.window_s), last_s, settings.rate_hz)
-    return grid_s[-round(settings.window_s * settings.rate_hz) :]
+@cache
+def _halving_taps() -> Floats:
+    """Flat to 0.42 of the halved rate and shut from 0.58. What folds makes up for what is lost."""
+    edge = np.clip((np.fft.rfftfreq(512, 0.5) - 0.42) / 0.16, 0, 1)
+    response = np.fft.irfft(np.cos(np.pi / 2 * np.sin(np.pi / 2 * edge) ** 2))
+    return np.concatenate([response[-23:], response[:24]])

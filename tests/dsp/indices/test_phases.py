@@ -4,13 +4,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from support.histories import beats_at, pulses_at, sine_history
+from support.histories import CORINO, beats_at, pulses_at, sine_history
 from tiltwatch.dsp.entropy.settings import EntropySettings
 from tiltwatch.dsp.entropy.surrogates import entropy_surrogates
 from tiltwatch.dsp.history import History
 from tiltwatch.dsp.indices.phases import phase_indices, pressure_group
 from tiltwatch.dsp.records import Phase, Span
-from tiltwatch.dsp.spectral.settings import SpectrumSettings
 
 CLEAN = sine_history(1000)
 REST, TILT = Phase("rest", "rest", 0, 500, 0), Phase("tilt", "tilt", 500, math.inf, 75)
@@ -18,7 +17,7 @@ ENTROPY = EntropySettings(surrogate_runs=50)
 
 
 def indices(history, phase):
-    return phase_indices(history, phase, SpectrumSettings(), ENTROPY)
+    return phase_indices(history, phase, CORINO, ENTROPY)
 
 
 def test_the_whole_phase_spectrum_has_the_known_components():

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import interpolate, signal
 
-from support.histories import as_known_at, beats_at, breathing, pulses_at, sine_history
+from support.histories import CORINO, as_known_at, beats_at, breathing, pulses_at, sine_history
 from tiltwatch.dsp.entropy.sample_entropy import approximate_entropy, sample_entropy
 from tiltwatch.dsp.entropy.surrogates import entropy_surrogates
 from tiltwatch.dsp.history import History, Job, Wave
@@ -18,7 +18,7 @@ CLEAN = sine_history(700)
 
 
 def rows_at(history, now_s):
-    return {row.series: row for row in IndexTracker().update(as_known_at(history, now_s))}
+    return {row.series: row for row in IndexTracker(CORINO).update(as_known_at(history, now_s))}
 
 
 @pytest.mark.parametrize("per_minute", [60, 120])
@@ -151,7 +151,9 @@ def test_the_work_for_a_row_reads_only_the_last_minutes():
 
 
 def test_surrogates_come_as_a_job_every_30_s_on_the_trends_own_beats():
-    updates = {now_s: SurrogateTracker().update(as_known_at(CLEAN, now_s)) for now_s in range(401)}
+    updates = {
+        now_s: SurrogateTracker(CORINO).update(as_known_at(CLEAN, now_s)) for now_s in range(401)
+    }
     assert [now_s for now_s, jobs in updates.items() if jobs] == list(range(60, 401, 30))
     (job,) = updates[390]
     assert isinstance(job, Job)
@@ -164,5 +166,5 @@ def test_surrogates_come_as_a_job_every_30_s_on_the_trends_own_beats():
 
 def test_a_stale_or_absent_pressure_has_no_surrogates():
     stale = replace(CLEAN, pulses=CLEAN.pulses.between(0, 400))
-    assert {row.reason for row in SurrogateTracker().rows(stale)} == {"no recent values"}
-    assert SurrogateTracker().update(History(90, frozenset({"ecg"}))) == []
+    assert {row.reason for row in SurrogateTracker(CORINO).rows(stale)} == {"no recent values"}
+    assert SurrogateTracker(CORINO).update(History(90, frozenset({"ecg"}))) == []

@@ -2,20 +2,21 @@ import subprocess
 import sys
 
 CHECK = """
-from tiltwatch.dsp.indices import autoregression, matching, poles, resampling
-from tiltwatch.dsp.indices.tracker import IndexTracker, SurrogateTracker
-from tiltwatch.dsp.indices.warm_up import warm_up
-from support.histories import sine_history
+import sys
+from tiltwatch.dsp.indices.tracker import IndexTracker, SurrogateTracker, warm_up
+from support.histories import CORINO, sine_history
 
 def specialisations():
-    modules = autoregression, matching, poles, resampling
-    return sum(len(getattr(item, "signatures", ())) for m in modules for item in vars(m).values())
+    modules = [module for name, module in sys.modules.items() if name.startswith("tiltwatch.")]
+    items = (item for module in modules for item in vars(module).values())
+    return sum(len(getattr(item, "signatures", ())) for item in items)
 
 warm_up()
 ready, history = specialisations(), sine_history()
 history.pulses.weak[400], history.pulses.good[400] = True, False
 history.pulses.sbp_mmhg.flags.writeable = False
-IndexTracker().rows(history), SurrogateTracker().rows(history)
+history.pulses.dbp_mmhg[:] = history.pulses.dbp_mmhg.round()
+IndexTracker().rows(history), IndexTracker(CORINO).rows(history), SurrogateTracker().rows(history)
 assert 0 < ready == specialisations()
 """
 

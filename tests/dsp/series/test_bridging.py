@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from support.histories import TRANSIT_S, as_known_at, beats_at, pulses_at, sine_history
+from support.histories import CORINO, TRANSIT_S, as_known_at, beats_at, pulses_at, sine_history
 from tiltwatch.dsp.history import History, Wave
 from tiltwatch.dsp.indices.tracker import IndexTracker
 from tiltwatch.dsp.records import Span
@@ -17,7 +17,7 @@ AF = [Span(0, math.inf, "af")]
 
 
 def last_rows(history):
-    return {row.series: row for row in IndexTracker().rows(history)}
+    return {row.series: row for row in IndexTracker(CORINO).rows(history)}
 
 
 def left_out(history, name):

@@ -6,7 +6,8 @@ from scipy import integrate, interpolate, linalg, signal
 from statsmodels.tsa.stattools import acovf, levinson_durbin
 
 from support.index_references import biased_autocorrelation, linear_series, plain_fit
-from tiltwatch.dsp.series.resampling import cubic_spline, detrend
+from tiltwatch.dsp.series.detrending import detrend
+from tiltwatch.dsp.series.resampling import cubic_spline
 from tiltwatch.dsp.spectral import levinson_durbin as autoregression
 from tiltwatch.dsp.spectral.ar_spectrum import ar_spectrum
 from tiltwatch.dsp.spectral.pole_residues import find_poles

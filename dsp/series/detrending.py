@@ -1,0 +1,149 @@
+"""Kernels that take the slow trend out of a series, and find where its level shifts."""
+
+import math
+
+import numpy as np
+
+from ..jit import inner_kernel, kernel
+from ..records import Flags, Floats
+
+_STIFFEST = 1e12
+"""With a greater weight on roughness, rounding would swamp the data."""
+_THIRD_DIFFERENCE = (-1.0, 3.0, -3.0, 1.0)
+
+LEVEL_S = 10.0
+"""A level is a mean over this time, one cycle of the LF rhythm."""
+SHIFT_S = 45.0
+"""A change of level that takes longer is a trend, which smoothness priors remove."""
+_WANDER_S = 20.0
+_USUAL_S = 150.0
+_NEWEST_LEVEL_S = 5.0
+"""The newest levels rest on less, down to this, or a shift would be seen too late."""
+
+
+@kernel
+def detrend(values: Floats, missing: Flags) -> float:
+    """Subtract the line fitted to the known values, zero the others, and give the variance left."""
+    known = steps = total = 0.0
+    for i in range(len(values)):
+        if not missing[i]:
+            known, steps, total = known + 1, steps + i, total + values[i]
+    middle, mean = steps / known, total / known
+    spread = rise = squares = 0.0
+    for i in range(len(values)):
+        if not missing[i]:
+            spread += (i - middle) * (i - middle)
+            rise += (i - middle) * (values[i] - mean)
+    for i in range(len(values)):
+        values[i] = 0.0 if missing[i] else values[i] - mean - rise / spread * (i - middle)
+        squares += values[i] * values[i]
+    return squares / known
+
+
+@kernel
+def clear_gaps(values: Floats, missing: Flags) -> float:
+    """Zero the missing values, and give the mean square of the others."""
+    known = squares = 0.0
+    for i in range(len(values)):
+        if missing[i]:
+            values[i] = 0.0
+        else:
+            known, squares = known + 1, squares + values[i] * values[i]
+    return squares / known
+
+
+@kernel
+def smoothness_priors(values: Floats, missing: Flags, cutoff_cycles: float) -> Floats:
+    """Give the values less the trend z that minimises |x − z|² + λ|D³z|² over the known ones.
+
+    λ = (2 sin πf)⁻⁶ halves a wave of f cycles a sample. It takes three known values or more.
+    """
+    count = len(values)
+    stiffness = min((2 * math.sin(math.pi * min(cutoff_cycles, 0.5))) ** -6, _STIFFEST)
+    band, trend = np.zeros((count + 3, 4)), np.zeros(count + 3)
+    for i in range(count):
+        if not missing[i]:
+            band[i, 0], trend[i] = 1.0, values[i] - values[0]
+    for i in range(count - 3):
+        for j in range(4):
+            for k in range(j, 4):
+                band[i + j, k - j] += stiffness * _THIRD_DIFFERENCE[j] * _THIRD_DIFFERENCE[k]
+    _solve_banded(band, trend)
+    for i in range(count):
+        trend[i] = values[i] - values[0] - trend[i]
+    return trend[:count]
+
+
+@inner_kernel
+def _solve_banded(band: Floats, right: Floats) -> None:
+    """Solve in place by L D Lᵀ. Row i holds A[i, i : i + 4], and three rows of 0 come last."""
+    count = len(right) - 3
+    for i in range(count):
+        inverse = 1 / band[i, 0]
+        for j in range(1, 4):
+            ratio = band[i, j] * inverse
+            for k in range(j, 4):
+                band[i + j, k - j] -= ratio * band[i, k]
+            right[i + j] -= ratio * right[i]
+            band[i, j] = ratio
+        right[i] *= inverse
+    for i in range(count - 1, -1, -1):
+        for j in range(1, 4):
+            right[i] -= band[i, j] * right[i + j]
+
+
+@kernel
+def last_shift_s(
+    times_s: Floats, values: Floats, start_s: float, least_share: float, least_wanders: float
+) -> float:
+    """Give the latest time after `start_s` from which the level moves far, or minus infinity.
+
+    Far is, within `SHIFT_S`, by that share of the level and that many times its usual wander.
+    """
+    levels = _levels(times_s, values)
+    start_s = max(start_s, times_s[0] + LEVEL_S / 2)
+    stop = seen = len(levels)
+    low, high = math.inf, -math.inf
+    for i in range(len(levels) - 1, -1, -1):
+        if times_s[i] < start_s:
+            break
+        while times_s[stop - 1] > times_s[i] + SHIFT_S:
+            stop -= 1
+        level, least = levels[i], least_share * abs(levels[i])
+        low, high = min(low, level), max(high, level)
+        # The extremes are sought anew only where some from beyond reach would count.
+        if max(high - level, level - low) > least and seen > stop:
+            seen, low, high = stop, level, level
+            for k in range(i, stop):
+                low, high = min(low, levels[k]), max(high, levels[k])
+        shift = max(high - level, level - low)
+        if shift > least and _seldom_wanders(times_s, levels, i, shift / least_wanders):
+            return float(times_s[i])
+    return -math.inf
+
+
+@inner_kernel
+def _seldom_wanders(times_s: Floats, levels: Floats, at: int, distance: float) -> bool:
+    """Whether the median change of level in `_WANDER_S` is smaller, in the minutes before."""
+    balance, earlier = 0, at
+    for later in range(at, -1, -1):
+        while earlier >= 0 and times_s[earlier] > times_s[later] - _WANDER_S:
+            earlier -= 1
+        if earlier < 0 or times_s[earlier] < times_s[at] - _USUAL_S:
+            break
+        balance += 1 if abs(levels[later] - levels[earlier]) < distance else -1
+    return balance >= 0
+
+
+@kernel
+def _levels(times_s: Floats, values: Floats) -> Floats:
+    """The mean around each value. The last few repeat that of the newest `_NEWEST_LEVEL_S`."""
+    levels = np.empty(len(values))
+    first, stop, total = 0, 0, 0.0
+    for i in range(len(values)):
+        while stop < len(values) and times_s[stop] <= times_s[i] + LEVEL_S / 2:
+            stop, total = stop + 1, total + values[stop]
+        while times_s[first] < min(times_s[i] - LEVEL_S / 2, times_s[-1] - _NEWEST_LEVEL_S):
+            first, total = first + 1, total - values[first]
+        levels[i] = total / (stop - first)
+    return levels
