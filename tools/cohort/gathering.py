@@ -3,8 +3,8 @@
 import multiprocessing
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from dataclasses import dataclass
+from concurrent.futures import ProcessPoolExecutor, wait
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...dsp.records import Marker
@@ -19,15 +19,19 @@ from ...stream.warm_up import warm_up
 from ..finishing import finish_study
 from .rows import Member, member_of
 
+_PROGRESS_EVERY_S = 0.2
+_MOST_WORKERS = 61
+"""Windows cannot wait for more."""
+
 
 @dataclass(frozen=True)
 class Recipe:
     """How recordings are analysed."""
 
-    settings: Settings
-    options: ReadOptions
-    markers: Sequence[Marker]
-    pdf: bool
+    settings: Settings = field(default_factory=Settings)
+    options: ReadOptions = field(default_factory=ReadOptions)
+    markers: Sequence[Marker] = ()
+    pdf: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,20 +49,26 @@ def gather(
     jobs: int | None,
     progress: Callable[[str, float | None], None],
 ) -> tuple[list[Member], list[Failure]]:
-    """Both in the order given. Each recording becomes a study in `out`/studies."""
+    """Give the members and the failures, in the order given.
+
+    Each recording becomes a study in `out`/studies.
+    """
     names, failures = _named(sources)
     warm_up(lambda step: progress(step, None))  # Once here, rather than once in every worker.
     progress("Reading the studies", 0.0)
-    workers = min(jobs or os.cpu_count() or 1, len(names))
+    workers = min(jobs or os.cpu_count() or 1, len(names) or 1, _MOST_WORKERS)
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
     try:
         futures = {
             pool.submit(_member, source, name, out, recipe): name for name, source in names.items()
         }
-        for done, _ in enumerate(as_completed(futures), 1):
-            progress("Reading the studies", done / len(futures))
-    finally:
-        pool.shutdown(cancel_futures=True)
+        while waiting := wait(futures, _PROGRESS_EVERY_S).not_done:
+            progress("Reading the studies", 1 - len(waiting) / len(futures))
+    except BaseException:
+        # A worker that writes a study is waited for. One that only reads ends by itself.
+        pool.shutdown(wait=(out / "studies").exists(), cancel_futures=True)
+        raise
+    pool.shutdown()
     members = []
     for future, name in futures.items():
         if error := future.exception():

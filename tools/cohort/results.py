@@ -13,6 +13,8 @@ from .gathering import Failure
 from .pages import cohort_blocks
 from .rows import Member
 
+REPORT = "cohort.pdf"
+
 
 def write_results(
     members: Sequence[Member], failures: Sequence[Failure], remarks: Sequence[str], out: Path
@@ -31,7 +33,7 @@ def write_results(
     ):
         _write(out / f"{name}.csv", logged_fields(kind), map(astuple, records))
     remarks = [*remarks, *_cautions(members)]
-    write_pdf(cohort_blocks(members, failures, remarks), out / "cohort.pdf", "Cohort")
+    write_pdf(cohort_blocks(members, failures, remarks), out / REPORT, "Cohort")
     return remarks
 
 
