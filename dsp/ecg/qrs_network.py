@@ -1,4 +1,4 @@
-"""The weights that turn `memory.CUES` into log odds. Written by tests/training/fit_qrs.py."""
+"""The weights that turn each `Cue` into log odds. Written by tests/training/fit_qrs.py."""
 
 import numpy as np
 

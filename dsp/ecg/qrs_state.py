@@ -1,5 +1,6 @@
 """What the QRS search remembers of a lead, and what it hands out. Times count in columns."""
 
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -11,36 +12,42 @@ from .settings import EcgSettings
 SHAPES = 4
 NEVER = 2**62
 
-CUES = (
-    "size over the usual",
-    "size over the last beat's",
-    "size over that of its shape",
-    "size over the background",
-    "size over the clutter between beats",
-    "size over the P wave's",
-    "envelope ahead over size",
-    "envelope behind over size",
-    "swing over the usual",
-    "swing over the last beat's",
-    "swing ahead over swing",
-    "swing behind over swing",
-    "restlessness over swing",
-    "sharpness over the usual",
-    "sharpness",
-    "misfit to the best shape",
-    "misfit to the dominant shape",
-    "misfit to the dominant shape in its fine detail",
-    "fine detail over the usual",
-    "weight of the best shape",
-    "recent misfit",
-    "recent wander",
-    "wander over the last half minute",
-    "seconds since the last beat",
-    "the same over the usual interval",
-    "scatter of the intervals",
-    "score of the best doubtful peak",
-)
-"""What the network is told of a peak. All but the last are logarithms, free of unit and sign."""
+
+class Cue(IntEnum):
+    """What the network is told of a peak, in the order of its weights.
+
+    All but the last are logarithms of ratios, and so free of unit and sign. What lies ahead or
+    behind is measured against the peak itself.
+    """
+
+    SIZE_OVER_USUAL = 0
+    SIZE_OVER_LAST = 1
+    SIZE_OVER_SHAPE = 2
+    SIZE_OVER_BACKGROUND = 3
+    SIZE_OVER_CLUTTER = 4
+    SIZE_OVER_P_WAVE = 5
+    ENVELOPE_AHEAD = 6
+    ENVELOPE_BEHIND = 7
+    SWING_OVER_USUAL = 8
+    SWING_OVER_LAST = 9
+    SWING_AHEAD = 10
+    SWING_BEHIND = 11
+    RESTLESSNESS = 12
+    SHARPNESS_OVER_USUAL = 13
+    SHARPNESS = 14
+    BEST_MISFIT = 15
+    DOMINANT_MISFIT = 16
+    DETAIL_MISFIT = 17
+    DETAIL_OVER_USUAL = 18
+    SHAPE_WEIGHT = 19
+    RECENT_MISFIT = 20
+    RECENT_WANDER = 21
+    LASTING_WANDER = 22
+    TIME_SINCE_BEAT = 23
+    INTERVALS_SINCE_BEAT = 24
+    INTERVAL_SCATTER = 25
+    BEST_DOUBT = 26
+
 
 QUALITIES: tuple[Quality, ...] = ("good", "noisy", "weak", "clipped")
 GOOD, NOISY, WEAK, CLIPPED = range(4)
@@ -76,7 +83,10 @@ _LAST = ("last_size", "last_swing", "last_baseline", "last_plateau", "last_trust
 _STATE = np.dtype(
     [(name, "i8") for name in (*COLUMNS, *_SPANS_S, "refractory", "delay")]
     + [(name, "i8") for name in ("dominant", "found", "weighed", "weigh_all", "outranked")]
-    + [(name, "f8") for name in (*_USUAL, *_LAST, "best_doubt", "wariness", "rate_hz", "eagerness")]
+    + [
+        (name, "f8")
+        for name in (*_USUAL, *_LAST, "best_doubt", "noise_margin", "rate_hz", "eagerness")
+    ]
     + [("weights", "f8", SHAPES), ("sizes", "f8", SHAPES)]
 )
 

@@ -15,7 +15,7 @@ from support.qrs_scoring import WINDOW_S, nearest, record_names
 from tiltwatch.dsp.ecg import qrs_network as network
 from tiltwatch.dsp.ecg.preprocessing import FilteredLead
 from tiltwatch.dsp.ecg.qrs import QrsSearch
-from tiltwatch.dsp.ecg.qrs_state import CUES
+from tiltwatch.dsp.ecg.qrs_state import Cue
 from tiltwatch.dsp.ecg.settings import EcgSettings
 from training import lessons
 
@@ -24,7 +24,7 @@ ROUNDS = 4
 DECAY = 2.5
 EASY_SHARE = 0.06
 HEADER = '''\
-"""The weights that turn `memory.CUES` into log odds. Written by tests/training/fit_qrs.py."""
+"""The weights that turn each `Cue` into log odds. Written by tests/training/fit_qrs.py."""
 
 import numpy as np
 
@@ -37,9 +37,9 @@ WEIGHTS = np.array(_TABLE.split(), dtype=np.float64).reshape({units}, -1)
 
 
 def plain_threshold():
-    weights = np.zeros((2, len(CUES) + 2))
-    weights[0, CUES.index("size over the usual")] = 4
-    weights[0, CUES.index("envelope ahead over size")] = -1
+    weights = np.zeros((2, len(Cue) + 2))
+    weights[0, Cue.SIZE_OVER_USUAL] = 4
+    weights[0, Cue.ENVELOPE_AHEAD] = -1
     weights[:, -2:] = [[23, 1], [20, -1]]
     return weights
 
@@ -111,7 +111,7 @@ def fit(names):
     for _ in range(ROUNDS):
         with patch.object(network, "WEIGHTS", weights):
             table = thinned(np.vstack([examples(lesson) for lesson in course]), weights, rng)
-        start = weights if previous else rng.normal(0, 0.2, (UNITS, len(CUES) + 2))
+        start = weights if previous else rng.normal(0, 0.2, (UNITS, len(Cue) + 2))
         weights, previous = descend(start, np.vstack([table, *previous])), [table]
     return weights.round(2)
 
