@@ -113,27 +113,21 @@ def _lag_s(times_s: Floats, leading: Floats, following: Floats) -> float:
 
 def _deep_cycles(times_s: Floats, swing: Floats, middle: Span, onsets: Span) -> list[Span]:
     """The unbroken run of large cycles, of about ten seconds each, that goes through `middle`."""
-    rises = np.flatnonzero((swing[:-1] < 0) & (swing[1:] >= 0)) + 1
-    cycles = [
-        (Span(float(times_s[a]), float(times_s[b])), min(swing[a:b].max(), -swing[a:b].min()))
-        for a, b in pairwise(rises)
-    ]
-    sure = [
-        n
-        for n, (c, _) in enumerate(cycles)
-        if middle.start_s <= c.start_s < middle.end_s - BREATH_S
-    ]
-    paced = [_BREATH_RANGE_S[0] <= c.end_s - c.start_s <= _BREATH_RANGE_S[1] for c, _ in cycles]
-    if not sure or not all(paced[n] for n in sure):
+    lobes = np.split(np.arange(len(swing)), np.flatnonzero(np.diff(swing > 0)) + 1)
+    crests = [lobe[np.argmax(swing[lobe])] for lobe in lobes if swing[lobe[0]] > 0]
+    crests_s, heights = times_s[crests], swing[crests]
+    sure = np.flatnonzero((crests_s >= middle.start_s) & (crests_s < middle.end_s))
+    periods_s = np.diff(crests_s)
+    paced = (periods_s >= _BREATH_RANGE_S[0]) & (periods_s <= _BREATH_RANGE_S[1])
+    if len(sure) < 2 or not paced[sure[:-1]].all():
         return []
-    least = _LEAST_DEPTH_SHARE * np.median([cycles[n][1] for n in sure])
-    deep = [
-        is_paced and depth >= least and cycle.start_s > onsets.start_s - BREATH_S / 4
-        for is_paced, (cycle, depth) in zip(paced, cycles, strict=True)
-    ]
-    first, stop = sure[0], sure[-1] + 1
-    while first and deep[first - 1]:
+    deep = (heights >= _LEAST_DEPTH_SHARE * np.median(heights[sure])) & (crests_s > onsets.start_s)
+    first, last = sure[0], sure[-1]
+    while first and deep[first - 1] and paced[first - 1]:
         first -= 1
-    while stop < len(cycles) and deep[stop]:
-        stop += 1
-    return [cycle for cycle, _ in cycles[first:stop][:_MOST_BREATHS]]
+    while last < len(paced) and deep[last + 1] and paced[last]:
+        last += 1
+    crests_s = crests_s[first : last + 1]
+    period_s = np.median(periods_s[first:last])
+    edges_s = np.r_[crests_s, crests_s[-1] + period_s] - period_s / 4
+    return [Span(*edges) for edges in pairwise(edges_s.tolist())][:_MOST_BREATHS]

@@ -17,7 +17,7 @@ GET_READY_S = 3.0
 
 _LAST_WORD_S = 6.0  # for which the closing instruction stays
 _BLOWING_SHARE = 0.5  # of the target
-_ON_TARGET_MMHG = 5.0
+ON_TARGET_MMHG = 5.0
 _STALE_S = 2.0
 
 
@@ -78,7 +78,7 @@ def _strain(
     elif math.isfinite(now_mmhg):
         start_s = min(now_s, last_start_s)
     instruction = "Blow, and keep blowing"
-    if abs(now_mmhg - target_mmhg) > _ON_TARGET_MMHG:
+    if abs(now_mmhg - target_mmhg) > ON_TARGET_MMHG:
         instruction = "Blow harder" if now_mmhg < target_mmhg else "Blow less hard"
     return _timed(guide, now_s - start_s, settings.strain_s, instruction, "Let go, and lie still")
 

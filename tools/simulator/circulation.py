@@ -6,6 +6,7 @@ Each interval sets how far pressure runs off and how well the heart fills.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from ...dsp.records import Floats
 from .breathing import Breathing
 from .course import ReflexCourse
 from .physiology import Physiology
-from .pressure import PEAK_LAG_S, RUN_OFF_MMHG, Pulses
+from .pressure import DICROTISM, PEAK_LAG_S, RUN_OFF_MMHG, Pulses
 from .randomness import generator, wander
 
 STEP_S = 0.1
@@ -34,6 +35,7 @@ _WANDER_STEP_S = 25.0
 # Intervals in AF, as shares of their mean: a refractory part and a gamma-distributed wait.
 _AF_REFRACTORY, _AF_SHAPE = 0.45, 5.0
 _LEAST_EJECTING_SHARE = 0.63
+_FULLY_DICROTIC_LOSS = 0.45  # of the pulse pressure
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,14 @@ class Circulation:
     bursts_s: Floats
     burst_drive: Floats
     """The strength of each sympathetic burst, about 0 with a spread of about 1."""
+
+
+@dataclass(frozen=True)
+class Arrest:
+    """A pause that begins at the first beat after `start_s`."""
+
+    start_s: float
+    length_s: float
 
 
 class _Vessels:
@@ -73,7 +83,12 @@ class _Heart:
     """Pressure as the intervals alone would make it: run-off, and Starling's law."""
 
     def __init__(self, sbp_mmhg: float) -> None:
-        self._left_mmhg = sbp_mmhg
+        self._left_mmhg = self._set_mmhg = sbp_mmhg
+
+    def follow(self, sbp_mmhg: float, at_once: float) -> None:
+        """Take up a share of the set point's change at once, as when the chest presses."""
+        self._left_mmhg += at_once * (sbp_mmhg - self._set_mmhg)
+        self._set_mmhg = sbp_mmhg
 
     def eject(self, share: float, sbp_mmhg: float, dbp_mmhg: float) -> tuple[float, float] | None:
         """Systolic and diastolic pressure after an interval of this share of the usual one."""
@@ -87,23 +102,29 @@ class _Heart:
 
 
 def circulate(
-    course: ReflexCourse, body: Physiology, breathing: Breathing, arrest_s: float | None, seed: int
+    course: ReflexCourse,
+    body: Physiology,
+    breathing: Breathing,
+    arrests: Sequence[Arrest],
+    seed: int,
 ) -> Circulation:
-    """Beats over the whole course. The heart stops for the faint's asystole near `arrest_s`."""
+    """Beats over the whole course. The heart stops for each arrest."""
     random = generator(seed, "beats")
     vessels, heart = _Vessels(course.time_s, body.feedforward_delay_s), _Heart(body.sbp_mmhg)
     outside_mmhg = _outside_pressure(course, body, breathing, seed)
     volume = breathing.volume(course.time_s)
     beats: list[tuple[float, float, float]] = []
     pulses: list[tuple[float, float, float]] = []
+    ahead = sorted(arrests, key=lambda arrest: arrest.start_s)
     time_s, share, error_mmhg = float(course.time_s[0]), 1.0, 0.0
     while (peak_s := time_s + PEAK_LAG_S) < course.time_s[-1]:
         now = vessels.step_at(peak_s)
         pulse_noise, nerve_noise, interval_noise = random.standard_normal(3).tolist()
-        usual_s = 60 / course.heart_rate_bpm[now]
+        usual_s, freedom = 60 / course.heart_rate_bpm[now], course.freedom[now]
+        heart.follow(course.sbp_mmhg[now], 1 - freedom)
         if ejected := heart.eject(share, course.sbp_mmhg[now], course.dbp_mmhg[now]):
-            swing_mmhg = vessels.rise_mmhg(peak_s) + outside_mmhg[now]
-            error_mmhg = swing_mmhg + _PULSE_NOISE_MMHG * pulse_noise
+            swing_mmhg = freedom * (vessels.rise_mmhg(peak_s) + outside_mmhg[now])
+            error_mmhg = swing_mmhg + freedom * _PULSE_NOISE_MMHG * pulse_noise
             foot_mmhg = ejected[1] + _DIASTOLIC_SHARE * swing_mmhg
             pulses.append((peak_s, ejected[0] + error_mmhg, foot_mmhg))
         spread_mmhg = _DRIVE_PER_MAYER * course.mayer_mmhg[now]
@@ -115,14 +136,26 @@ def circulate(
             share = _AF_REFRACTORY + random.gamma(_AF_SHAPE, (1 - _AF_REFRACTORY) / _AF_SHAPE)
         else:
             gain = body.baroreflex_ms_per_mmhg * (1 - _UPRIGHT_VAGAL_LOSS * course.stress[now])
-            vagal = gain * (error_mmhg / 1000 - _BREATH_SHARE_PER_GAIN * volume[now])
+            vagal = gain * (error_mmhg / 1000 - _BREATH_SHARE_PER_GAIN * volume[now] * freedom)
             vagal = _LARGEST_VAGAL_SHARE * math.tanh(vagal / _LARGEST_VAGAL_SHARE)
-            share = 1 + vagal + _INTERVAL_NOISE * interval_noise
-        if arrest_s is not None and time_s >= arrest_s:
-            share, arrest_s = max(share, body.faint.asystole_s / usual_s), None
+            share = 1 + vagal + freedom * _INTERVAL_NOISE * interval_noise
+        if ahead and time_s >= ahead[0].start_s:
+            arrest = ahead.pop(0)
+            share = max(share, arrest.length_s / usual_s)
         time_s += max(share * usual_s, _SHORTEST_INTERVAL_S)
     r_times_s, bursts_s, drive = np.array(beats).T
-    return Circulation(r_times_s, Pulses(*np.array(pulses).T), bursts_s, drive)
+    peaks_s, sbp_mmhg, dbp_mmhg = np.array(pulses).T
+    shapes = {DICROTISM: _dicrotism(course, body, peaks_s)}
+    return Circulation(
+        r_times_s, Pulses(peaks_s, sbp_mmhg, dbp_mmhg, measures=shapes), bursts_s, drive
+    )
+
+
+def _dicrotism(course: ReflexCourse, body: Physiology, peaks_s: Floats) -> Floats:
+    """It grows as the pulse shrinks from its supine size."""
+    pulse_mmhg = np.interp(peaks_s, course.time_s, course.sbp_mmhg - course.dbp_mmhg)
+    lost = 1 - pulse_mmhg / (body.sbp_mmhg - body.dbp_mmhg)
+    return body.dicrotism * np.clip(lost / _FULLY_DICROTIC_LOSS, 0, 1)
 
 
 def _outside_pressure(

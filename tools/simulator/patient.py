@@ -10,6 +10,7 @@ from ...dsp.records import Floats
 from ...stream.errors import TiltwatchError
 from ...stream.recording import Channel, Recording, StreamHeader, Track
 from .ecg import EcgShape, render_ecg
+from .manoeuvres import expiratory_pressure
 from .nerve import render_msna
 from .physiology import Physiology
 from .pressure import render_pressure
@@ -24,6 +25,8 @@ _ECG_NOISE_MV, _ECG_WANDER_MV = 0.012, 0.04
 _PRESSURE_NOISE_MMHG = 0.2
 _RESP_NOISE, _RESP_WANDER = 0.02, 0.08
 _R_HEIGHT_PER_BREATH = 0.05
+_BLOW_TREMOR_SHARE = 0.03
+_EXPIRATORY = Channel("Expiratory pressure", "mmHg", "Expiratory")
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ class Devices:
     """The mean spike's depth, in standard deviations of the noise."""
     calibration_beats: int = 70
     """Pulses from one cuff calibration to the next; 0 for none."""
+    expiratory_hz: float = 25.0
+    """Only in a scenario with a Valsalva manoeuvre."""
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -57,7 +62,7 @@ class Simulation:
     protocol: str
 
     def track(self, name: str) -> Track:
-        """Give the stream `ECG`, `Pressure`, `Respiration` or `MSNA`."""
+        """Give the stream `ECG`, `Pressure`, `Respiration`, `MSNA` or `Mouthpiece`."""
         return {track.header.name: track for track in self.recording.tracks}[name]
 
 
@@ -84,7 +89,11 @@ def simulate(
         )
     body = physiology or person(chosen, seed)
     whole = live_through(chosen, body, duration_s, devices.calibration_beats, seed)
-    tracks = tuple(_tracks(whole, devices if chosen.msna else replace(devices, msna_hz=0), seed))
+    if not chosen.msna:
+        devices = replace(devices, msna_hz=0)
+    if all(each.name != "valsalva" for each in chosen.manoeuvres):
+        devices = replace(devices, expiratory_hz=0)
+    tracks = tuple(_tracks(whole, devices, seed))
     truth = whole.until(duration_s)
     return Simulation(Recording(tracks, truth.markers), truth, chosen.protocol)
 
@@ -95,6 +104,7 @@ def _tracks(truth: Truth, devices: Devices, seed: int) -> Iterator[Track]:
         ("Pressure", Channel("ABP", "mmHg", "BP"), devices.bp_hz, _pressure),
         ("Respiration", Channel("Resp", "a.u.", "Respiration"), devices.resp_hz, _respiration),
         ("MSNA", Channel("MSNA", "uV", "MSNA"), devices.msna_hz, _nerve),
+        ("Mouthpiece", _EXPIRATORY, devices.expiratory_hz, _expiratory),
     ):
         if rate_hz:
             header = StreamHeader(name, channel.kind, rate_hz, (channel,), f"simulated-{name}")
@@ -135,6 +145,14 @@ def _respiration(truth: Truth, devices: Devices, seed: int) -> Floats:
     noise = _RESP_NOISE * generator(seed, "belt").standard_normal(len(times_s))
     noise += _RESP_WANDER * wander(times_s, 20.0, generator(seed, "belt wander"))
     return truth.breathing.volume(times_s) + devices.noise * noise
+
+
+def _expiratory(truth: Truth, devices: Devices, seed: int) -> Floats:
+    times_s = sample_times(truth.duration_s, devices.expiratory_hz)
+    tremor = _BLOW_TREMOR_SHARE * wander(times_s, 1.0, generator(seed, "blow"))
+    noise = _PRESSURE_NOISE_MMHG * generator(seed, "mouthpiece").standard_normal(len(times_s))
+    blown_mmhg = expiratory_pressure(times_s, truth.manoeuvres)
+    return blown_mmhg * (1 + devices.noise * tremor) + devices.noise * noise
 
 
 def _nerve(truth: Truth, devices: Devices, seed: int) -> Floats:

@@ -24,6 +24,42 @@ class Faint:
 
 
 @dataclass(frozen=True)
+class Reflexes:
+    """The true results of a person's manoeuvres. The defaults are healthy."""
+
+    valsalva_ratio: float = 1.8
+    early_fall_mmhg: float = 24.0
+    late_recovery_mmhg: float = 20.0
+    overshoot_mmhg: float = 26.0
+    recovery_time_s: float = 2.0
+    breathing_range_bpm: float = 20.0
+    ratio_30_15: float = 1.4
+    stand_fall_mmhg: float = 20.0
+    stand_recovery_s: float | None = 9.0
+    """None for a pressure that stays down."""
+    massage_slowing: float = 1.3
+    """The intervals during a massage, as a multiple of those before."""
+    massage_pause_s: float = 0.0
+    massage_fall_mmhg: float = 12.0
+
+
+FAILING_REFLEXES = Reflexes(
+    valsalva_ratio=1.08,
+    early_fall_mmhg=45.0,
+    late_recovery_mmhg=0.0,
+    overshoot_mmhg=2.0,
+    recovery_time_s=14.0,
+    breathing_range_bpm=3.0,
+    ratio_30_15=1.02,
+    stand_fall_mmhg=38.0,
+    stand_recovery_s=None,
+    massage_pause_s=4.5,
+    massage_fall_mmhg=62.0,
+)
+"""Autonomic failure, with a hypersensitive carotid sinus."""
+
+
+@dataclass(frozen=True)
 class Physiology:
     """Supine values, and their change when fully upright."""
 
@@ -56,3 +92,6 @@ class Physiology:
     af: bool = False
     faint: Faint = Faint()
     """Its course, in a scenario that has one."""
+    dicrotism: float = 0.0
+    """From 0 to 1: how far a pulse that shrinks becomes a spike with a tall dicrotic wave."""
+    reflexes: Reflexes = Reflexes()

@@ -14,6 +14,8 @@ PEAK_LAG_S = 0.28
 """From the R wave to the systolic peak at the finger."""
 RUN_OFF_MMHG = 20.0
 """What pressure decays to without pulses."""
+DICROTISM = "dicrotism"
+"""The key in `Pulses.measures` of each pulse's shape: 0 is the usual one, 1 fully dicrotic."""
 
 _UPSTROKE_S = 0.12
 _RUN_OFF_S = 1.2
@@ -21,6 +23,10 @@ _NOTCH_DEPTH = 0.08
 _USUAL_INTERVAL_S = 0.85
 _STEP_SHARES = (0.42, 0.6, 0.78, 0.5)  # of the pulse pressure, one level a beat
 _STEP_DELAY_S = 0.08
+_RESTART = "restart"
+_STAIRS_MMHG = (30.0, 42.0, 54.0, 66.0, 78.0, 90.0, 102.0, 114.0, 40.0, 48.0)
+_STAIR_S = 2.0
+_DICROTIC_HEIGHT = 0.45  # of the pulse pressure
 
 
 @dataclass(frozen=True)
@@ -78,6 +84,18 @@ def plan_calibrations(pulses: Pulses, every_beats: int) -> tuple[Span, ...]:
     return tuple(span for span in spans if span.end_s - span.start_s < 1.5 * steps)
 
 
+def calibration_at(pulses: Pulses, time_s: float, *, restart: bool = False) -> Span | None:
+    """Plan a calibration from the next pulse on, or a restart of the cuff; None without pulses."""
+    turns_s = pulses.time_s + _STEP_DELAY_S
+    first = int(turns_s.searchsorted(time_s))
+    last = first + len(_STEP_SHARES)
+    if restart:
+        last = int(turns_s.searchsorted(time_s + _STAIR_S * len(_STAIRS_MMHG)))
+    if last >= len(turns_s):
+        return None
+    return Span(float(turns_s[first]), float(turns_s[last]), _RESTART if restart else "calibration")
+
+
 def pressure_at(times_s: Floats, pulses: Pulses, notch_depth: float = _NOTCH_DEPTH) -> Floats:
     """The clean wave, which passes exactly through each systolic and diastolic value."""
     if not len(pulses):
@@ -95,6 +113,9 @@ def pressure_at(times_s: Floats, pulses: Pulses, notch_depth: float = _NOTCH_DEP
     rise = np.cos(0.5 * np.pi * np.clip(since_s / _UPSTROKE_S, -1, 0)) ** 2
     run_off = _run_off(np.maximum(since_s, 0), pace[beat], notch_depth)
     fall = np.maximum((run_off - left[beat]) / (1 - left[beat]), 0)
+    if (dicrotism := pulses.measures.get(DICROTISM)) is not None and dicrotism.any():
+        share = np.r_[dicrotism[0], dicrotism][beat]
+        fall += share * (_dicrotic(np.maximum(since_s, 0), falls_s[beat], pace[beat]) - fall)
     base = np.where(since_s < 0, dbp[beat], dbp[beat + 1])
     wave: Floats = base + (sbp[beat] - base) * np.where(since_s < 0, rise, fall)
     return wave
@@ -109,6 +130,15 @@ def _run_off(since_s: Floats, pace: Floats, notch_depth: float) -> Floats:
     return 0.36 * ejection + 0.64 * decay + 0.7 * notch_depth * notch
 
 
+def _dicrotic(since_s: Floats, falls_s: Floats, pace: Floats) -> Floats:
+    """A narrow spike, a notch nearly down to diastole, and a tall second wave, from 1 to 0."""
+    paced_s = since_s / np.maximum(pace, 0.8)
+    wave = _bell(paced_s, 0.0, 0.06) + _DICROTIC_HEIGHT * _bell(paced_s, 0.29, 0.055)
+    ending = np.sin(0.5 * np.pi * np.clip((falls_s - since_s) / 0.08, 0, 1)) ** 2
+    shape: Floats = (0.94 * wave + 0.06 * np.exp(-since_s / _RUN_OFF_S)) * ending
+    return shape
+
+
 def _bell(x: Floats, centre: float, width: float) -> Floats:
     return np.exp(-0.5 * np.minimum(((x - centre) / width) ** 2, 200))
 
@@ -118,6 +148,7 @@ def _calibrate(values: Floats, times_s: Floats, pulses: Pulses, span: Span) -> N
     before = max(int(np.searchsorted(pulses.time_s, span.start_s)) - 1, 0)
     sbp_mmhg, dbp_mmhg = pulses.sbp_mmhg[before], pulses.dbp_mmhg[before]
     levels = dbp_mmhg + (sbp_mmhg - dbp_mmhg) * np.array(_STEP_SHARES)
+    levels = np.array(_STAIRS_MMHG) if span.label == _RESTART else levels
     share = (times_s[first:stop] - span.start_s) / (span.end_s - span.start_s)
     values[first:stop] = levels[(share * len(levels)).astype(np.intp)]
     # The cuff takes up the wave again from its last level, without a jump.

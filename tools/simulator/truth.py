@@ -4,19 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...dsp.manoeuvres.settings import BREATH_S
 from ...dsp.records import Floats, Marker, Span
-from .breathing import Breathing, breathe
-from .circulation import STEP_S, circulate
+from .breathing import Breathing, breathe, with_manoeuvres
+from .circulation import STEP_S, Arrest, circulate
 from .course import plan_course
+from .manoeuvres import DEEP_BREATHS, PAUSE_AFTER_S, STRAIN_S, Performance
 from .nerve import fire
 from .physiology import Physiology
-from .pressure import PEAK_LAG_S, Pulses, plan_calibrations
+from .pressure import PEAK_LAG_S, Pulses, calibration_at, plan_calibrations
 from .randomness import generator
 from .scenarios import Scenario
 
 _RUN_IN_S = 30.0  # the loop is ringing by the first sample, and has a next beat after the last
 _ARREST_LEAD_S = 4.0  # consciousness outlasts the last beat
 _UPRIGHT_NERVE_RISE = 0.9
+_APART_S = 5.0
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,8 @@ class Truth:
     calibrations: tuple[Span, ...]
     spikes_s: Floats
     markers: tuple[Marker, ...]
+    manoeuvres: tuple[Performance, ...] = ()
+    """Their results are the physiology's `reflexes`."""
 
     @property
     def breaths_s(self) -> Floats:
@@ -62,6 +67,7 @@ class Truth:
             tuple(span for span in self.calibrations if span.start_s < end_s),
             _within(self.spikes_s, end_s),
             tuple(marker for marker in self.markers if marker.time_s < end_s),
+            tuple(each for each in self.manoeuvres if each.start_s < end_s),
         )
 
 
@@ -74,8 +80,12 @@ def live_through(
     breathing = breathe(
         -2 * _RUN_IN_S, float(time_s[-1]), body.breathing_rate_bpm, generator(seed, "breaths")
     )
-    arrest_s = None if scenario.syncope_s is None else scenario.syncope_s - _ARREST_LEAD_S
-    circulation = circulate(course, body, breathing, arrest_s, seed)
+    breathing = with_manoeuvres(
+        breathing,
+        _spans(scenario, "deep-breathing", DEEP_BREATHS * BREATH_S),
+        _spans(scenario, "valsalva", STRAIN_S),
+    )
+    circulation = circulate(course, body, breathing, _arrests(scenario, body), seed)
     spikes_s = np.empty(0)
     if scenario.msna:
         stress = np.interp(circulation.bursts_s, time_s, course.stress)
@@ -87,10 +97,41 @@ def live_through(
         circulation.r_times_s,
         circulation.pulses,
         breathing,
-        plan_calibrations(shown, calibration_beats) if calibration_beats else (),
+        _calibrations(scenario, shown, calibration_beats) if calibration_beats else (),
         spikes_s,
         scenario.markers,
+        scenario.manoeuvres,
     )
+
+
+def _spans(scenario: Scenario, name: str, length_s: float) -> list[Span]:
+    starts_s = [each.start_s for each in scenario.manoeuvres if each.name == name]
+    return [Span(start_s, start_s + length_s) for start_s in starts_s]
+
+
+def _arrests(scenario: Scenario, body: Physiology) -> list[Arrest]:
+    massages = _spans(scenario, "carotid-massage", PAUSE_AFTER_S)
+    arrests = [Arrest(span.end_s, body.reflexes.massage_pause_s) for span in massages]
+    if scenario.syncope_s is not None:
+        arrests.append(Arrest(scenario.syncope_s - _ARREST_LEAD_S, body.faint.asystole_s))
+    return arrests
+
+
+def _calibrations(scenario: Scenario, pulses: Pulses, every_beats: int) -> tuple[Span, ...]:
+    """The scripted ones, and the regular ones, which are switched off for a manoeuvre."""
+    planned = [calibration_at(pulses, time_s) for time_s in scenario.calibrations_s]
+    planned += [calibration_at(pulses, at_s, restart=True) for at_s in scenario.cuff_restarts_s]
+    scripted = [span for span in planned if span]
+    taken = [*scripted, *(each.span for each in scenario.manoeuvres)]
+    regular = [
+        span
+        for span in plan_calibrations(pulses, every_beats)
+        if not any(
+            span.start_s < other.end_s + _APART_S and span.end_s > other.start_s - _APART_S
+            for other in taken
+        )
+    ]
+    return tuple(sorted([*scripted, *regular], key=lambda span: span.start_s))
 
 
 def _within(times_s: Floats, end_s: float) -> Floats:

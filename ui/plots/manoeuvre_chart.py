@@ -1,7 +1,7 @@
 """The chart of one manoeuvre, with its deciding points, for the windows and the report alike."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -9,14 +9,25 @@ import numpy as np
 from ...dsp.history import BeatSeries, PulseSeries, ValueSeries
 from ...dsp.manoeuvres.beat_course import beats_of_pulses
 from ...dsp.manoeuvres.rows import DecidingPoint, Manoeuvre
-from ...dsp.records import Floats
 from ..format import colours
 from .axes import Axis, fitted_axis
-from .picture import Curve, Picture, Shade
+from .picture import Curve, Dots, Picture, Shade
 
 _BEFORE_S, _AFTER_S, _MARGIN_S = 12.0, 20.0, 4.0
 _LEAST_SPANS = {"rr": 200.0, "sbp": 40.0, "expiratory": 50.0}
 _LONGEST_JOINED_S = 2.5
+_ROOM_FOR_LABELS = 0.2  # of the range, above and below
+_LABELS = {
+    "shortest_rr": "shortest",
+    "longest_rr": "longest",
+    "longest_pause": "longest",
+    "early_minimum": "II early",
+    "late_maximum": "II late",
+    "trough": "III",
+    "overshoot": "IV",
+    "lowest_pressure": "lowest",
+}
+_MINIMA = ("shortest_rr", "early_minimum", "trough", "lowest_pressure")
 
 
 @dataclass(frozen=True)
@@ -75,11 +86,24 @@ def _panel(
     curves: list[Curve],
 ) -> ManoeuvrePanel:
     points = [point for point in result.points if point.series == series]
-    y = fitted_axis([*(curve.y for curve in curves), _values(points)], _LEAST_SPANS[series])
+    dots = [_dot(point) for point in points]
+    y = fitted_axis([drawn.y for drawn in (*curves, *dots)], _LEAST_SPANS[series])
+    if any(any(dot.labels) for dot in dots):
+        room = _ROOM_FOR_LABELS * y.span
+        y = replace(y, low=y.low - room, high=y.high + room)
     shades = [Shade(result.start_s, result.end_s, colours.ACCENT)]
     note = "" if len(curves[0].x) else "No beats were read"
-    return ManoeuvrePanel(title, series, Picture(x, y, curves, shades=shades, note=note))
+    return ManoeuvrePanel(title, series, Picture(x, y, curves, shades=shades, dots=dots, note=note))
 
 
-def _values(points: list[DecidingPoint]) -> Floats:
-    return np.array([point.value for point in points])
+def _dot(point: DecidingPoint) -> Dots:
+    """Hollow where its numbers are withheld."""
+    label = _LABELS.get(point.name, "")
+    return Dots(
+        np.array([point.time_s]),
+        np.array([point.value]),
+        colours.ACCENT if point.moved else colours.TEXT,
+        labels=(f"{label}?" if label and point.doubt else label,),
+        below=point.name in _MINIMA,
+        hollow=bool(point.doubt),
+    )
