@@ -1,9 +1,13 @@
 """The ways to declare a Numba kernel."""
 
+import functools
+import os
 from collections.abc import Callable
+from pathlib import Path
 from typing import ParamSpec, TypeVar, cast
 
 import numba
+from numba.core import caching
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -37,9 +41,35 @@ def inner_kernel(function: Callable[P, R]) -> Callable[P, R]:
 def _compile(function: Callable[P, R], fastmath: bool | set[str]) -> Callable[P, R]:
     options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
     options["no_cfunc_wrapper"] = True  # No kernel is called from C, and it compiles sooner.
-    try:
-        # Beside a read-only install, Numba turns to the user's cache folder by itself.
-        compiled = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # No folder at all is writable: compile at every start.
-        compiled = numba.njit(**options)(function)
+    compiled = numba.njit(cache=_choose_cache_folder(function), **options)(function)
     return cast("Callable[P, R]", compiled)
+
+
+def _choose_cache_folder(function: Callable[P, R]) -> bool:
+    """Turn Numba to the user's cache folder if its first choice is read-only. False if both are.
+
+    Numba would find that out with `tempfile`, which on Windows then tries again for ever.
+    """
+    source = function.__code__.co_filename
+    is_named = bool(numba.config.CACHE_DIR)
+    first = caching.UserProvidedCacheLocator if is_named else caching.InTreeCacheLocator
+    if not Path(source).is_file():
+        return False
+    if _is_writable(Path(first(function, source).get_cache_path())):
+        return True
+    users = Path(caching.UserWideCacheLocator(function, source).get_cache_path())
+    if _is_writable(users):
+        numba.config.CACHE_DIR = str(users.parent)
+    return _is_writable(users)
+
+
+@functools.cache
+def _is_writable(folder: Path) -> bool:
+    probe = folder / f"probe-{os.getpid()}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe.touch()
+        probe.unlink(missing_ok=True)
+    except OSError:
+        return False
+    return True

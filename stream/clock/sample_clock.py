@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -141,8 +142,7 @@ class SampleClock:
         return True
 
     def _fit_first(self, stamps_s: Floats) -> None:
-        jumps = np.flatnonzero(np.abs(np.diff(stamps_s)) > _CERTAIN_JUMP_S + 1 / self._rate_hz)
-        stamps_s = stamps_s[: jumps[0] + 1] if len(jumps) else stamps_s
+        stamps_s = stamps_s[: self._first_break(stamps_s)]
         for block in np.array_split(
             np.arange(len(stamps_s)), min(len(stamps_s), _FIRST_FIT_BLOCKS)
         ):
@@ -152,6 +152,16 @@ class SampleClock:
         self._excused_until = len(stamps_s)
         self._block_left = len(stamps_s)
         self._blocks = -1  # The first block is in the fit already.
+
+    def _first_break(self, stamps_s: Floats) -> int:
+        """Count the samples before the first jump that is not just the wait for the next packet."""
+        jumps = np.flatnonzero(np.abs(np.diff(stamps_s)) > _CERTAIN_JUMP_S + 1 / self._rate_hz) + 1
+        for first, jump in pairwise([0, *jumps.tolist()]):
+            due_s = (jump - first) / self._rate_hz
+            is_bunched = abs(stamps_s[jump - 1] - stamps_s[first]) < due_s / 2
+            if not is_bunched or abs(stamps_s[jump] - stamps_s[first] - due_s) > _CERTAIN_JUMP_S:
+                return jump
+        return len(stamps_s)
 
     def _start_line(self, time_s: float) -> None:
         self._line_index, self._line_s = self._count, time_s

@@ -4,6 +4,7 @@ import atexit
 import functools
 import os
 import secrets
+import signal
 import subprocess
 import sys
 import tempfile
@@ -29,6 +30,15 @@ PATIENCE_S = 120.0
 """Long enough for a first compilation on a busy machine. No passing test waits for it."""
 TILTWATCH = (sys.executable, "-m", "tiltwatch.tools.cli")
 DEVICE = (sys.executable, "-P", str(Path(__file__).with_name("live_device.py")))
+
+_CTRL_BREAK = """
+import ctypes, signal, sys
+windows = ctypes.windll.kernel32
+assert windows.AttachConsole(int(sys.argv[1]))
+signal.signal(signal.SIGBREAK, signal.SIG_IGN)
+assert windows.GenerateConsoleCtrlEvent(signal.CTRL_BREAK_EVENT, 0)
+"""
+"""Only a process on a program's own console can press a key there."""
 
 _CONFIG = """\
 [ports]
@@ -66,7 +76,7 @@ def _config_file():
 
 def environment():
     """For a process that is to meet the streams of this one."""
-    return os.environ | {"LSLAPICFG": str(_config_file())}
+    return os.environ | {"LSLAPICFG": str(_config_file()), "PYTHONIOENCODING": "utf-8"}
 
 
 def stock_pylsl():
@@ -95,8 +105,10 @@ class Program:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            text=True,
+            encoding="utf-8",
+            errors="replace",
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
         self._reader = threading.Thread(target=self._read)
         self._reader.start()
@@ -113,6 +125,15 @@ class Program:
     def wait_for(self, text):
         wait_for(lambda: text in self.output or not self._reader.is_alive(), lambda: self.output)
         assert text in self.output, self.output
+
+    def ask_to_stop(self, name="SIGINT"):
+        """Signal it and its children, as a terminal does. Windows can send only Ctrl-Break."""
+        if sys.platform == "win32":
+            command = [sys.executable, "-c", _CTRL_BREAK, str(self.process.pid)]
+            detached = subprocess.DETACHED_PROCESS
+            subprocess.run(command, check=True, capture_output=True, creationflags=detached)
+        else:
+            os.killpg(self.process.pid, getattr(signal, name))
 
     def finish(self):
         """The exit status."""
@@ -214,8 +235,8 @@ class Watched:
 
 
 @contextmanager
-def watching(out, source, settings, window=False):
-    monitor = LiveMonitor(Plan(settings, out), source, RunOptions(window))
+def watching(out, source, settings, window=False, resume=None, **options):
+    monitor = LiveMonitor(Plan(settings, out, resume=resume), source, RunOptions(window, **options))
     try:
         yield Watched(monitor)
     finally:
@@ -223,11 +244,11 @@ def watching(out, source, settings, window=False):
         monitor.join()
 
 
-def monitoring(tmp_path, settings=None, window=False, **source_options):
+def monitoring(tmp_path, settings=None, window=False, resume=None, **source_options):
     stock_pylsl()
     settings = settings or settings_with()
     source = DeviceSource(settings.signals, Scout(look_s=0.3), **source_options)
-    return watching(tmp_path / "study", source, settings, window)
+    return watching(tmp_path / "study", source, settings, window, resume)
 
 
 def raw_samples(study, stream):

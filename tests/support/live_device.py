@@ -7,12 +7,12 @@ of that input ends the process.
 
 import argparse
 import os
-import signal
 import sys
 import threading
 import time
 
 import numpy as np
+import psutil
 import pylsl
 
 from tiltwatch.tools.simulator.patient import Devices, simulate
@@ -79,7 +79,7 @@ def main():
         time.sleep(0.005)
     _send(tracks, outlets, asked)
     time.sleep(0.5)
-    os.kill(os.getpid(), signal.SIGKILL)
+    psutil.Process().kill()
 
 
 if __name__ == "__main__":

@@ -1,15 +1,16 @@
 """Plays the tones through what the platform has, and never waits for it."""
 
 import shutil
-import sys
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import get_args
 
-from PySide6.QtCore import QObject, QProcess, QTimer
+from PySide6.QtCore import QObject, QProcess, QTimer, Signal
 from PySide6.QtWidgets import QApplication
 
+from ...stream.system import IS_WINDOWS, play_on_windows
 from .model.alarms import Tone
 from .tones import write_tone
 
@@ -17,6 +18,8 @@ PLAYERS = ("afplay", "paplay", "pw-play", "aplay")
 NO_SOUND = "No sound for alerts"
 
 _STUCK_MS = 8000
+_RECHECK_MS = 5000
+"""Longer than any tone, since a check would cut it short."""
 
 
 class Speaker(QObject):
@@ -24,6 +27,8 @@ class Speaker(QObject):
 
     With none, there is only the system's beep, which many computers no longer have.
     """
+
+    _windows_answered = Signal(bool, bool)
 
     def __init__(self, players: Sequence[str] = PLAYERS) -> None:
         super().__init__()
@@ -35,6 +40,10 @@ class Speaker(QObject):
         self._process: QProcess | None = None
         self._watchdog = QTimer(self, singleShot=True, interval=_STUCK_MS)
         self._watchdog.timeout.connect(self._try_next)
+        self._recheck = QTimer(self, singleShot=True, interval=_RECHECK_MS)
+        self._recheck.timeout.connect(self.hush)
+        self._windows_player = ThreadPoolExecutor(1, "sound")
+        self._windows_answered.connect(self._note_outcome)
         try:
             # Written now, since the disk may be full by the time of an alert.
             self._folder = TemporaryDirectory(prefix="tiltwatch-", ignore_cleanup_errors=True)
@@ -56,8 +65,8 @@ class Speaker(QObject):
     def _start(self) -> None:
         self._stop()
         tone = self._playing
-        if sys.platform == "win32" and self._folder:
-            self._play_on_windows(tone)
+        if IS_WINDOWS and self._folder:
+            self._windows_player.submit(self._play_on_windows, tone)
         elif self._untried and self._folder:
             self._process = process = QProcess(self)
             process.finished.connect(self._finished)
@@ -65,11 +74,12 @@ class Speaker(QObject):
             self._watchdog.start()
             process.start(self._untried[0], [str(self._file(tone))])
         else:
-            self._beep(tone)
+            self._note_outcome(False, tone is not None)
 
     def close(self) -> None:
         """Stop playing, and remove the tones' files."""
         self._stop()
+        self._windows_player.shutdown(cancel_futures=True)
         for process in self.findChildren(QProcess):
             process.waitForFinished(200)
         if self._folder:
@@ -93,6 +103,7 @@ class Speaker(QObject):
 
     def _stop(self) -> None:
         self._watchdog.stop()
+        self._recheck.stop()
         if process := self._process:
             self._process = None
             process.finished.disconnect(self._finished)
@@ -104,17 +115,14 @@ class Speaker(QObject):
                 process.kill()
 
     def _play_on_windows(self, tone: Tone | None) -> None:
-        if sys.platform == "win32":
-            import winsound
+        """Runs in a thread, since only a sound that is waited for tells of a missing device."""
+        works = play_on_windows(self._file(None), wait=True)
+        works = works and (tone is None or play_on_windows(self._file(tone), wait=False))
+        self._windows_answered.emit(works, tone is not None)
 
-            try:
-                winsound.PlaySound(
-                    str(self._file(tone)), winsound.SND_FILENAME | winsound.SND_ASYNC
-                )
-            except RuntimeError:
-                self._beep(tone)
-
-    def _beep(self, tone: Tone | None) -> None:
-        self.problem = NO_SOUND
-        if tone:
+    def _note_outcome(self, works: bool, was_a_tone: bool) -> None:
+        self.problem = "" if works else NO_SOUND
+        if was_a_tone and not works:
             QApplication.beep()
+        if self._folder:
+            self._recheck.start()

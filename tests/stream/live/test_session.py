@@ -13,14 +13,18 @@ from support.live import (
     settings_with,
     stock_pylsl,
     wait_for,
+    watching,
 )
+from tiltwatch.dsp.vitals.rows import Vitals
 from tiltwatch.stream.api.analyze import open_feed, run_feed
 from tiltwatch.stream.engine.engine import Engine
-from tiltwatch.stream.engine.messages import Chunk
+from tiltwatch.stream.engine.messages import Chunk, SetLimit
 from tiltwatch.stream.engine.outputs import Notice, Timeline
+from tiltwatch.stream.errors import TiltwatchError
 from tiltwatch.stream.live import session
 from tiltwatch.stream.live.choosing import offered
-from tiltwatch.stream.lsl.discovery import scan
+from tiltwatch.stream.live.devices import DeviceSource
+from tiltwatch.stream.lsl.discovery import Scout, scan
 from tiltwatch.stream.study.durable import DurableFile
 from tiltwatch.stream.study.stored import StoredStudy
 from tiltwatch.tools.simulator.patient import Devices, simulate
@@ -100,6 +104,84 @@ def test_samples_are_saved_while_the_engine_hangs_and_after_it_fails(tmp_path, h
         watched.until(lambda _: any("a fault of" in one.text for one in watched.outputs(Notice)))
         play(part(heart, 10, 20))
         wait_for(lambda: saved_count(watched.monitor.folder) == 5000)
+
+
+def test_actions_are_dated_by_the_newest_sample_while_the_engine_lags(tmp_path, heart, monkeypatch):
+    released = threading.Event()
+
+    def hang(engine, message, process=Engine.process):
+        released.wait()
+        return process(engine, message)
+
+    monkeypatch.setattr(Engine, "process", hang)
+    with monitoring(tmp_path) as watched:
+        try:
+            play(part(heart, 0, 20))
+            watched.until(lambda status: status.state == "running")
+            wait_for(lambda: saved_count(watched.monitor.folder) == 5000)
+            assert watched.monitor.status.now_s == 0
+            watched.monitor.mark("nausea")
+            watched.monitor.set_limit("pause_s", 4)
+        finally:
+            released.set()
+        study = watched.close()
+
+    actions = [event for event in study.events if event.kind in ("marker", "limit")]
+    assert [event.time_s for event in actions] == [pytest.approx(19.996)] * 2
+
+
+def test_a_limit_acts_from_then_on_and_an_impossible_one_is_refused(tmp_path, heart):
+    with monitoring(tmp_path) as watched:
+        play(part(heart, 0, 30))
+        watched.until_time(29.99)
+        watched.monitor.set_limit("tachycardia_bpm", 100)
+        watched.monitor.set_limit("bradycardia_bpm", 95)
+        for name, value, reason in (
+            ("bradycardia_bpm", 120, "must be under"),
+            ("pause_s", -1, "pause_s"),
+            ("pause_s", float("nan"), "pause_s"),
+            ("pause_s", float("inf"), "pause_s"),
+            ("pause", 3, "pause_s"),
+        ):
+            with pytest.raises(TiltwatchError, match=reason):
+                watched.monitor.set_limit(name, value)
+        play(part(heart, 30, 60))
+        watched.until_time(59.99)
+        study = watched.close()
+
+    assert [limit.value for limit in watched.outputs(SetLimit)] == [100, 95]
+    (alert,) = (event for event in study.events if event.kind == "alert")
+    assert (alert.label, alert.time_s > 29) == ("bradycardia", True)
+    settings = study.manifest.settings
+    again, _ = run_feed(open_feed(study.folder, settings), settings, tmp_path / "again")
+    assert StoredStudy(again).events == study.events
+
+
+def test_a_paused_console_does_not_keep_a_test_from_running(tmp_path, heart):
+    selection_ends = threading.Event()
+    source = DeviceSource(settings_with().signals, Scout(look_s=0.3))
+    with watching(
+        tmp_path, source, settings_with(), announce=lambda _: selection_ends.wait()
+    ) as watched:
+        try:
+            play(part(heart, 0, 5))
+            watched.until_time(4.99)
+        finally:
+            selection_ends.set()
+        assert len(raw_samples(watched.close(), "ECG")[0]) == 1250
+
+
+def test_an_extra_stream_is_recorded_and_nothing_waits_for_it(tmp_path, heart):
+    with (
+        Device("Monitor", "Haemodynamics", 0, [{"label": "SV", "unit": "mL"}]) as output,
+        monitoring(tmp_path) as watched,
+    ):
+        play(part(heart, 0, 10), (output, np.arange(10.0), np.full((10, 1), 70, "f4")))
+        play(part(heart, 10, 30))
+        watched.until(lambda _: any(row.time_s >= 29 for row in watched.outputs(Vitals)))
+        study = watched.close()
+
+    assert study.columns("haemodynamics")["stroke_volume_ml"].tolist() == [70] * 10
 
 
 def test_on_a_full_disk_the_monitor_goes_on_says_so_and_saves_later(tmp_path, heart, monkeypatch):

@@ -1,8 +1,7 @@
 """Sources that come late, come twice, freeze, die and come back."""
 
-import signal
-
 import numpy as np
+import psutil
 import pytest
 
 from support.live import DEVICE, Device, Program, monitoring, play, raw_samples, settings_with
@@ -87,10 +86,10 @@ def test_a_frozen_source_holds_up_no_other_and_loses_no_sample(tmp_path):
         monitoring(tmp_path, settings_with(ecg="ECG:1", bp="Pressure:1")) as watched,
     ):
         watched.until(lambda _: watched.outputs(Beat))
-        heart.process.send_signal(signal.SIGSTOP)
+        psutil.Process(heart.process.pid).suspend()
         lost_s = watched.until(lambda status: status.lost == {"ecg"}).now_s
         watched.until(lambda _: any(one.time_s > lost_s + 2 for one in watched.outputs(Pulse)))
-        heart.process.send_signal(signal.SIGCONT)
+        psutil.Process(heart.process.pid).resume()
         watched.until(lambda _: watched.outputs(Beat)[-1].time_s > lost_s + 2)
         assert not watched.until(lambda status: not status.lost).detail
         study = watched.close()

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from support.live import Device, wait_for
+from tiltwatch.stream.lsl import discovery
 from tiltwatch.stream.lsl.discovery import find_by_source, scan
 from tiltwatch.stream.lsl.inlet import Inlet
 
@@ -57,3 +58,11 @@ def test_text_is_never_a_signal_and_a_stream_beyond_the_limits_is_named():
 
     assert [(one.header.name, one.header.kind) for one in found.sightings] == [("Notes", "Markers")]
     assert [text.split()[0] for text in found.unusable] == ['"Huge"', '"Video"']
+
+
+def test_a_stream_of_64_bit_integers_is_unusable_where_pylsl_cannot_read_it(monkeypatch):
+    monkeypatch.setattr(discovery, "LSL_READS_INT64", False)
+    with Device("Counts", "ECG", 250, [{"label": "ECG"}], "int64"):
+        found = wait_for(lambda: (seen := discovery.scan(look_s=0.3)).unusable and seen)
+    assert not found.sightings
+    assert '"Counts" sends 64-bit integers' in found.unusable[0]

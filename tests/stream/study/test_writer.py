@@ -3,6 +3,7 @@ import errno
 import json
 import shutil
 import stat
+import sys
 import threading
 
 import numpy as np
@@ -11,7 +12,7 @@ import pyxdf
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tiltwatch.dsp.records import Beat, Marker
+from tiltwatch.dsp.records import Beat, LeadChange, Marker
 from tiltwatch.dsp.tilt.protocol import phases_from
 from tiltwatch.stream.channels.wiring import SignalInput, Wiring
 from tiltwatch.stream.config.settings import Settings
@@ -26,17 +27,22 @@ from tiltwatch.stream.engine.messages import (
     StreamMarker,
     Unreject,
 )
-from tiltwatch.stream.engine.outputs import Timeline
+from tiltwatch.stream.engine.outputs import Notice, Timeline
 from tiltwatch.stream.errors import TiltwatchError
 from tiltwatch.stream.recording import Channel, StreamHeader
 from tiltwatch.stream.study import durable, writer
 from tiltwatch.stream.study.folder import new_study_folder
+from tiltwatch.stream.study.lock import is_being_written
 from tiltwatch.stream.study.stored import StoredStudy
 from tiltwatch.stream.study.writer import StudyWriter
 
 HEADER = StreamHeader(" amp\x01 ", "EEG", 100.0, (Channel("ECG", "uV", scale=0.1), Channel("x")))
 WIRING = Wiring((SignalInput("ecg", HEADER.name, (0,), ("ECG",), "mV", gain=1e-4),))
 AWKWARD = ["=1+1", "<b>x</b>", 'a, "b"\nc', "'quoted", "-3 mmHg", " @x", "Übelkeit; 5µg", "NA"]
+
+moves_open_files = pytest.mark.skipif(
+    sys.platform == "win32", reason="Windows lets nobody move or delete a file that is open"
+)
 
 
 def second(number):
@@ -157,6 +163,7 @@ def test_what_the_operator_takes_back_leaves_the_events_and_is_noted(log):
     assert events == [("phase", "rest"), ("undo", "marker"), ("undo", "exclude")]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has access lists in place of modes")
 def test_a_study_is_readable_by_its_owner_only(log):
     log.writer.close()
     for path in (log.folder, *log.folder.iterdir()):
@@ -186,6 +193,7 @@ def test_a_full_disk_is_reported_and_all_is_saved_once_there_is_room(log, full_d
     assert any("cannot save" in event.label for event in StoredStudy(log.folder).events)
 
 
+@moves_open_files
 def test_a_disk_that_goes_and_comes_back_gets_what_was_held(log, tmp_path):
     log.go_on(2)
     (tmp_path / "disk").rename(tmp_path / "away")
@@ -197,15 +205,20 @@ def test_a_disk_that_goes_and_comes_back_gets_what_was_held(log, tmp_path):
     log.assert_whole()
 
 
+@moves_open_files
 def test_a_folder_that_is_deleted_during_the_test_is_restored(log, tmp_path):
     log.go_on(2)
     shutil.rmtree(log.folder.rename(tmp_path / "bin"))
     log.go_on(2)
+    log.go_on(0)
+    log.go_on(0)
+    assert is_being_written(log.folder)
     log.writer.close()
     log.assert_whole()
     assert any("restored" in event.label for event in StoredStudy(log.folder).events)
 
 
+@moves_open_files
 def test_a_study_whose_disk_never_returns_is_saved_in_the_home_folder(log, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     log.go_on(2)
@@ -214,6 +227,57 @@ def test_a_study_whose_disk_never_returns_is_saved_in_the_home_folder(log, tmp_p
     with pytest.raises(TiltwatchError, match=r"saved in .*tiltwatch-rescued"):
         log.writer.close()
     log.assert_whole(next(tmp_path.glob("tiltwatch-rescued-*")))
+
+
+class Unwritable:
+    def __str__(self):
+        raise ArithmeticError("a fault of ours")
+
+
+def test_a_faulty_record_is_the_only_one_that_is_lost(log):
+    too_wide = Chunk(HEADER.name, np.zeros(2), np.zeros((3, 5), "i2"))
+    for message in (second(0), too_wide, Mark(Unwritable(), "x"), second(1)):
+        log.writer.log_message(message)
+    log.seconds = 2
+    log.writer.log_outputs(
+        [
+            Beat(1.0, 1000.0, "good", 0.0),
+            Beat(1.5, Unwritable(), "good", 0.0),
+            LeadChange(1.6, 7, 1.6),
+            Notice(1.7, "warning", Unwritable()),
+            Beat(2.0, 1000.0, "good", 0.0),
+            Reject(1.0, 2.0),
+        ]
+    )
+    log.writer.close()
+    log.assert_whole()
+    assert [event.kind for event in StoredStudy(log.folder).events] == ["error", "error", "exclude"]
+    assert "Traceback" in (log.folder / "tiltwatch.log").read_text()
+
+
+def test_files_that_another_program_is_reading_are_closed_all_the_same(log):
+    log.go_on(2)
+    with (log.folder / "events.csv").open(), (log.folder / "study.json").open():
+        log.writer.log_outputs([Reject(1.0, 2.0)])
+        log.writer.close(2.0)
+    assert StoredStudy(log.folder).manifest.duration_s == 2
+    assert [row["kind"] for row in rows(log.folder / "events.csv")] == ["exclude"]
+
+
+def test_a_file_that_is_refused_for_a_moment_is_tried_again_at_the_close(log, monkeypatch):
+    refusals = [PermissionError(errno.EACCES, "Permission denied")] * 3
+
+    def save(file, sync, save=durable.DurableFile.save):
+        if refusals and file.path.name == "events.csv" and log.writer._closing.is_set():
+            raise refusals.pop()
+        save(file, sync)
+
+    monkeypatch.setattr(writer, "HELD_FILE_PATIENCE_S", 30.0)
+    monkeypatch.setattr(durable.DurableFile, "save", save)
+    log.writer.log_outputs([Reject(1.0, 2.0)])
+    log.writer.close()
+    assert not refusals
+    assert "exclude" in [row["kind"] for row in rows(log.folder / "events.csv")]
 
 
 def test_a_study_of_a_later_format_is_refused_by_name(log):
@@ -233,7 +297,7 @@ def unclosed(tmp_path_factory):
         log.writer.log_outputs([Beat(time_s + 1.0, 1000.0, "good", 0.0)])
     log.writer.log_outputs([timeline(*(Marker(float(t), text) for t, text in enumerate(AWKWARD)))])
     log.go_on(0)
-    files = {path.name: path.read_bytes() for path in log.folder.iterdir()}
+    files = {path.name: path.read_bytes() for path in log.folder.glob("[!.]*")}
     log.writer.close()
     return log.folder, files
 

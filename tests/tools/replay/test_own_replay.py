@@ -1,8 +1,7 @@
 """`monitor --replay` and `demo`: a second process, real LSL, and the results of `analyze`."""
 
 import json
-import os
-import signal
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -176,13 +175,15 @@ def test_a_replay_whose_player_dies_ends_with_an_error_and_a_whole_study(tmp_pat
     ("number", "view"), [("SIGINT", "--headless"), ("SIGTERM", "no display"), ("SIGTERM", "window")]
 )
 def test_a_signal_closes_the_study_and_writes_its_summary(tmp_path, number, view):
+    if view == "no display" and sys.platform != "linux":
+        pytest.skip("other systems always have a display")
     displays = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     env = {name: value for name, value in environment().items() if name not in displays}
     env |= {"QT_QPA_PLATFORM": "offscreen"} if view == "window" else {}
     beats, options = tmp_path / "study/beats.csv", [view] if view == "--headless" else []
     with Program(*TILTWATCH, "demo", "--no-pdf", "--out", beats.parent, *options, env=env) as demo:
         wait_for(lambda: beats.exists() and beats.read_text().count("\n") > 10, lambda: demo.output)
-        os.killpg(demo.process.pid, getattr(signal, number))
+        demo.ask_to_stop(number)
         assert demo.finish() == 0, demo.output
 
     assert f"The study is in {beats.parent}" in demo.output

@@ -1,7 +1,6 @@
 """`replay` for other programs, `streams`, and what a mistake gets for an answer."""
 
 import json
-import signal
 import sys
 from dataclasses import replace
 
@@ -76,7 +75,7 @@ def test_a_stock_client_gets_every_sample_and_marker_from_start_round_the_loop(f
 def test_mne_lsl_reads_a_replay_which_ctrl_c_then_ends(file, recording):
     with Program(*TILTWATCH, "replay", file, "--loop", "--speed=20", "--wait=0") as replay:
         output = run(sys.executable, "-c", MNE_CLIENT)
-        replay.process.send_signal(signal.SIGINT)
+        replay.ask_to_stop()
         assert replay.finish() == 0
 
     names, rate_hz, values = json.loads(output.partition("RESULT")[2].splitlines()[0])

@@ -6,6 +6,7 @@ import numpy as np
 import psutil
 import pytest
 
+from tiltwatch.ui.bedside import sound
 from tiltwatch.ui.bedside.sound import NO_SOUND, Speaker
 from tiltwatch.ui.bedside.tones import write_tone
 from tiltwatch.ui.plots.reduction import runs
@@ -50,13 +51,35 @@ def test_a_player_that_fails_gives_way_to_the_next(qtbot, tmp_path):
 
 
 @uses_players
-def test_a_want_of_sound_is_known_before_any_alert_and_ends_when_sound_returns(qtbot, tmp_path):
+def test_a_want_of_sound_is_known_before_any_alert_and_ends_when_sound_returns(
+    qtbot, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(sound, "_RECHECK_MS", 20)
     plugged = tmp_path / "plugged"
     with closing(Speaker([player(tmp_path, "a", f'test -e "{plugged}"')])) as speaker:
         qtbot.waitUntil(lambda: speaker.problem == NO_SOUND, timeout=30_000)
         plugged.touch()
-        speaker.play("medium")
         qtbot.waitUntil(lambda: speaker.problem == "", timeout=30_000)
+
+
+def test_on_windows_a_missing_device_shows_although_an_unawaited_tone_succeeds(qtbot, monkeypatch):
+    device, played = [], []
+
+    def play_sound(path, wait):
+        played.append(path.stem)
+        return bool(device) or not wait
+
+    monkeypatch.setattr(sound, "IS_WINDOWS", True)
+    monkeypatch.setattr(sound, "play_on_windows", play_sound)
+    monkeypatch.setattr(sound, "_RECHECK_MS", 20)
+    with closing(Speaker()) as speaker:
+        qtbot.waitUntil(lambda: speaker.problem == NO_SOUND, timeout=30_000)
+        device.append("speaker")
+        qtbot.waitUntil(lambda: speaker.problem == "", timeout=30_000)
+        speaker.play("high")
+        qtbot.waitUntil(lambda: "high" in played, timeout=30_000)
+        device.clear()
+        qtbot.waitUntil(lambda: speaker.problem == NO_SOUND, timeout=30_000)
 
 
 @uses_players

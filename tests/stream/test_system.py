@@ -1,0 +1,107 @@
+import ctypes
+import os
+import signal
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from support.live import Program, wait_for
+from tiltwatch.stream import system
+from tiltwatch.stream.study.folder import new_study_folder
+
+on_windows = pytest.mark.skipif(sys.platform != "win32", reason="it calls Windows itself")
+
+WAITER = """
+import time
+from tiltwatch.stream.system import on_stop_request
+asked = []
+with on_stop_request(lambda: asked.append("outer")), on_stop_request(lambda: asked.append("inner")):
+    print("ready", flush=True)
+    while not asked:
+        time.sleep(0.01)
+print(*asked)
+"""
+
+
+def test_a_request_to_stop_reaches_every_block_and_kills_nothing():
+    with Program(sys.executable, "-c", WAITER) as program:
+        program.wait_for("ready")
+        program.ask_to_stop("SIGTERM")
+        assert program.finish() == 0
+    assert "inner outer" in program.output
+
+
+def test_the_earlier_handlers_come_back():
+    before = signal.getsignal(signal.SIGINT)
+    with system.on_stop_request(lambda: None):
+        assert signal.getsignal(signal.SIGINT) != before
+    assert signal.getsignal(signal.SIGINT) == before
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows needs no program for it")
+@pytest.mark.parametrize(
+    ("platform", "program", "wanted"),
+    [("linux", "systemd-inhibit", "--what=sleep"), ("darwin", "caffeinate", "-d -i")],
+)
+def test_an_inhibitor_lives_as_long_as_the_test(tmp_path, monkeypatch, platform, program, wanted):
+    calls = tmp_path / "calls"
+    (tmp_path / program).write_text(f'#!/bin/sh\necho "$$ $*" >> "{calls}"\nread nothing\n')
+    (tmp_path / program).chmod(0o700)
+    with monkeypatch.context() as patch:
+        patch.setenv("PATH", str(tmp_path))
+        patch.setenv("XDG_SESSION_ID", "1")
+        patch.setattr(sys, "platform", platform)
+        with system.keep_awake():
+            wait_for(lambda: calls.exists() and wanted in calls.read_text())
+            pids = [int(line.split()[0]) for line in calls.read_text().splitlines()]
+            assert all(map(psutil.pid_exists, pids))
+    assert not any(map(psutil.pid_exists, pids))
+
+
+@on_windows
+def test_windows_is_asked_to_keep_the_computer_and_its_screen_on():
+    def requested():
+        set_state = ctypes.windll.kernel32.SetThreadExecutionState
+        state = set_state(ctypes.c_uint32(0x80000000))
+        set_state(state)
+        return state & 3
+
+    with system.keep_awake():
+        assert requested() == 3
+    assert requested() == 0
+
+
+@on_windows
+def test_a_closing_console_waits_for_the_study(monkeypatch):
+    handlers, order = [], []
+    monkeypatch.setattr(
+        system._kernel32, "SetConsoleCtrlHandler", lambda handler, _: handlers.append(handler)
+    )
+    with ThreadPoolExecutor(1) as windows, system.on_stop_request(lambda: order.append("asked")):
+        assert not handlers[0](signal.CTRL_C_EVENT), "that one is left to Python"
+        closing = windows.submit(handlers[0], 2)
+        wait_for(lambda: order)
+        assert not closing.done()
+    assert closing.result()
+
+
+def test_a_folder_that_exists_is_made_private(tmp_path):
+    (tmp_path / "study").mkdir(0o777)
+    folder = new_study_folder(tmp_path / "study")
+    (folder / "file").write_text("its owner can still write")
+    if sys.platform == "win32":
+        access = _access_list(folder)
+        assert not any(others in access for others in (";WD)", ";BU)", ";AU)")), access
+    else:
+        assert not folder.stat().st_mode & 0o077
+
+
+def _access_list(folder):
+    security, size, text = ctypes.create_string_buffer(4096), ctypes.c_ulong(), ctypes.c_wchar_p()
+    windows = ctypes.windll.advapi32
+    assert windows.GetFileSecurityW(os.fspath(folder), 4, security, 4096, ctypes.byref(size))
+    to_text = windows.ConvertSecurityDescriptorToStringSecurityDescriptorW
+    assert to_text(security, 1, 4, ctypes.byref(text), None)
+    return text.value
