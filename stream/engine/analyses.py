@@ -103,11 +103,11 @@ ANALYSES = [
     ),
     AnalysisSpec(
         "coupling",
-        lambda settings: CouplingTracker(settings.coupling),
+        lambda settings: CouplingTracker(settings.coupling, settings.spectrum),
         CouplingRow,
         _reach_with_baseline(lambda settings: settings.coupling.window_s),
         per_phase=lambda history, phase, settings: phase_coupling(
-            history, phase, settings.coupling
+            history, phase, settings.coupling, settings.spectrum
         ),
     ),
     AnalysisSpec(

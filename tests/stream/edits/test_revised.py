@@ -136,7 +136,11 @@ def test_moving_the_tilt_gives_the_summary_of_a_test_marked_there(study, tmp_pat
     marked = recording_of("healthy", 760.0, markers=[(400.0, old.label)])
     expected = analyze(marked, tmp_path / "marked", settings=QUICK)
 
-    assert load_study(folder).summary()["phases"] == expected.summary()["phases"]
+    phases = (item.summary()["phases"] for item in (load_study(folder), expected))
+    for ours, theirs in zip(*phases, strict=True):
+        # These are means of a table, whose file has fewer digits than its rows after an edit.
+        assert ours.pop("measures") == pytest.approx(theirs.pop("measures"), rel=1e-8)
+        assert ours == theirs
     statuses = (item.table("indices").status.tolist() for item in (load_study(folder), expected))
     assert next(statuses) == next(statuses)
     assert load_study(folder, edits=False).summary()["phases"][1]["start_s"] == old.time_s
