@@ -8,13 +8,14 @@ import typer
 
 from ...stream.disclaimer import DISCLAIMER
 from ...stream.errors import TiltwatchError
-from . import file_commands, live_commands, review_command, study_commands
-from .console import say, warn
+from . import file_commands, home_command, live_commands, review_command, study_commands
+from .console import explain, say, warn
 from .groups import with_groups
 from .help import SectionedCommand
 
 app = typer.Typer(
-    help="An open, real-time monitor for the head-up tilt test. Start with: tiltwatch demo\n\n"
+    help="An open, real-time monitor for the head-up tilt test. Start with: tiltwatch open, "
+    "or tiltwatch demo\n\n"
     f"{DISCLAIMER}.",
     no_args_is_help=True,
     add_completion=False,
@@ -24,6 +25,7 @@ app = typer.Typer(
 )
 
 for _command in (
+    home_command.open_home,
     live_commands.demo,
     live_commands.monitor,
     live_commands.replay,
@@ -36,7 +38,8 @@ for _command in (
     study_commands.export,
 ):
     _summary = (_command.__doc__ or "").split("\n")[0]
-    app.command(cls=SectionedCommand, short_help=_summary)(with_groups(_command))
+    _name = "open" if _command is home_command.open_home else None
+    app.command(_name, cls=SectionedCommand, short_help=_summary)(with_groups(_command))
 
 
 def _show_version(asked: bool) -> None:
@@ -62,10 +65,6 @@ def main() -> None:
     """Run the command line. An error that the user can mend ends in a message, not a traceback."""
     try:
         app(prog_name="tiltwatch")
-    except TiltwatchError as error:
-        warn(f"Error: {error}")
-        sys.exit(1)
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        warn(f"Error: {place}{error.strerror or error}.")
+    except (TiltwatchError, OSError) as error:
+        warn(f"Error: {explain(error)}")
         sys.exit(1)

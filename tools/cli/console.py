@@ -4,23 +4,58 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Protocol
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
+class Listener(Protocol):
+    """Takes a command's notes and progress in place of the terminal."""
+
+    def note(self, text: str) -> None:
+        """Take a line that would have gone to standard error."""
+
+    def show(self, what: str, share: float | None) -> None:
+        """Take what a progress bar would have shown."""
+
+
+_listener: Listener | None = None
+
+
+def redirect(listener: Listener) -> None:
+    """Print nothing from now on in this process, and tell `listener` instead."""
+    global _listener
+    _listener = listener
+
+
 def say(text: str) -> None:
     """Print a result."""
-    print(_printable(text), flush=True)
+    if _listener is None:
+        print(_printable(text), flush=True)
 
 
 def warn(text: str) -> None:
     """Print a note or an error, apart from the results."""
-    print(_printable(text), file=sys.stderr, flush=True)
+    if _listener:
+        _listener.note(text)
+    else:
+        print(_printable(text), file=sys.stderr, flush=True)
+
+
+def explain(error: Exception) -> str:
+    """Give an error as a sentence, with the file that the system refused."""
+    if not isinstance(error, OSError):
+        return str(error)
+    place = f"{error.filename}: " if error.filename else ""
+    return f"{place}{error.strerror or error}."
 
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
     """Gives `show(what, share)`; a share of None means that the end is not known."""
+    if _listener:
+        yield _listener.show
+        return
     if not sys.stderr.isatty():
         yield lambda what, share: None
         return

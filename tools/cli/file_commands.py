@@ -1,15 +1,21 @@
 """The commands that make a study or a recording from files, without LSL."""
 
 import math
-import signal
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ...stream.errors import TiltwatchError
+from ...stream.system import raise_on_stop_request
 from .console import progress_bar, say, warn
 from .options import Duration, FileOptions, Marks, Out, SettingOptions, SignalOptions, parse_marks
+
+if TYPE_CHECKING:
+    from ...dsp.records import Marker
+    from ...stream.config.settings import Settings
+    from ...stream.formats.options import ReadOptions
 
 
 def analyze(
@@ -34,20 +40,33 @@ def make_study(
     marks: list[str] | None,
     duration: float | None,
 ) -> Path:
+    """Analyse a recording as the options say, and give the new study's folder."""
+    from ...stream.api.open_recording import stored_settings
+
+    raise_on_stop_request()
+    settings, markers = chosen.settings(signals, stored_settings(file)), parse_marks(marks)
+    return analyse_recording(file, settings, reading.read_options(), markers, out, duration)
+
+
+def analyse_recording(
+    file: Path,
+    settings: "Settings",
+    reading: "ReadOptions",
+    markers: "Sequence[Marker]",
+    out: Path | None,
+    duration_s: float | None = None,
+) -> Path:
     """Analyse a recording, say how it goes, and give the new study's folder."""
     from ...stream.api.analyze import open_feed, run_feed
-    from ...stream.api.open_recording import stored_settings
     from ...stream.channels.mapping import describe
     from ...stream.study.folder import check_new_folder
     from ...stream.warm_up import warm_up
     from ..finishing import finish_study
 
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    settings, markers = chosen.settings(signals, stored_settings(file)), parse_marks(marks)
     check_new_folder(out)
     with progress_bar() as show:
         show("Reading", None)
-        feed = open_feed(file, settings, reading.read_options(), markers, duration or math.inf)
+        feed = open_feed(file, settings, reading, markers, duration_s or math.inf)
     for line in describe(feed.wiring):
         say(line)
     for note in feed.notes:

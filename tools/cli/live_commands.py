@@ -1,42 +1,31 @@
 """The commands that use LSL. Heavy imports wait until a command runs."""
 
 import math
-import signal
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from contextlib import nullcontext, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ...stream.errors import TiltwatchError
+from ...stream.system import raise_on_stop_request
 from .console import progress_bar, say, warn
 from .options import (
     Duration,
     FileOptions,
     Marks,
     Out,
+    ReachOptions,
     SettingOptions,
     SignalOptions,
     option,
     parse_marks,
     positive,
+    time_option,
 )
 
-_HEADLESS_TICK_S = 0.05
-_RUSH_WALL_S = 10.0
-_BEFORE_TILT_S = 4.0
 _STREAMS_LOOK_S = 2.0
-
-
-def _not_negative(value: float | None) -> float | None:
-    if value is not None and not value >= 0:
-        raise typer.BadParameter(f"it must be 0 or more, not {value:g}")
-    return value
-
-
-def _seconds(text: str) -> typer.models.OptionInfo:
-    info: typer.models.OptionInfo = typer.Option(metavar="S", help=text, callback=_not_negative)
-    return info
 
 
 Speed = Annotated[
@@ -46,25 +35,6 @@ Speed = Annotated[
 Headless = Annotated[
     bool, option(None, None, "Show a table in the terminal instead of the window.", "--headless")
 ]
-
-
-@dataclass(frozen=True)
-class ReachOptions:
-    """The options that let LSL look beyond this computer."""
-
-    network: Annotated[
-        bool, option("Network", None, "Reach beyond this computer, by multicast.", "--network")
-    ] = False
-    peer: Annotated[
-        list[str] | None, option("Network", "HOST", "Also look at this computer; repeatable.")
-    ] = None
-
-    def apply(self) -> None:
-        """Configure liblsl, which reads its configuration once in a process."""
-        from ...stream.lsl.config import config_text
-        from ...stream.lsl.library import configure
-
-        configure(config_text(self.network, self.peer or ()))
 
 
 def demo(
@@ -84,33 +54,19 @@ def demo(
     headless: Headless = False,
 ) -> None:
     """Monitor a simulated patient. Without --speed, the rest before the tilt passes in seconds."""
-    from ...stream.config.settings import Settings
-    from ...stream.config.settings_file import load_protocol
     from ...stream.live.monitor import Plan
     from ...stream.live.session import RunOptions
-    from ..launcher import LaunchOptions, LiveLauncher
-    from ..replay.player import Pace
-    from ..simulator.patient import simulate
-    from ..simulator.scenarios import TILT_UP_S
+    from ..launcher import Demo, LaunchOptions, LiveLauncher, demo_pace
     from . import live_session
 
     reach.apply()
-    # A longer test goes on with the recovery; the simulator makes none under a second.
-    simulation = simulate(scenario, seed, duration_s=duration and max(duration, 1.0))
-    plan = Plan(chosen.settings(base=Settings(protocol=load_protocol(simulation.protocol))), out)
     window = live_session.wants_window(headless)
-    pace = Pace(speed or 1.0) if window else Pace(speed or 1.0, _HEADLESS_TICK_S)
-    if speed is None:
-        rush_s = TILT_UP_S - _BEFORE_TILT_S
-        pace = replace(pace, rush_s=rush_s, rush_speed=rush_s / _RUSH_WALL_S)
     run = RunOptions(window, tuple(parse_marks(marks)), announce=say)
     launcher = LiveLauncher(
-        LaunchOptions(run, pace=pace, duration_s=duration), simulation.recording
+        LaunchOptions(run, pace=demo_pace(speed), duration_s=duration, reach=reach)
     )
-    if window:
-        live_session.run_in_window(launcher, plan, set_up=False, close_at_end=bool(duration))
-    else:
-        live_session.run_in_terminal(launcher, plan)
+    base = launcher.choose_demo(Demo(scenario, seed))
+    live_session.run(launcher, Plan(chosen.settings(base=base), out), close_at_end=bool(duration))
 
 
 def monitor(
@@ -121,6 +77,9 @@ def monitor(
     replay: Annotated[
         Path | None, option(None, "FILE", "Also replay this recording or study, and end with it.")
     ] = None,
+    resume: Annotated[
+        Path | None, option(None, "STUDY", "Continue this study's test, which was interrupted.")
+    ] = None,
     speed: Speed = None,
     duration: Duration = None,
     out: Out = None,
@@ -128,42 +87,66 @@ def monitor(
     headless: Headless = False,
     wait: Annotated[
         float | None,
-        _seconds("Give up on absent streams after this long. Default: never; in a script, 30."),
+        time_option("Give up on absent streams after this long. Default: never; in a script, 30."),
     ] = None,
 ) -> None:
     """Monitor live LSL streams, and record a study.
 
     The window opens on its set-up view, unless a channel, --replay or --duration is given.
+    Before the set-up, it offers to continue a test that was interrupted.
     """
     from ...stream.api.open_recording import stored_settings
     from ...stream.live.monitor import Plan
     from ...stream.live.session import RunOptions
-    from ...stream.study.folder import check_new_folder
-    from ..launcher import LaunchOptions, LiveLauncher
+    from ..launcher import LaunchOptions, LiveLauncher, resumption
     from ..replay.player import Pace
     from . import live_session
 
+    of_a_new_test = signals, reading, chosen, replay, out
+    if resume and of_a_new_test != (SignalOptions(), FileOptions(), SettingOptions(), None, None):
+        raise TiltwatchError(
+            "A test goes on in its own folder, with its own source and settings. Leave out "
+            "--out, --replay and the options under Signals, Reading and Settings."
+        )
     plan = Plan(chosen.settings(signals, stored_settings(replay) if replay else None), out, replay)
     markers = tuple(parse_marks(marks))
-    check_new_folder(out)
-    reach.apply()
+    _check_out(out)
     window = live_session.wants_window(headless)
     wait_s = live_session.default_wait_s(window, duration) if wait is None else wait
-    pace = Pace(speed or 1.0) if window else Pace(speed or 1.0, _HEADLESS_TICK_S)
     run = RunOptions(window, markers, wait_s, announce=say)
-    launcher = LiveLauncher(LaunchOptions(run, reading.read_options(), pace, duration))
-    if replay:
-        with progress_bar() as show:
-            show("Reading", None)
-            launcher.choose_recording(replay)
-    elif speed and not window:
-        warn("Note: --speed has no effect without --replay.")
-    if window:
-        ends = bool(replay or duration)
-        named = any(one.channel not in (None, "none") for one in plan.settings.signals.values())
-        live_session.run_in_window(launcher, plan, set_up=not (ends or named), close_at_end=ends)
-    else:
-        live_session.run_in_terminal(launcher, plan)
+    options = LaunchOptions(run, reading.read_options(), Pace(speed or 1.0), duration, reach)
+    ends = bool(replay or duration)
+    named = any(one.channel not in (None, "none") for one in plan.settings.signals.values())
+    set_up = window and not (ends or named or resume)
+    with live_session.offer_of_interrupted_test() if set_up else nullcontext(resume) as resume:
+        if resume:
+            launcher, plan = resumption(resume, options)
+            live_session.run(launcher, plan, close_at_end=launcher.ends_by_itself)
+            return
+        reach.apply()
+        launcher = LiveLauncher(options)
+        if replay:
+            with progress_bar() as show:
+                show("Reading", None)
+                launcher.choose_recording(replay)
+        elif speed and not window:
+            warn("Note: --speed has no effect without --replay.")
+        live_session.run(launcher, plan, set_up=set_up, close_at_end=ends)
+
+
+def _check_out(out: Path | None) -> None:
+    from ...stream.study.folder import check_new_folder
+    from ...stream.study.interrupted import is_interrupted, resume_obstacle
+
+    if out and is_interrupted(out):
+        go_on = f'Continue it with: tiltwatch monitor --resume "{out}"'
+        raise TiltwatchError(
+            f"{out} holds a test that was interrupted, and nothing is overwritten.\n"
+            + ("" if resume_obstacle(out) else f"{go_on}\n")
+            + f'Close it as it is with: tiltwatch report "{out}" --close\n'
+            "For a new test, give --out a new folder."
+        )
+    check_new_folder(out)
 
 
 def replay(
@@ -171,12 +154,14 @@ def replay(
     reading: FileOptions,
     reach: ReachOptions,
     loop: Annotated[bool, option(None, None, "Begin again at the end.", "--loop")] = False,
-    start: Annotated[float, _seconds("Begin this far into the recording.")] = 0.0,
+    start: Annotated[
+        float, time_option("Begin this far into the recording, in seconds or min:s.")
+    ] = 0.0,
     speed: Speed = None,
     duration: Duration = None,
     marks: Marks = None,
     wait: Annotated[
-        float, _seconds("First wait up to this long for a program to connect; inf for ever.")
+        float, time_option("First wait up to this long for a program to connect; inf for ever.")
     ] = 15.0,
 ) -> None:
     """Play a recording or a study as LSL streams, markers included."""
@@ -185,7 +170,7 @@ def replay(
     from ..replay.player import Pace
     from ..replay.public import PublicReplay
 
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    raise_on_stop_request()
     markers, pace = parse_marks(marks), Pace(speed or 1.0)
     reach.apply()
     with progress_bar() as show:

@@ -6,15 +6,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import typer
+
 from ...stream.errors import TiltwatchError
 from ...stream.live.monitor import Plan
+from ...stream.system import on_stop_request
 from ...ui.display import display_problem
-from ...ui.interrupts import on_signals
 from ..launcher import LiveLauncher
 from .console import progress_bar, say, warn
 
 _SCRIPT_WAIT_S = 30.0
-_SWITCH_INTERVAL_S = 0.001
 
 
 def wants_window(headless: bool) -> bool:
@@ -31,20 +32,16 @@ def default_wait_s(window: bool, duration_s: float | None) -> float:
     return math.inf if is_watched else _SCRIPT_WAIT_S
 
 
-def run_in_terminal(launcher: LiveLauncher, plan: Plan) -> None:
-    """Run a test with its table in the terminal, and write its report."""
-    from ...ui.terminal import run_terminal
+def run(launcher: LiveLauncher, plan: Plan, *, set_up: bool = False, close_at_end: bool) -> None:
+    """Run a test in the window or the terminal, write its report, and open the review if asked."""
+    if not launcher.has_window:
+        from ...ui.terminal import run_terminal
 
-    with _session(launcher) as check_for_signal:
-        monitor = launcher.start(plan)
-        check_for_signal()
-        run_terminal(monitor, say)
-
-
-def run_in_window(launcher: LiveLauncher, plan: Plan, *, set_up: bool, close_at_end: bool) -> None:
-    """Run a test in the bedside window, write its report, and open the review if asked."""
-    # At every call into a library, the intake has to win the interpreter back from the window.
-    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+        with _session(launcher) as check_for_signal:
+            monitor = launcher.start(plan)
+            check_for_signal()
+            run_terminal(monitor, say)
+        return
     with _session(launcher) as check_for_signal:
         from ...ui.bedside.app import run_bedside
 
@@ -57,6 +54,29 @@ def run_in_window(launcher: LiveLauncher, plan: Plan, *, set_up: bool, close_at_
         from ...ui.review.app import run_review
 
         run_review(outcome.folder)
+
+
+@contextmanager
+def offer_of_interrupted_test() -> Iterator[Path | None]:
+    """Offer the newest test that can go on, and give its folder if the operator continues it.
+
+    One that is closed instead gets its report after the block, so that no patient waits for that.
+    """
+    from ...stream.study.interrupted import close_as_it_is
+    from ...ui.home.app import run_offer
+    from ...ui.home.catalogue import newest_to_continue
+
+    study = newest_to_continue()
+    answer = run_offer(study) if study else "later"
+    if answer == "quit":
+        raise typer.Exit
+    if study and answer == "close":
+        close_as_it_is(study.folder)
+    try:
+        yield study.folder if study and answer == "continue" else None
+    finally:
+        if study and answer == "close":
+            _conclude(study.folder, "")
 
 
 @contextmanager
@@ -78,7 +98,7 @@ def _session(launcher: LiveLauncher) -> Iterator[Callable[[], None]]:
         if launcher.monitor:
             launcher.monitor.stop()
 
-    with on_signals(react):
+    with on_stop_request(react):
         try:
             yield check_for_signal
         finally:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ...stream.errors import TiltwatchError
+from ...ui.typed_time import parse_time, split_labelled_time
 
 if TYPE_CHECKING:
     from ...dsp.records import Marker
@@ -29,6 +30,24 @@ def positive(value: float | None) -> float | None:
     return value
 
 
+def time_option(text: str, *, may_be_zero: bool = True) -> Any:
+    """Declare an option that takes seconds, or a time as the screen shows it."""
+
+    def parse(given: str | float) -> float:
+        try:
+            time_s = parse_time(str(given))
+        except ValueError:
+            raise typer.BadParameter(
+                f'"{given}" is no time. Give seconds or min:s, such as 323 or 5:23.'
+            ) from None
+        if may_be_zero and not time_s >= 0:
+            raise typer.BadParameter(f"it must be 0 or more, not {time_s:g}")
+        return time_s
+
+    check = None if may_be_zero else positive
+    return typer.Option(metavar="TIME", help=text, parser=parse, callback=check)
+
+
 def _channel(signal: str) -> Any:
     text = f"The {signal} channel: a label, a number from 1, STREAM:CHANNEL, or none."
     return option("Signals", "CHANNEL", text)
@@ -40,14 +59,15 @@ Out = Annotated[
 ]
 Duration = Annotated[
     float | None,
-    typer.Option(metavar="S", help="Stop after this many seconds of signal.", callback=positive),
+    time_option("Stop after this much signal, in seconds or min:s.", may_be_zero=False),
 ]
 Marks = Annotated[
     list[str] | None,
     option(
         None,
-        "SECONDS:LABEL",
-        "Add a marker; repeatable. tilt-up and tilt-down switch the phase.",
+        "TIME:LABEL",
+        "Add a marker, such as 323:tilt-up or 5:23:tilt-up; repeatable. tilt-up and tilt-down "
+        "switch the phase.",
         "--mark",
     ),
 ]
@@ -59,7 +79,8 @@ class SettingOptions:
 
     config: Annotated[Path | None, option("Settings", "FILE.toml", "A settings file.")] = None
     preset: Annotated[
-        str | None, option("Settings", "NAME", "corino-2013 (default), corino-2hz or task-force.")
+        str | None,
+        option("Settings", "NAME", "tracking (default), corino-2013, corino-2hz or task-force."),
     ] = None
     protocol: Annotated[
         str | None,
@@ -67,7 +88,7 @@ class SettingOptions:
             "Settings",
             "NAME",
             "rest-tilt (default), graded, italian, fast-italian, westminster, stand, "
-            "or a TOML file.",
+            "autonomic, or a TOML file.",
         ),
     ] = None
     rhythm: Annotated[
@@ -79,6 +100,9 @@ class SettingOptions:
         bool | None,
         option("Settings", None, "Whether to write report.pdf. Default: yes.", "--pdf/--no-pdf"),
     ] = None
+    paper: Annotated[
+        str | None, option("Settings", "SIZE", "The report's paper: a4 (default) or letter.")
+    ] = None
 
     def settings(
         self, signals: "SignalOptions | None" = None, base: "Settings | None" = None
@@ -89,7 +113,7 @@ class SettingOptions:
         sections: dict[str, dict[str, object]] = {
             "rhythm": {"declared": self.rhythm},
             "subject": {"code": self.subject, "age_years": self.age},
-            "output": {"pdf": self.pdf},
+            "output": {"pdf": self.pdf, "paper": self.paper and self.paper.casefold()},
             **(signals.sections() if signals else {}),
         }
         overrides = {
@@ -115,6 +139,10 @@ class SignalOptions:
     bp_unit: Annotated[
         str | None, option("Signals", "UNIT", "The unit of the pressure channel, such as kPa.")
     ] = None
+    extra: Annotated[
+        list[str] | None,
+        option("Signals", "CHANNEL", "Also show this channel as a trend; repeatable."),
+    ] = None
 
     def sections(self) -> dict[str, dict[str, object]]:
         """Give the options as sections of a settings file."""
@@ -123,6 +151,7 @@ class SignalOptions:
             "bp": {"channel": self.bp, "gain": self.bp_gain, "unit": self.bp_unit},
             "resp": {"channel": self.resp},
             "msna": {"channel": self.msna},
+            "extras": {"channels": list(self.extra) if self.extra else None},
         }
 
 
@@ -142,6 +171,9 @@ class FileOptions:
     encoding: Annotated[
         str | None, option("Reading", "NAME", "The encoding of a text file, such as cp1250.")
     ] = None
+    sheet: Annotated[
+        str | None, option("Reading", "NAME", "The sheet of a workbook that has several.")
+    ] = None
 
     def read_options(self) -> "ReadOptions":
         """Give the options as the readers take them."""
@@ -149,7 +181,26 @@ class FileOptions:
 
         # ReadOptions checks the words.
         words: dict[str, Any] = {"time_unit": self.time_unit, "decimal": self.decimal}
-        return ReadOptions(rate_hz=self.rate, encoding=self.encoding, **words)
+        return ReadOptions(rate_hz=self.rate, encoding=self.encoding, sheet=self.sheet, **words)
+
+
+@dataclass(frozen=True)
+class ReachOptions:
+    """The options that let LSL look beyond this computer."""
+
+    network: Annotated[
+        bool, option("Network", None, "Reach beyond this computer, by multicast.", "--network")
+    ] = False
+    peer: Annotated[
+        list[str] | None, option("Network", "HOST", "Also look at this computer; repeatable.")
+    ] = None
+
+    def apply(self) -> None:
+        """Configure liblsl, which reads its configuration once in a process."""
+        from ...stream.lsl.config import config_text
+        from ...stream.lsl.library import configure
+
+        configure(config_text(self.network, self.peer or ()))
 
 
 def parse_marks(texts: list[str] | None) -> "list[Marker]":
@@ -159,15 +210,15 @@ def parse_marks(texts: list[str] | None) -> "list[Marker]":
 
     markers = []
     for text in texts or ():
-        seconds, _, label = text.partition(":")
         try:
-            time_s = float(seconds)
+            time_s, label = split_labelled_time(text)
         except ValueError:
-            time_s = math.nan
-        if not (0 <= time_s < math.inf and label.strip()):
+            time_s, label = math.nan, ""
+        if not (0 <= time_s < math.inf and label):
             raise TiltwatchError(
-                f'--mark "{text[:60]}" must be SECONDS:LABEL, such as --mark 600:tilt-up.'
+                f'--mark "{text[:60]}" must be SECONDS:LABEL or MIN:S:LABEL, such as '
+                "--mark 600:tilt-up or --mark 10:00:tilt-up."
             )
         check_marker(label, "The label of --mark")
-        markers.append(Marker(time_s, label.strip()))
+        markers.append(Marker(time_s, label))
     return markers

@@ -25,6 +25,7 @@ def review(
     A recording is first analysed into a new study, to which the options apply.
     """
     from ...stream.study.folder import is_study
+    from ...stream.study.lock import refuse_if_being_written
 
     options = signals, reading, chosen, out, marks or None, duration
     defaults = SignalOptions(), FileOptions(), SettingOptions(), None, None, None
@@ -33,6 +34,7 @@ def review(
             f"{study} is a study, which keeps the options that it was made with. Leave them out, "
             f'or make a new study from it first: tiltwatch analyze "{study}" OPTIONS'
         )
+    refuse_if_being_written(study)
     if problem := display_problem():
         raise TiltwatchError(
             f"{problem} The review needs a display: run it on a desktop, or through ssh -X. "

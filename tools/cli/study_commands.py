@@ -7,7 +7,7 @@ import typer
 
 from ...stream.errors import TiltwatchError
 from .console import progress_bar, say, warn
-from .options import FileOptions, Marks, SettingOptions, SignalOptions, parse_marks
+from .options import FileOptions, Marks, SettingOptions, SignalOptions, option, parse_marks
 
 StudyFolder = Annotated[Path, typer.Argument(help="A study folder.")]
 
@@ -15,14 +15,35 @@ StudyFolder = Annotated[Path, typer.Argument(help="A study folder.")]
 def report(
     study: StudyFolder,
     pdf: Annotated[bool, typer.Option(help="Whether to write report.pdf.")] = True,
+    conclusion: Annotated[
+        str | None,
+        option(None, "TEXT", 'Store the physician\'s conclusion, for page 1. "" takes it back.'),
+    ] = None,
+    paper: Annotated[
+        str | None, option(None, "SIZE", "a4 or letter. Default: the study's.")
+    ] = None,
+    close: Annotated[
+        bool, option(None, None, "Close an interrupted test as it is, for good.", "--close")
+    ] = False,
 ) -> None:
     """Write a study's summary.json and report.pdf again, with its edits."""
+    from ...stream.edits.report_fields import store_conclusion
     from ...stream.study.folder import REPORT, SUMMARY
+    from ...stream.study.interrupted import close_as_it_is
+    from ...stream.study.lock import refuse_if_being_written
     from ..finishing import finish_study
 
+    paper = paper and paper.casefold()
+    if paper not in (None, "a4", "letter"):
+        raise TiltwatchError(f'--paper must be a4 or letter, not "{paper}".')
+    refuse_if_being_written(study)
+    if close:
+        close_as_it_is(study)
+    if conclusion is not None:
+        store_conclusion(study, conclusion)
     with progress_bar() as show:
         show("Writing the summary and the report", None)
-        finish_study(study, pdf)
+        finish_study(study, pdf, paper)
     say(f"Wrote {study / SUMMARY}" + (f" and {study / REPORT}" if pdf else ""))
 
 
@@ -34,7 +55,11 @@ def cohort(
     chosen: SettingOptions,
     groups: Annotated[
         Path | None,
-        typer.Option(metavar="FILE.csv", help="The columns study and group, for the ANOVA."),
+        typer.Option(
+            metavar="FILE",
+            help="A .csv or .xlsx with the columns study and group; optionally patient, to pair "
+            "studies.",
+        ),
     ] = None,
     marks: Marks = None,
     jobs: Annotated[
@@ -45,28 +70,20 @@ def cohort(
 
     Options for signals, settings and markers apply to recordings. A study keeps its own.
     """
-    from ...stream.study.folder import check_new_folder, new_study_folder
-    from ..cohort.gathering import Recipe, gather
-    from ..cohort.membership import assign_groups, read_groups
-    from ..cohort.results import write_results
+    from ..cohort.compare import compare_studies
+    from ..cohort.gathering import Recipe
 
     settings = chosen.settings(signals)
     recipe = Recipe(settings, reading.read_options(), parse_marks(marks), bool(chosen.pdf))
-    named = read_groups(groups) if groups else {}
-    check_new_folder(out)
     with progress_bar() as show:
-        members, failures = gather(studies, new_study_folder(out), recipe, jobs, show)
-    for failure in failures:
+        outcome = compare_studies(
+            studies, out, groups=groups, recipe=recipe, jobs=jobs, progress=show
+        )
+    for failure in outcome.failures:
         warn(f"Left out {failure.study}: {failure.problem}")
-    if not members:
-        raise TiltwatchError("None of the studies could be read.")
-    members, remarks = assign_groups(members, named)
-    with progress_bar() as show:
-        show("Writing the tables and figures", None)
-        remarks = write_results(members, failures, remarks, out)
-    for remark in remarks:
+    for remark in outcome.remarks:
         warn(f"Note: {remark}")
-    say(f"The results of {len(members)} of {len(studies)} studies are in {out}")
+    say(f"The results of {outcome.compared} of {len(studies)} studies are in {out}")
 
 
 def export(

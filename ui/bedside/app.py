@@ -1,40 +1,35 @@
 """Opens the bedside window, and returns when it has closed."""
 
+import sys
 from contextlib import closing
-from typing import cast
-
-from PySide6.QtCore import QEvent, QEventLoop
 
 from ...stream.live.monitor import Launcher, Monitor, Plan
-from ..interrupts import on_signals
 from ..widgets.theme import application
+from .set_up.memory import Lab
 from .sound import Speaker
 from .window import BedsideWindow, Outcome
 
 __all__ = ["Outcome", "run_bedside"]
 
+_SWITCH_INTERVAL_S = 0.001
 
-def run_bedside(start: Monitor | Launcher, plan: Plan, *, close_at_end: bool) -> Outcome:
+
+def run_bedside(
+    start: Monitor | Launcher, plan: Plan, *, close_at_end: bool, lab: Lab | None = None
+) -> Outcome:
     """Show a test that has begun, or first the set-up view, filled in from `plan`.
 
     With `close_at_end` the window closes by itself when the source ends. Ctrl-C and SIGTERM end
-    the test and close it in any case.
+    the test and close it in any case. `lab` comes from the home window, to which it leads back.
     """
-    app = application()
+    # At every call into a library, the intake has to win the interpreter back from the window.
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    application()
     with closing(Speaker()) as speaker:
         window = BedsideWindow(speaker, close_at_end=close_at_end)
-        with on_signals(window.leave):
-            # Without a window manager nothing would maximise it.
-            window.setGeometry(app.primaryScreen().availableGeometry())
-            if hasattr(start, "choose_recording"):
-                window.begin_with_set_up(cast(Launcher, start), plan)
-            else:
-                window.begin(start)
-            loop = QEventLoop()
-            window.closed.connect(loop.quit)
-            window.showMaximized()
-            window.activateWindow()
-            loop.exec()
-    window.deleteLater()
-    app.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        if isinstance(start, Launcher):
+            window.begin_with_set_up(start, plan, lab)
+        else:
+            window.begin(start)
+        window.run(window.leave)
     return window.outcome

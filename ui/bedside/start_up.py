@@ -12,6 +12,7 @@ from ..format.wording import sentence
 from ..widgets.buttons import KeyButton
 from ..widgets.layouts import column, row
 from ..widgets.text import Text
+from .set_up.option_words import in_window_words
 
 _TITLES = {
     "starting": "Getting ready",
@@ -40,7 +41,7 @@ class StartUpView(QWidget):
     def display(self, status: Status) -> None:
         """Show where the start stands."""
         self._title.setText(_TITLES.get(status.state, "Closing"))
-        self._detail.setText(sentence(status.detail))
+        self._detail.setText(sentence(in_window_words(status.detail)))
         self._bar.setVisible(status.state != "failed")
         self._button.setText("Close" if status.state == "failed" else "Cancel")
 

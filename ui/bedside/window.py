@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QResizeEvent
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QLayout, QStackedLayout, QWidget
 
 from ...stream.live.monitor import Launcher, Monitor, Plan, Status
-from ..widgets.theme import SMALLEST_WINDOW_PX, style_sheet, text_px_for
+from ..format import names
+from ..full_window import FullWindow
 from .model.bedside import Bedside
+from .set_up.memory import Lab
 from .sound import Speaker
 from .start_up import StartUpView
 
@@ -34,12 +36,12 @@ class Outcome:
     review: bool = False
     """The operator asked for the review."""
     error: str = ""
+    wants_reach: bool = False
+    """The operator left the set-up to look for streams on another computer."""
 
 
-class BedsideWindow(QWidget):
+class BedsideWindow(FullWindow):
     """Shows one test, and closes only once its study is whole. `clock` gives steady seconds."""
-
-    closed = Signal()
 
     def __init__(
         self,
@@ -55,21 +57,20 @@ class BedsideWindow(QWidget):
         self._speaker, self._close_at_end, self._clock = speaker, close_at_end, clock
         self._monitor: Monitor | None = None
         self._is_leaving = self._is_over = self._was_stopped = False
-        self._text_px = 0
         self._start_up = StartUpView(self._cancel)
         self._views = QStackedLayout(self)
         self._views.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
         self.timer = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self.timer.timeout.connect(self.frame)
         self.timer.start()
-        self.setWindowTitle("tiltwatch")
-        self.setMinimumSize(*SMALLEST_WINDOW_PX)
 
-    def begin_with_set_up(self, launcher: Launcher, plan: Plan) -> None:
+    def begin_with_set_up(self, launcher: Launcher, plan: Plan, lab: Lab | None = None) -> None:
         """Show the set-up view, filled in from `plan`."""
         from .set_up.view import SetUpView
 
-        self.set_up = SetUpView(launcher, plan, self._speaker, self.begin)
+        self.set_up = SetUpView(launcher, plan, self._speaker, self.begin, lab)
+        self.set_up.left.connect(self.close)
+        self.set_up.sources.reach_wanted.connect(self._leave_for_reach)
         self._turn_to(self.set_up)
 
     def begin(self, monitor: Monitor) -> None:
@@ -104,13 +105,6 @@ class BedsideWindow(QWidget):
             if self._is_over and self._is_leaving:
                 self.close()
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        """Scale the text with the window."""
-        text_px = text_px_for(self.width(), self.height())
-        if text_px != self._text_px:
-            self._text_px = text_px
-            self.setStyleSheet(style_sheet(text_px))
-
     def closeEvent(self, event: QCloseEvent) -> None:
         """Close at once where no test runs; otherwise ask first."""
         if self._monitor is None or self._is_over:
@@ -132,6 +126,8 @@ class BedsideWindow(QWidget):
             self.monitoring.ended.connect(self._stop)
             self.monitoring.left.connect(self._leave_for)
             self._turn_to(self.monitoring)
+            if monitor.wiring and monitor.wiring.origin in names.ORIGINS:
+                self.setWindowTitle(f"tiltwatch: {names.ORIGINS[monitor.wiring.origin][0]}")
         if self.monitoring:
             self.monitoring.frame(self._clock())
         else:
@@ -168,6 +164,10 @@ class BedsideWindow(QWidget):
 
     def _leave_for(self, review: bool) -> None:
         self.outcome = Outcome(self.outcome.folder, review, self.outcome.error)
+        self.close()
+
+    def _leave_for_reach(self) -> None:
+        self.outcome = Outcome(wants_reach=True)
         self.close()
 
     def _turn_to(self, view: QWidget) -> None:

@@ -5,14 +5,15 @@ from contextlib import suppress
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QLineEdit, QScrollArea, QSizePolicy, QWidget
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QLineEdit, QScrollArea, QSizePolicy, QWidget
 
 from ....dsp.records import ROLES, Floats
+from ....stream.channels.choices import Choice
 from ....stream.channels.mapping import wire
 from ....stream.channels.wiring import SignalSettings
 from ....stream.errors import TiltwatchError
-from ....stream.recording import StreamHeader
+from ....stream.recording import BEAT_TABLE, StreamHeader
 from ...format import colours, names
 from ...format.wording import one_line, significant
 from ...plots.reduction import min_max
@@ -20,19 +21,13 @@ from ...plots.strokes import stroke
 from ...widgets.layouts import Item, column, holding, row
 from ...widgets.painting import CENTRE, RIGHT, Canvas, Painted
 from ...widgets.text import ShortenedText, Text
+from .dialogs import Chooser
+from .extra_assignment import USES
 from .role_assignment import RoleAssignment
 
-_NAME, _PREVIEW, _ROLE, _FIELD = 9, 22, 10, 5
+_NAME, _PREVIEW, _ROLE, _FIELD = 9, 21, 11, 5
 """Each column's share of the width."""
 _HEIGHT_EM = 4.2
-
-
-class Chooser(QComboBox):
-    """A drop-down list that the wheel never changes, so that scrolling past it is safe."""
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        """Leave the wheel to the list that this is in."""
-        event.ignore()
 
 
 class ChannelList(QScrollArea):
@@ -52,8 +47,8 @@ class ChannelList(QScrollArea):
         """List the streams anew, or show `when_empty` where there is none."""
         self.rows = []
         parts: list[Item] = []
-        for header in assignment.streams:
-            rows = [ChannelRow(assignment, header, index) for index in range(len(header.channels))]
+        for header, columns in assignment.offered():
+            rows = [ChannelRow(assignment, header, index) for index in columns]
             self.rows += rows
             parts += [_heading(header), *rows]
         for each in self.rows:
@@ -84,7 +79,10 @@ class ChannelRow(QWidget):
         channel = header.channels[index]
         self.preview = _Preview()
         self.role = Chooser()
-        self.role.addItems(["Not used", *names.SIGNALS.values()])
+        self._roles = () if header.kind == BEAT_TABLE else ROLES
+        self._uses: list[str | None] = [None, *self._roles, *USES]
+        self.role.addItems(["Not used", *map(names.SIGNALS.__getitem__, self._roles)])
+        self.role.addItems(list(USES.values()))
         self.role.activated.connect(self._choose)
         self.unit = QLineEdit(placeholderText=one_line(channel.unit))
         self.gain = QLineEdit()
@@ -99,8 +97,10 @@ class ChannelRow(QWidget):
     def follow(self) -> None:
         """Show the role and the fields that the channel has now."""
         role = self._assignment.role_of(self.header, self.column)
-        self.role.setCurrentIndex(ROLES.index(role) + 1 if role else 0)
-        self.preview.colour = colours.SIGNAL[role] if role else colours.FAINT
+        use = self._assignment.extras.chosen.get(Choice(self.header, (self.column,)))
+        self.role.setCurrentIndex(self._uses.index(role or use))
+        unassigned = colours.TEXT if use else colours.FAINT
+        self.preview.colour = colours.SIGNAL[role] if role else unassigned
         chosen = self._assignment.assigned[role] if role else None
         texts = (chosen.unit, chosen.gain, chosen.rate) if chosen else ("", "", "")
         for field, text in zip((self.unit, self.gain, self.rate), texts, strict=True):
@@ -121,7 +121,9 @@ class ChannelRow(QWidget):
         self.preview.display(stored * gain + offset, one_line(unit))
 
     def _choose(self, index: int) -> None:
-        self._assignment.choose(self.header, self.column, ROLES[index - 1] if index else None)
+        use = self._uses[index]
+        role = next((role for role in self._roles if role == use), None)
+        self._assignment.choose(self.header, self.column, role, None if role else use)
         self.changed.emit()
 
     def _edit(self) -> None:

@@ -4,20 +4,18 @@ from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
-from ....dsp.tilt.protocol import PROTOCOLS, Protocol
+from ....dsp.tilt.protocol import PROTOCOLS, Protocol, describe
 from ....stream.config.settings import Settings, SubjectSettings
 from ....stream.config.settings_file import load_protocol
 from ....stream.errors import TiltwatchError
 from ....stream.live.monitor import Plan
 from ...format.wording import one_line
-from ...widgets.layouts import column, row
+from ...widgets.layouts import column, holding, row
 from ...widgets.text import Text
-from ..model.progress import outline
-from .channels import Chooser
-from .files import ask_for_file, ask_for_folder
-from .memory import Memory
+from .dialogs import Chooser, ask_for_file, ask_for_folder, push_button, titled
+from .memory import Lab, Memory
 from .role_assignment import number, typed
 
 
@@ -27,7 +25,7 @@ class Form(QWidget):
     changed = Signal()
     failed = Signal(str)
 
-    def __init__(self, plan: Plan, memory: Memory) -> None:
+    def __init__(self, plan: Plan, memory: Memory, lab: Lab | None) -> None:
         super().__init__()
         self._protocols: list[tuple[str, Protocol]] = list(PROTOCOLS.items())
         """Each with the name or path that loads it again."""
@@ -39,24 +37,28 @@ class Form(QWidget):
         self.age = QLineEdit(typed(plan.settings.subject.age_years), placeholderText="Optional")
         self.names_study = plan.out is not None
         """Otherwise the folder is the one in which a dated study is made."""
-        self.folder = QLineEdit(str(plan.out or memory.parent), placeholderText=str(Path.cwd()))
+        folder = plan.out or (lab or memory.lab).folder
+        self.folder = QLineEdit(str(folder), placeholderText=str(Path.cwd()))
         self._folder_title = Text(
             "Study folder" if plan.out else "Save in a new folder inside", "strong"
         )
-        own, browse = QPushButton("From a file…"), QPushButton("Choose…")
-        own.clicked.connect(lambda: ask_for_file(self, "Protocol", self.take_protocol, "*.toml"))
-        browse.clicked.connect(lambda: ask_for_folder(self, "Save studies in", self._take_parent))
-        code = column(Text("Subject code", "strong"), self.code)
-        age = column(Text("Age, years", "strong"), self.age)
+        own = push_button(
+            "From a file…", lambda: ask_for_file(self, "Protocol", self.take_protocol, "*.toml")
+        )
+        browse = push_button(
+            "Choose…", lambda: ask_for_folder(self, "Save studies in", self._take_parent)
+        )
+        place = holding(column(self._folder_title, row((self.folder, 1), browse)))
         self.setLayout(
             column(
-                column(Text("Protocol", "strong"), row((self.protocols, 1), own), self._steps),
-                row((code, 2), (age, 1)),
-                column(self._folder_title, row((self.folder, 1), browse)),
-                gap_px=22,
+                row((titled("Subject code", self.code), 2), (titled("Age, years", self.age), 1)),
+                titled("Protocol", column(row((self.protocols, 1), own), self._steps)),
+                place,
+                gap_px=18,
             )
         )
-        self.protocols.currentIndexChanged.connect(self._describe)
+        place.setVisible(lab is None)  # The home window lists the lab's folder, and no other.
+        self.protocols.currentIndexChanged.connect(self._show_protocol)
         for field in (self.age, self.folder):
             field.textEdited.connect(self.changed)
         self._select("", plan.settings.protocol)
@@ -84,11 +86,7 @@ class Form(QWidget):
 
     def chosen_folder(self) -> Path | None:
         """Give the folder as typed; None for an empty field."""
-        text = self.folder.text().strip()
-        try:
-            return Path(text).expanduser().absolute() if text else None
-        except RuntimeError as error:
-            raise TiltwatchError(f"“{text}” names no user's home. Type the whole path.") from error
+        return typed_path(self.folder.text())
 
     def take_protocol(self, path: Path) -> None:
         """Add the protocol of a file to the list, and choose it."""
@@ -104,10 +102,10 @@ class Form(QWidget):
             self._protocols.append((source, protocol))
             self.protocols.addItem(one_line(protocol.name))
         self.protocols.setCurrentIndex(known.index(protocol))
-        self._describe()
+        self._show_protocol()
 
-    def _describe(self) -> None:
-        self._steps.setText("\n".join(outline(self.protocol)))
+    def _show_protocol(self) -> None:
+        self._steps.setText(describe(self.protocol))
         self.changed.emit()
 
     def _take_parent(self, path: Path) -> None:
@@ -115,3 +113,12 @@ class Form(QWidget):
         self._folder_title.setText("Save in a new folder inside")
         self.folder.setText(str(path))
         self.changed.emit()
+
+
+def typed_path(text: str) -> Path | None:
+    """Read a typed or pasted path, which Windows puts in quotes; None for an empty field."""
+    text = text.strip().strip('"')
+    try:
+        return Path(text).expanduser().absolute() if text else None
+    except RuntimeError as error:
+        raise TiltwatchError(f"“{text}” names no user's home. Type the whole path.") from error

@@ -1,26 +1,57 @@
-"""The last set-up. It holds nothing about the patient."""
+"""What is remembered between starts: the lab and the last set-up, and nothing about a patient."""
 
 import json
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Literal
 
 import platformdirs
 
 from ....dsp.records import ROLES, Role
-from ....stream.channels.wiring import SignalSettings
+from ....stream.channels.wiring import ExtraSettings, SignalSettings
+from ....stream.config.serialization import from_plain, to_plain
+from ....stream.config.settings import Settings
+from ....stream.errors import TiltwatchError
 from ....stream.study.folder import replace_file
 
 
 @dataclass(frozen=True)
+class Lab:
+    """What stays the same from patient to patient."""
+
+    folder: str = ""
+    """The folder in which new studies are made."""
+    name: str = ""
+    paper: Literal["a4", "letter"] | None = None
+    settings_file: str = ""
+    network: bool = False
+    peers: tuple[str, ...] = ()
+
+    def applied_to(self, settings: Settings) -> Settings:
+        """Give the settings with the lab's name and paper, where those were chosen."""
+        output = settings.output
+        name, paper = self.name or output.lab_name, self.paper or output.paper
+        return replace(settings, output=replace(output, lab_name=name, paper=paper))
+
+    @property
+    def reach(self) -> str:
+        """Where streams are looked for, in words."""
+        places = ["this computer", *self.peers, *(["the local network"] if self.network else [])]
+        return "on " + " and ".join(filter(None, (", ".join(places[:-1]), places[-1])))
+
+
+@dataclass(frozen=True)
 class Memory:
-    """What one set-up leaves for the next."""
+    """What one start leaves for the next."""
 
     protocol: str = ""
     """A name, or the path of a file."""
-    parent: str = ""
-    """The folder in which new studies are made."""
     signals: dict[Role, SignalSettings] = field(default_factory=dict)
+    extras: ExtraSettings = field(default_factory=ExtraSettings)
+    lab: Lab = field(default_factory=Lab)
+    running: str = ""
+    """The folder of a test in progress, by which it is found after a crash."""
 
 
 def memory_file() -> Path:
@@ -32,11 +63,20 @@ def recall() -> Memory:
     """Read the memory. A file that is missing or damaged is as good as none."""
     try:
         saved = json.loads(memory_file().read_bytes())
-        signals = {
-            role: _signal(**saved["signals"][role]) for role in ROLES if role in saved["signals"]
-        }
-        return Memory(str(saved["protocol"]), str(saved["parent"]), signals)
-    except (OSError, ValueError, TypeError, KeyError):
+        signals = saved["signals"]
+        return Memory(
+            str(saved["protocol"]),
+            {
+                role: from_plain(SignalSettings, signals[role], role)
+                for role in ROLES
+                if role in signals
+            },
+            from_plain(ExtraSettings, saved.get("extras", {}), "extras"),
+            # Release 1.0 knew the folder alone, as `parent`.
+            from_plain(Lab, saved.get("lab") or {"folder": saved["parent"]}, "lab"),
+            str(saved.get("running", "")),
+        )
+    except (OSError, ValueError, TypeError, KeyError, RecursionError, TiltwatchError):
         return Memory()
 
 
@@ -44,22 +84,4 @@ def remember(memory: Memory) -> None:
     """Write the memory if that is possible; a test never fails for want of it."""
     with suppress(OSError):
         memory_file().parent.mkdir(parents=True, exist_ok=True)
-        replace_file(memory_file(), json.dumps(asdict(memory), indent=2).encode())
-
-
-def _signal(
-    channel: str,
-    rate_hz: float | None,
-    unit: str | None,
-    gain: float | None,
-    offset: float,
-    delay_s: float,
-) -> SignalSettings:
-    return SignalSettings(
-        str(channel),
-        None if rate_hz is None else float(rate_hz),
-        None if unit is None else str(unit),
-        None if gain is None else float(gain),
-        float(offset),
-        float(delay_s),
-    )
+        replace_file(memory_file(), json.dumps(to_plain(memory), indent=2).encode())

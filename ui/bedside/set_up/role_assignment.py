@@ -10,11 +10,13 @@ from ....stream.channels.choices import AmbiguousRole, Choice, named_choice
 from ....stream.channels.labels import compact, is_waveform_stream
 from ....stream.channels.mapping import wire
 from ....stream.channels.units import is_unstated, mmhg_per
-from ....stream.channels.wiring import SignalSettings
+from ....stream.channels.wiring import ExtraSettings, SignalInput, SignalSettings, Wiring
+from ....stream.config.settings import Settings
 from ....stream.errors import TiltwatchError
-from ....stream.recording import BEAT_TABLE, StreamHeader
+from ....stream.recording import BEAT_TABLE, BEAT_TABLE_CHANNELS, StreamHeader
 from ...format import names
 from ...format.wording import one_line
+from .extra_assignment import ExtraAssignment
 
 _LEFT_OUT = SignalSettings("none")
 _STAND_IN_RATE_HZ = 1000.0
@@ -39,10 +41,12 @@ class RoleAssignment:
     """
 
     def __init__(
-        self, given: Mapping[Role, SignalSettings], remembered: Mapping[Role, SignalSettings]
+        self, settings: Settings, remembered: Mapping[Role, SignalSettings], extras: ExtraSettings
     ) -> None:
+        given = settings.signals
         self.streams: list[StreamHeader] = []
-        self.has_beat_table = False
+        self.extras = ExtraAssignment(settings.extras, extras)
+        self._tables: list[StreamHeader] = []
         self.assigned: dict[Role, AssignedChannel] = {}
         self._given, self._remembered = given, remembered
         self._decided: dict[Role, AssignedChannel | None] = {
@@ -52,10 +56,24 @@ class RoleAssignment:
         }
         self._open: dict[Role, str] = {}
 
+    @property
+    def has_beat_table(self) -> bool:
+        """Whether a table of beats is in reach."""
+        return bool(self._tables)
+
+    def offered(self) -> list[tuple[StreamHeader, Sequence[int]]]:
+        """Give each stream with the columns that can be chosen; of a beat table, its extra ones."""
+        waveforms = [(header, range(len(header.channels))) for header in self.streams]
+        tables = [
+            (table, [i for i, one in enumerate(table.channels) if one not in BEAT_TABLE_CHANNELS])
+            for table in self._tables
+        ]
+        return [(header, columns) for header, columns in (*waveforms, *tables) if columns]
+
     def see(self, headers: Sequence[StreamHeader]) -> None:
         """Take the streams that are in reach now."""
         self.streams = [header for header in headers if is_waveform_stream(header)]
-        self.has_beat_table = any(header.kind == BEAT_TABLE for header in headers)
+        self._tables = [header for header in headers if header.kind == BEAT_TABLE]
         self._assign()
 
     def role_of(self, header: StreamHeader, column: int) -> Role | None:
@@ -64,11 +82,14 @@ class RoleAssignment:
             (role for role, chosen in self.assigned.items() if _holds(chosen, header, column)), None
         )
 
-    def choose(self, header: StreamHeader, column: int, role: Role | None) -> None:
-        """Give a channel a role, or none."""
+    def choose(
+        self, header: StreamHeader, column: int, role: Role | None, use: str | None = None
+    ) -> None:
+        """Give a channel a role, a use as an extra channel, or neither."""
         before = self.role_of(header, column)
-        if before == role:
+        if role and before == role:
             return
+        self.extras.choose(Choice(header, (column,)), use)
         if before:
             chosen = self.assigned[before]
             other_leads = [other for other in chosen.choice.columns if other != column]
@@ -83,9 +104,9 @@ class RoleAssignment:
         self._decided[role] = replace(self.assigned[role], unit=unit, gain=gain, rate=rate)
         self._assign()
 
-    def signals(self) -> dict[Role, SignalSettings]:
-        """Give every role's settings. Raises TiltwatchError for what is still to be settled."""
-        for question in self._open.values():
+    def applied_to(self, settings: Settings) -> Settings:
+        """Give the settings with these channels. Raises TiltwatchError for what is unsettled."""
+        for question in filter(None, (*self._open.values(), self.extras.problem)):
             raise TiltwatchError(question)
         if not self.assigned and not self.has_beat_table:
             raise TiltwatchError(
@@ -93,17 +114,21 @@ class RoleAssignment:
                 if self.streams
                 else "No signal is in reach yet."
             )
-        return {
-            role: self.settings_of(role) if role in self.assigned else _LEFT_OUT for role in ROLES
-        }
+        ecg, bp, resp, msna = (
+            self.settings_of(role) if role in self.assigned else _LEFT_OUT for role in ROLES
+        )
+        return replace(
+            settings, ecg=ecg, bp=bp, resp=resp, msna=msna, extras=self.extras.settings()
+        )
 
     def outline(self) -> list[str]:
         """One line for each role that has a channel, which may have scrolled out of sight."""
+        extras = ", ".join(channel.labels[0] for channel in self.extras.chosen)
         return [
             f"{name}: {one_line(', '.join(self.assigned[role].choice.labels))}"
             for role, name in names.SIGNALS.items()
             if role in self.assigned
-        ]
+        ] + ([f"Also: {one_line(extras)}"] if extras else [])
 
     def to_remember(self) -> dict[Role, SignalSettings]:
         """Give the roles to keep: one turned off stays off, one that had no channel does not."""
@@ -153,6 +178,12 @@ class RoleAssignment:
                 settled = role in self._decided or role in self.assigned or role in self._open
                 if not settled and (chosen := find(role)) and not self._is_taken(chosen):
                     self.assigned[role] = chosen
+        inputs = tuple(
+            SignalInput(role, one.choice.header.name, one.choice.columns, one.choice.labels, "")
+            for role, one in self.assigned.items()
+        )
+        table = self._tables[0].name if self._tables and not inputs else None
+        self.extras.see([*self.streams, *self._tables], Wiring(inputs, table))
 
     def _named(self, role: Role) -> AssignedChannel | None:
         given = self._given[role]
