@@ -179,6 +179,14 @@ def averaged(course: BeatCourse, window_s: float) -> BeatCourse:
     return replace(course, value=value)
 
 
+def steadied(course: BeatCourse) -> BeatCourse:
+    """Give each usable value as the median of itself and its two neighbours."""
+    usable, value = course.usable, course.value.copy()
+    padded = np.r_[value[usable][:1], value[usable], value[usable][-1:]]
+    value[usable] = np.median([padded[:-2], padded[1:-1], padded[2:]], axis=0)
+    return replace(course, value=value)
+
+
 def _premature(beats: BeatSeries) -> Flags:
     rr_ms, before_ms = beats.rr_ms, _shifted(beats.rr_ms, 1)
     # After a pause, the next interval is short beside it and still no ectopic beat's.

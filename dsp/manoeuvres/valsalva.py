@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..records import Span
+from .beat_course import steadied
 from .rows import DecidingPoint
 from .scoresheet import FIBRILLATION, HIGHEST, LOWEST, Scoresheet
 from .settings import ManoeuvreSettings
@@ -48,7 +49,9 @@ def score_valsalva(sheet: Scoresheet, settings: ManoeuvreSettings) -> bool:
     if sheet.in_af:
         sheet.withhold_rest(FIBRILLATION)
         return True
-    shortest = sheet.point("shortest_rr", sheet.rr, LOWEST, start_s, end_s + _SHORTEST_RR_AFTER_S)
+    # The release shifts single pulses by tens of ms, while the heart's fastest rate is steady.
+    fastest = sheet.rr if sheet.source == "ecg" else steadied(sheet.rr)
+    shortest = sheet.point("shortest_rr", fastest, LOWEST, start_s, end_s + _SHORTEST_RR_AFTER_S)
     longest = sheet.point("longest_rr", sheet.rr, HIGHEST, end_s, end_s + _RATIO_WITHIN_S)
     sheet.give_ratio("valsalva_ratio", longest, shortest)
     _score_pressure(sheet, strain)
