@@ -3,7 +3,9 @@
 import codecs
 import re
 import zlib
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from .. import limits
@@ -22,6 +24,8 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _PADDING = re.compile(r'(?:(?<=[^\d\0.,-])\0++|(?<!\0)\0)(?=[,;|\t "]|$)')
 _STRAY = re.compile("[\udc80-\udcff]")
 _PROBE = 4096
+_PIECE_BYTES = 2**21
+_LONG_FILE_BYTES = 4 * _PIECE_BYTES
 _GUESS_BYTES = 2**22
 # Code pages in which a whole word lies outside ASCII, unlike in the Western one.
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5", "cp1255", "cp1256"]
@@ -34,6 +38,12 @@ class Decoded:
     text: str
     """With \\n at the end of each line, and no byte-order mark."""
     notes: tuple[str, ...] = ()
+    rest: Iterable[str] = ()
+    """What follows `text` in a long file, in pieces of whole lines that are read when asked for."""
+
+    def whole(self) -> str:
+        """Give the text with its rest, which can be read only once."""
+        return "".join([self.text, *self.rest])
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
@@ -41,11 +51,12 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     return decode_file(path, encoding).text
 
 
-def decode_file(path: Path, encoding: str | None = None) -> Decoded:
-    """As `read_text`, with notes on what had to be assumed."""
+def decode_file(path: Path, encoding: str | None = None, in_pieces: bool = False) -> Decoded:
+    """Decode a file, with notes on what had to be assumed. `in_pieces` allows a `rest`."""
     try:
         limits.check_file_size(path.stat().st_size, str(path))
-        data = path.read_bytes()
+        head = _head_before_plain_rest(path) if in_pieces else None
+        data = head or path.read_bytes()
     except OSError as error:
         raise TiltwatchError(f"Cannot read {path}: {error.strerror}.") from error
     notes = []
@@ -65,9 +76,39 @@ def decode_file(path: Path, encoding: str | None = None) -> Decoded:
     text = _decode(data, encoding, path).lstrip("\ufeff").rstrip("\x00\x1a")
     if not _is_text(text[:_PROBE]):
         raise TiltwatchError(f"{path} is not text: it holds binary data.")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return Decoded(_without_zeros(text, notes), tuple(notes))
+    text = _without_zeros(_with_line_feeds(text), notes)
+    pieces = _pieces(path, len(head)) if head else ()
+    rest = (_with_line_feeds(_decode(piece, encoding, path)) for piece in pieces)
+    return Decoded(text, tuple(notes), rest)
+
+
+def _with_line_feeds(text: str) -> str:
+    if "\r" not in text:
+        return text
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _pieces(path: Path, start: int) -> Iterator[bytes]:
+    """Whole lines. The last piece is no shorter than the others, so a cut line can be told."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        file.seek(start)
+        while piece := file.read(_PIECE_BYTES if size - file.tell() > 2 * _PIECE_BYTES else -1):
+            yield piece + file.readline()
+
+
+def _head_before_plain_rest(path: Path) -> bytes | None:
+    """The first piece of a long file whose other pieces can each be decoded as that one is."""
+    if path.stat().st_size < _LONG_FILE_BYTES:
+        return None
+    pieces = _pieces(path, 0)
+    head = next(pieces)
+    is_utf8 = _decodes(head, "utf-8")
+    for piece in chain([head], pieces):
+        alike = piece.isascii() or _decodes(piece, "utf-8") == is_utf8
+        if b"\0" in piece or b"\x1a" in piece or piece.count(b'"') % 2 or not alike:
+            return None
+    return head
 
 
 def is_text(head: bytes) -> bool:

@@ -12,7 +12,7 @@ from . import labchart_mat, task_force
 from .acq import read_acq
 from .assembly import finished, noted
 from .consistency import on_one_clock
-from .decoding import decode_file
+from .decoding import Decoded, decode_file
 from .detection import FORMATS_BY_SUFFIX, Format, detect, locate
 from .edf import read_edf
 from .library import reading
@@ -78,9 +78,9 @@ def _read_as(found: Format, path: Path, options: ReadOptions) -> Recording:
         case "MATLAB":
             return _read_matlab(path)
         case "Excel":
-            return _read_text(workbook_text(path, options.sheet), path, options)
-    decoded = decode_file(path, options.encoding)
-    return noted(_read_text(decoded.text, path, options), decoded.notes)
+            return _read_text(Decoded(workbook_text(path, options.sheet)), path, options)
+    decoded = decode_file(path, options.encoding, in_pieces=True)
+    return noted(_read_text(decoded, path, options), decoded.notes)
 
 
 def _read_matlab(path: Path) -> Recording:
@@ -91,18 +91,20 @@ def _read_matlab(path: Path) -> Recording:
         return labchart_mat.read_labchart_mat(variables, str(path))
 
 
-def _read_text(text: str, path: Path, options: ReadOptions) -> Recording:
-    what = str(path)
-    if not text or text.isspace():
+def _read_text(decoded: Decoded, path: Path, options: ReadOptions) -> Recording:
+    what, head = str(path), decoded.text
+    if not head or head.isspace():
         raise TiltwatchError(f"{path} is empty but for blank space. Copy or export it again.")
-    if labchart.is_labchart(text):
-        return labchart.read_labchart(text, options, what)
-    if opensignals.is_opensignals(text):
-        return opensignals.read_opensignals(text, options, what)
-    if task_force.is_task_force_text(text):
-        return task_force.read_task_force_text(text, path, options)
-    physio = bids.read_physio(text, path, options) if bids.is_physio(path) else None
-    return physio or read_delimited(text, options, what)
+    if labchart.is_labchart(head):
+        return labchart.read_labchart(decoded.whole(), options, what)
+    if opensignals.is_opensignals(head):
+        return opensignals.read_opensignals(decoded.whole(), options, what)
+    if task_force.is_task_force_text(head):
+        return task_force.read_task_force_text(decoded.whole(), path, options)
+    if bids.is_physio(path):
+        text = decoded.whole()
+        return bids.read_physio(text, path, options) or read_delimited(text, options, what)
+    return read_delimited(head, options, what, decoded.rest)
 
 
 def _unused_rate(recording: Recording, options: ReadOptions) -> list[str]:

@@ -12,6 +12,9 @@ _Breaks: TypeAlias = NDArray[np.bool_]
 """For each step from a row to the next, whether samples are missing there."""
 
 _NEIGHBOURS = 1024
+_PIECE_ROWS = 2**18
+_ON_GRID = 0.4
+"""Of a sample."""
 _BUNCH_GAP = 4.0
 """Times the usual step."""
 _LEAST_BUNCHES = 8
@@ -34,6 +37,8 @@ def fit_sampling(times_s: Floats, may_be_bunched: bool = True) -> Sampling | Non
 
     None where the times do not advance.
     """
+    if len(times_s) > 2 * _PIECE_ROWS and (line := _on_first_grid(times_s)):
+        return line
     times_s = times_s - times_s[0]
     steps_s = np.diff(times_s)
     if not (steps_s > 0).any() or not 0 < times_s[-1] < np.inf:
@@ -54,6 +59,21 @@ def fit_sampling(times_s: Floats, may_be_bunched: bool = True) -> Sampling | Non
         return line
     line = _fit_line(times_s, steps_s > 4 * longest_s)
     return line and Sampling(line.rate_hz, times_s)
+
+
+def _on_first_grid(times_s: Floats) -> Sampling | None:
+    """Long times mostly keep to the grid of their first rows, which is checked in pieces."""
+    first = fit_sampling(times_s[:_PIECE_ROWS])
+    if first is None or first.was_bunched:
+        return None
+    stamps_s, latest = np.empty(len(times_s)), -1.0
+    for start in range(0, len(times_s), _PIECE_ROWS):
+        exact = (times_s[start : start + _PIECE_ROWS] - times_s[0]) * first.rate_hz
+        numbers = np.round(exact)
+        if np.abs(exact - numbers).max() > _ON_GRID or np.diff(numbers, prepend=latest).min() < 1:
+            return None
+        stamps_s[start : start + _PIECE_ROWS], latest = numbers / first.rate_hz, numbers[-1]
+    return Sampling(first.rate_hz, stamps_s)
 
 
 def _unbunched(times_s: Floats, breaks: _Breaks) -> Sampling | None:

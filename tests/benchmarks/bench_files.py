@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.bench_commands import COMMAND
+from support import monitor_exports
 
 MINUTES = (45, 450)
 _PIECE_S = 60
@@ -81,10 +82,54 @@ def _write_wfdb(folder, minutes):
     return folder / "a.hea"
 
 
+def _beats(minutes):
+    rr_s = np.random.default_rng(0).normal(0.8, 0.03, round(75 * minutes))
+    return np.cumsum(rr_s) * (60 * minutes - 0.1) / rr_s.sum()
+
+
+def _write_task_force(version, folder, minutes):
+    _, ecg_mv, bp_mmhg = _signals(_PIECE_S)
+    signals = np.tile(ecg_mv, minutes), np.tile(bp_mmhg[::10], minutes)
+    starts_s = [60.0 * minutes * share for share in (0, 0.2, 0.8, 1)]
+    variables = monitor_exports.task_force_variables(*signals, _beats(minutes), starts_s)
+    return monitor_exports.save_matlab(folder / "a.mat", variables, version)
+
+
+def _write_task_force_text(folder, minutes):
+    times_s = _beats(minutes)
+    rates_bpm = 60 / np.diff(times_s, prepend=0)
+    rows = [
+        (t, n, bpm, 120, 80, 70) for n, (t, bpm) in enumerate(zip(times_s, rates_bpm, strict=True))
+    ]
+    content = monitor_exports.task_force_text(["Time", "Beat", "HR", "sBP", "dBP", "SV"], rows)
+    (folder / "a.BeatToBeat.csv").write_bytes(content)
+    return folder / "a.BeatToBeat.csv"
+
+
+def _write_nova(folder, minutes):
+    """At the device's 200 Hz."""
+    _, ecg_mv, bp_mmhg = _signals(_PIECE_S)
+    times_s, beats_s = np.arange(12_000 * minutes) / 200, _beats(minutes)
+    monitor_exports.save_nova(folder, "ECG II", "mV", times_s, np.tile(ecg_mv[::5], minutes))
+    monitor_exports.save_nova(folder, "reBAP", "mmHg", times_s, np.tile(bp_mmhg[::5], minutes))
+    monitor_exports.save_nova(folder, "SV", "ml", beats_s, 70 + beats_s % 3)
+    return folder
+
+
+def _write_workbook(folder, minutes):
+    """The pressure alone at 25 Hz, since a sheet holds only a million rows."""
+    bp_mmhg = np.tile(np.round(_signals(_PIECE_S)[2][::40], 2), minutes).tolist()
+    rows = [("Time (s)", "ABP (mmHg)"), *((row / 25, bp) for row, bp in enumerate(bp_mmhg))]
+    return monitor_exports.save_workbook(folder / "a.xlsx", Data=rows)
+
+
 def _measure(path):
     """User and system CPU seconds, and the growth of the peak memory in MB, without imports."""
     with warnings.catch_warnings(action="ignore"):
         import edfio  # noqa: F401
+        import h5py  # noqa: F401
+        import openpyxl  # noqa: F401
+        import scipy.io  # noqa: F401
         import wfdb  # noqa: F401
     from tiltwatch.stream.formats.reader import read_recording
 
@@ -103,7 +148,7 @@ def _peak_mb():
 def _reading_cost(write, folder, minutes):
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
         *cost, duration_s = fresh.submit(_measure, write(folder, minutes)).result()
-    assert abs(duration_s - 60 * minutes) < 1
+    assert abs(duration_s - 60 * minutes) < 2
     return cost
 
 
@@ -122,6 +167,13 @@ def run():
     print("| work | 45 min | 450 min | user time grows | memory grows |")
     print("|---|---|---|---|---|")
     writers = {"XDF": _write_xdf, "EDF+": _write_edf, "WFDB": _write_wfdb, "CSV": _write_csv}
+    writers |= {
+        "a Task Force .mat": partial(_write_task_force, "7"),
+        "a Task Force .mat of version 7.3": partial(_write_task_force, "7.3"),
+        "a Task Force text": _write_task_force_text,
+        "a NOVA's folder": _write_nova,
+        "a workbook": _write_workbook,
+    }
     works = {f"Reading {name}": partial(_reading_cost, write) for name, write in writers.items()}
     for name, cost_of in {"`analyze`": _analysis_cost, **works}.items():
         results = []

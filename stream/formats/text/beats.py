@@ -23,7 +23,7 @@ from ..options import ReadOptions
 from . import headings
 from .markers import markers_of
 from .table import Column, TextTable
-from .times import Times, is_time, stated_rate_hz, timed_rows
+from .times import JUDGED_ROWS, Times, is_time, stated_rate_hz, timed_rows
 
 _BEAT_STEPS_S = (0.2, 3.0)
 _FASTEST_TREND_HZ = 20.0
@@ -119,8 +119,8 @@ def _named_series(columns: list[Column], rate_hz: float | None, what: str) -> di
         if name == "rr" and headings.counts_samples(column.channel):
             seconds = column.values / _needed_rate(rate_hz, column, what)
             column = Column(Channel("rr", "s"), seconds)
-        usual = finite_median(column.values)
-        breathing = name == "rr" and not column.channel.unit and 4 < usual < 80
+        unitless = name == "rr" and not column.channel.unit
+        breathing = unitless and 4 < finite_median(column.values) < 80
         if name and not breathing and (column.values > 0).any():
             first = series.setdefault(name, column)
             if name == "rr" and np.sum(column.values > 0) < 0.7 * np.sum(first.values > 0):
@@ -142,7 +142,7 @@ def _needed_rate(rate_hz: float | None, column: Column, what: str) -> float:
 
 def _beat_times_s(times: Times, alone: bool, rate_hz: float | None, what: str) -> Floats | None:
     """Whole seconds repeat in a beat table, but far more often in a waveform."""
-    steps, channel = np.diff(times.values), times.column.channel
+    steps, channel = np.diff(times.values[:JUDGED_ROWS]), times.column.channel
     step = float(np.mean(np.sort(steps)[: max(1, int(0.95 * len(steps)))]))
     units_s = (times.unit_s,) if times.unit_s else (1.0, 1e-3)
     if not times.unit_s and step > _BEAT_STEPS_S[1] and not is_even(times.values):

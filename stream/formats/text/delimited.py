@@ -1,6 +1,7 @@
 """Reads any table of samples or of beats."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
@@ -22,20 +23,23 @@ from .waveforms import read_waveforms
 _LONGEST_SINGLE_ROW = 20
 
 
-def read_delimited(text: str, options: ReadOptions, what: str) -> Recording:
+def read_delimited(
+    text: str, options: ReadOptions, what: str, rest: Iterable[str] = ()
+) -> Recording:
     """Read a table as waveforms or as beats, whichever its rows are."""
-    table = table_of(_as_column(text), options, what)
+    table = table_of(_as_column(text), options, what, rest)
     parts = _side_by_side(table)
     if len(parts) == 1 and (beats := beat_columns(table, options)):
         return read_beats(beats, options)
     notes: list[str] = []
     signals, markers, _ = on_shared_clock([read_waveforms(part, options, notes) for part in parts])
+    del table, parts  # Their times would stay in memory while the tracks are made.
     return Recording(tracks_of(signals), tuple(markers), tuple(notes))
 
 
-def table_of(text: str, options: ReadOptions, what: str) -> TextTable:
+def table_of(text: str, options: ReadOptions, what: str, rest: Iterable[str] = ()) -> TextTable:
     """Read a text as columns of numbers and of words."""
-    return read_table(find_layout(text, options, what), options, what)
+    return read_table(replace(find_layout(text, options, what), rest=rest), options, what)
 
 
 def on_shared_clock(blocks: list[SignalBlock]) -> tuple[list[FileSignal], list[Marker], float]:

@@ -134,11 +134,11 @@ def _table_in(path: Path, options: ReadOptions, notes: list[str]) -> TextTable |
     named = _channel_in_name(path)
     needed = named is not None
     try:
-        decoded = decode_file(path, options.encoding)
+        decoded = decode_file(path, options.encoding, in_pieces=True)
         if is_labchart(decoded.text) or is_opensignals(decoded.text):
             needed = True
             raise TiltwatchError(f"{path} is a whole recording. Name it, not its folder.")
-        layout = find_layout(decoded.text, options, str(path))
+        layout = replace(find_layout(decoded.text, options, str(path)), rest=decoded.rest)
         needed = needed or any(map(headings.is_recognised, layout.channels))
         if not needed and not any(channel.label for channel in layout.channels):
             return None

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ... import limits
@@ -34,6 +35,8 @@ class Layout:
     body: str
     """Unquoted."""
     preamble: str = ""
+    rest: Iterable[str] = ()
+    """What follows `body` in a long file, in pieces of whole lines, and still with their quotes."""
 
 
 def find_layout(text: str, options: ReadOptions, what: str) -> Layout:

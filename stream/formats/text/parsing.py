@@ -1,17 +1,19 @@
 """Reads the rows of a table into columns."""
 
 import math
+from array import array
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ....dsp.records import Floats
+from ... import limits
 from ...errors import TiltwatchError
 from ...recording import Channel
 from ..options import ReadOptions
 from . import cells, headings
 from .layout import Layout
-from .splitting import SPACES, Cells, blocks_of, plain_block, split_block, split_line
+from .splitting import SPACES, Cells, blocks_of, plain_block, split_block, split_line, unquoted
 from .strays import without_strays
 from .table import COMMENTS, Column, TextTable
 
@@ -25,7 +27,8 @@ class _Growing:
     channel: Channel
     sign: str | None
     is_clock: bool | None = None
-    values: list[Floats] = field(default_factory=list)
+    values: "array[float]" = field(default_factory=lambda: array("d"))
+    """It grows in place, where joining pieces would need their room twice."""
     texts: dict[int, list[str]] = field(default_factory=dict)
 
     def add(self, column: list[str], first_row: int) -> None:
@@ -38,11 +41,10 @@ class _Growing:
             values = np.array([read[cell][0] for cell in column])
             if any(text for _, text in read.values()):
                 self.texts[first_row] = [read[cell][1] for cell in column]
-        self.values.append(values)
+        self.values.frombytes(values.tobytes())
 
     def finish(self) -> Column:
-        values = np.concatenate(self.values)
-        self.values.clear()
+        values = np.frombuffer(self.values)
         texts = np.full(len(values), "", object) if self.texts else None
         for first_row, block in self.texts.items():
             np.asarray(texts)[first_row : first_row + len(block)] = block
@@ -57,14 +59,12 @@ class _Growing:
 
 def read_table(layout: Layout, options: ReadOptions, what: str) -> TextTable:
     """Read the rows of a layout into columns of numbers and text."""
-    body, notes = _without_cut_line(layout)
-    if not body:
-        raise TiltwatchError(f"{what} holds no usable signal: it ends before its first row.")
+    notes: list[str] = []
     growing = [_Growing(channel, _SIGNS[options.decimal]) for channel in layout.channels]
     comments: dict[int, str] = {}
     blank: list[int] = []
     count = 0
-    for text in blocks_of(body, len(growing), what):
+    for text in _blocks(layout, notes, what):
         if count == 0 or not _add_plain(growing, text, layout.separator):
             block = split_block(text, layout.separator, len(growing))
             first_line = layout.first_line + count
@@ -75,8 +75,12 @@ def read_table(layout: Layout, options: ReadOptions, what: str) -> TextTable:
             for column, texts in zip(growing, block.columns, strict=True):
                 column.add(texts, count)
         count += text.count("\n") + 1
+        limits.check_values(count * len(growing), what)
+    if not count:
+        raise TiltwatchError(f"{what} holds no usable signal: it ends before its first row.")
     columns = (*(column.finish() for column in growing), *_comment_columns(comments, count))
-    table = TextTable(what, columns, layout.first_line + np.arange(count), layout.preamble, notes)
+    lines = np.arange(layout.first_line, layout.first_line + count, dtype=np.int32)
+    table = TextTable(what, columns, lines, layout.preamble, tuple(notes))
     return without_strays(table, blank)
 
 
@@ -90,7 +94,7 @@ def _add_plain(growing: list[_Growing], text: str, separator: str) -> bool:
     if values is None or np.any(values[:, unsettled] % 1 > 0):
         return False
     for column, added in zip(growing, values.T, strict=True):
-        column.values.append(added.copy())
+        column.values.frombytes(added.tobytes())
     return True
 
 
@@ -102,17 +106,25 @@ def _comment_columns(comments: dict[int, str], count: int) -> list[Column]:
     return [Column(COMMENTS, np.full(count, np.nan), texts)]
 
 
-def _without_cut_line(layout: Layout) -> tuple[str, tuple[str, ...]]:
+def _blocks(layout: Layout, notes: list[str], what: str) -> Iterator[str]:
+    piece, width = layout.body, len(layout.channels)
+    for following in layout.rest:
+        yield from blocks_of(piece.removesuffix("\n"), width, what)
+        piece = unquoted(following, layout.separator)
+    yield from blocks_of(_without_cut_line(piece, layout.separator, notes), width, what)
+
+
+def _without_cut_line(text: str, separator: str, notes: list[str]) -> str:
     """A last line without a line break is cut if it is shorter than those before it."""
-    body = layout.body.rstrip()
-    if "\n" in layout.body[len(body) :]:
-        return body, ()
-    *before, last = [split_line(line, layout.separator) for line in body[-(2**16) :].split("\n")]
+    body = text.rstrip()
+    if "\n" in text[len(body) :]:
+        return body
+    *before, last = [split_line(line, separator) for line in body[-(2**16) :].split("\n")]
     before = [row for row in before[1:][-20:] if row]
     if before and last and all(_is_shorter(last, row) for row in before):
-        note = "The file seems cut short: its last line is incomplete and was left out."
-        return body[: body.rfind("\n")], (note,)
-    return body, ()
+        notes.append("The file seems cut short: its last line is incomplete and was left out.")
+        return body[: body.rfind("\n")]
+    return body
 
 
 def _is_shorter(row: list[str], other: list[str]) -> bool:

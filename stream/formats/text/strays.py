@@ -37,6 +37,8 @@ def _refuse_other_sign(table: TextTable) -> None:
 
 def _without_other_lines(table: TextTable, blank_rows: list[int]) -> TextTable:
     """Drop empty lines, lines of text and a footer. Many empty lines in a row are a gap."""
+    if not blank_rows and all(column.texts is None for column in table.columns):
+        return table
     numeric = [
         column
         for column in table.columns
@@ -44,13 +46,14 @@ def _without_other_lines(table: TextTable, blank_rows: list[int]) -> TextTable:
     ] or table.columns
     has_number = np.any([np.isfinite(column.values) for column in numeric], axis=0)
     has_text = np.any([column.has_text for column in numeric], axis=0)
-    whole = np.flatnonzero(has_number & ~has_text)
-    footer = np.arange(len(has_text)) > (whole[-1] if len(whole) else len(has_text))
+    footer = np.zeros(len(has_text), bool)
+    footer[len(footer) - np.argmax((has_number & ~has_text)[::-1]) :] = True
     wordy = has_text & (~has_number | footer)
     blank = np.zeros(len(has_text), bool)
     blank[blank_rows] = True
-    run = np.cumsum(~blank)
-    short = np.bincount(run, blank)[run] < _SHORTEST_BLANK_GAP
+    short = blank.copy()
+    for run in np.split(np.array(blank_rows, int), np.flatnonzero(np.diff(blank_rows) > 1) + 1):
+        short[run] = len(run) < _SHORTEST_BLANK_GAP
     notes = table.notes
     if wordy.any():
         first = table.lines[wordy][0]

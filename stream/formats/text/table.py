@@ -50,7 +50,7 @@ class TextTable:
     what: str
     """How messages call the file."""
     columns: tuple[Column, ...]
-    lines: NDArray[np.intp]
+    lines: NDArray[np.int32]
     """For each row, its line in the file."""
     preamble: str = ""
     notes: tuple[str, ...] = ()

@@ -14,6 +14,8 @@ from .table import Column, TextTable
 
 # After a day, after 12 hours without AM and PM, and after an hour in mm:ss.
 _CLOCK_TURNS_S = (86400.0, 43200.0, 3600.0)
+JUDGED_ROWS = 2**20
+"""The first rows of a long table tell what its columns are."""
 _NUMBER = r"(\d{1,6}(?:[.,]\d{1,12})?)"
 _STATED_RATE = re.compile(
     r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq[a-z]{0,6})|fs|srate|abtast[a-z]{4,8})"
@@ -34,7 +36,7 @@ class Times:
     @property
     def counts_rows(self) -> bool:
         """Whether the column goes up by one a row, and so may be no time at all."""
-        return self.unit_s is None and bool(np.median(np.diff(self.values)) == 1)
+        return self.unit_s is None and bool(np.median(np.diff(self.values[:JUDGED_ROWS])) == 1)
 
 
 def is_time(column: Column, table: TextTable) -> bool:
@@ -45,7 +47,8 @@ def is_time(column: Column, table: TextTable) -> bool:
     if headings.mentions_time(channel):
         return _rises(column.values)
     first = column is table.columns[0] and headings.names_counter(channel)
-    return first and _rises(column.values) and bool(np.mean(np.diff(column.values) < 0) < 0.02)
+    falls = np.diff(column.values[:JUDGED_ROWS]) < 0 if first else []
+    return first and _rises(column.values) and bool(np.mean(falls) < 0.02)
 
 
 def timed_rows(table: TextTable, options: ReadOptions) -> tuple[TextTable, Times | None]:
@@ -84,7 +87,7 @@ def _number(text: str) -> float:
 
 def _rises(values: Floats) -> bool:
     """Times may jitter or start again a few times; a signal falls as often as it rises."""
-    values = values[np.isfinite(values)]
+    values = values[:JUDGED_ROWS][np.isfinite(values[:JUDGED_ROWS])]
     lag = max(1, min(64, len(values) // 50))
     changes = values[lag:] - values[:-lag]
     return bool(np.sum(changes > 0) > 0 and np.sum(changes < 0) < 0.1 * np.sum(changes > 0))

@@ -102,7 +102,8 @@ def _timed_sampling(
     unit_s = in_units and (times.unit_s or _unit_s(times, in_units.rate_hz, rate_hz, notes))
     if not (in_units and unit_s):
         return None
-    stamps_s = in_units.stamps_s * unit_s
+    stamps_s = in_units.stamps_s
+    stamps_s *= unit_s
     if len(restarts):
         stamps_s += JOIN_GAP_S * restarts.searchsorted(np.arange(len(stamps_s)), "right")
         notes.append(f"The time falls back {len(restarts)} times; each is a gap of 1 s.")
@@ -118,10 +119,10 @@ def _timed_sampling(
 
 def _without_restarts(values: Floats) -> tuple[Floats, NDArray[np.intp]]:
     """Where recordings were pasted together, go on counting. Also gives the rows of the joins."""
+    if not ((values[1:] < values[:-1]).any() and (values[1:] > values[:-1]).any()):
+        return values, np.empty(0, np.intp)
     steps = np.diff(values)
     forward = steps[steps > 0]
-    if not len(forward):
-        return values, np.empty(0, np.intp)
     back = steps < -20 * np.quantile(forward, 0.98, method="lower")
     shifts = np.cumsum(np.where(back, np.median(forward) - steps, 0.0))
     return values + np.append(0.0, shifts), np.flatnonzero(back) + 1
@@ -151,9 +152,10 @@ def _unit_s(times: Times, per_unit: float, rate_hz: float | None, notes: list[st
 def _signal(column: Column, sampling: Sampling, notes: list[str]) -> FileSignal:
     """A slower signal among faster ones fills only every so many rows."""
     signal = FileSignal(column.channel, sampling.rate_hz, column.values, sampling.stamps_s)
-    rows = np.flatnonzero(np.isfinite(column.values))
-    if not 2 < len(rows) < 0.9 * len(column.values) or headings.names_markers(column.channel):
+    filled = np.isfinite(column.values)
+    if not 2 < filled.sum() < 0.9 * len(filled) or headings.names_markers(column.channel):
         return signal
+    rows = np.flatnonzero(filled)
     distances = np.diff(rows)
     usual = np.median(distances)
     even = np.abs(distances - usual) <= 1

@@ -22,6 +22,7 @@ from support.files import (
 )
 from tiltwatch.stream.channels.mapping import wire_recording
 from tiltwatch.stream.channels.wiring import SignalSettings
+from tiltwatch.stream.formats import decoding, sampling
 
 CLEAN = clean_csv()
 HEADER, BODY = CLEAN.split("\n", 1)
@@ -259,3 +260,23 @@ def test_a_stray_western_letter_does_not_spoil_utf8(tmp_path):
     )
     recording = read(tmp_path, text.encode().replace("é".encode(), b"\xe9"))
     assert [label for _, label in marks(recording)] == ["Übel", "Öl", "Maß", "Nähe", "café"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16"])
+def test_a_long_file_read_in_pieces_gives_what_it_gives_whole(tmp_path, monkeypatch, encoding):
+    kept = np.r_[0:600, 640:1000]
+    notes = ['"Übel; ""flau"""' if row == 900 else "" for row in kept]
+    text = table("Time (s);ECG (µV);Event", TIMES_S[kept], ECG_MV[kept], notes, separator=";")
+    content = text.replace("\n", "\r\n").encode(encoding)[:-12]
+    whole = read(tmp_path, content)
+    monkeypatch.setattr(decoding, "_PIECE_BYTES", 1500)
+    monkeypatch.setattr(decoding, "_LONG_FILE_BYTES", 6000)
+    monkeypatch.setattr(sampling, "_PIECE_ROWS", 200)
+    in_pieces = read(tmp_path, content)
+    assert any(decoding.decode_file(tmp_path / "test.csv", in_pieces=True).rest) != (
+        encoding == "utf-16"
+    )
+    assert all_text(in_pieces) == all_text(whole)
+    assert marks(in_pieces) == [(3.6, 'Übel; "flau"')]
+    np.testing.assert_array_equal(in_pieces.tracks[0].stamps_s, whole.tracks[0].stamps_s)
+    np.testing.assert_array_equal(in_pieces.tracks[0].values, whole.tracks[0].values)
