@@ -82,7 +82,7 @@ def open_feed(
         recording = open_recording(source, options) if isinstance(source, Path) else source
         headers = [track.header for track in recording.tracks]
         wiring = with_extras(wire_recording(recording, settings.signals), headers, settings.extras)
-        wiring = replace(wiring, origin=study.manifest.sources.origin) if study else wiring
+        wiring = _of_study(wiring, study) if study else replace(wiring, recorded_time="")
         feed = Feed(
             wiring,
             messages_from(recording, duration_s=duration_s),
@@ -134,9 +134,14 @@ def _study_feed(study: StoredStudy, settings: Settings) -> Feed:
     if (settings.signals, settings.extras) != (recorded.signals, recorded.extras):
         headers = [opened.header for opened in _first_openings(study)]
         if settings.signals != recorded.signals:
-            wiring = replace(wire(headers, settings.signals), origin=wiring.origin)
+            wiring = wire(headers, settings.signals)
         wiring = with_extras(wiring, headers, settings.extras)
-    return Feed(wiring, in_batches(study.messages()), study.duration_s)
+    return Feed(_of_study(wiring, study), in_batches(study.messages()), study.duration_s)
+
+
+def _of_study(wiring: Wiring, study: StoredStudy) -> Wiring:
+    manifest = study.manifest
+    return replace(wiring, origin=manifest.sources.origin, recorded_time=manifest.test_time)
 
 
 def _first_openings(study: StoredStudy) -> Iterator[Opened]:

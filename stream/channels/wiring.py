@@ -91,6 +91,8 @@ class Wiring:
     extras: tuple[ExtraInput, ...] = ()
     origin: Provenance = "patient"
     """A replay of simulated signals is `simulated`."""
+    recorded_time: str | None = None
+    """When stored signals were recorded, in ISO 8601; empty if unknown, and None for live ones."""
 
     @property
     def streams(self) -> tuple[str, ...]:

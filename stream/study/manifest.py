@@ -35,6 +35,13 @@ class Manifest:
     """None until the study is closed, and so after a crash."""
     software_version: str = ""
 
+    @property
+    def test_time(self) -> str:
+        """When the patient was tested; empty where a file or a replay does not say."""
+        if self.sources.recorded_time is not None:
+            return self.sources.recorded_time
+        return "" if self.sources.origin == "replay" else self.start_time
+
     def encode(self) -> bytes:
         """Give the content of the file."""
         units: dict[str, str] = {item.role: item.unit for item in self.sources.inputs}

@@ -21,7 +21,9 @@ def names():
             yield path
             if not (inspect.isclass(public) and issubclass(public, Exception)):
                 yield from parameters(path, public)
-            for member, value in vars(public).items() if inspect.isclass(public) else ():
+            for member, value in (
+                inspect.getmembers_static(public) if inspect.isclass(public) else ()
+            ):
                 if not member.startswith("_"):
                     yield f"{path}.{member}"
                     if inspect.isfunction(value):
