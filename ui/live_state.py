@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from ..dsp.alerts.rows import Alert, AlertName, AlertReading, LastingAlerts
 from ..dsp.coupling.rows import CouplingRow
-from ..dsp.history import Correction
+from ..dsp.history import Correction, correction_at
 from ..dsp.indices.change import INTERVAL_COLUMNS, Direction, interval_of, supported_change
 from ..dsp.indices.rows import IndexRow, Status, SurrogateRow
 from ..dsp.manoeuvres.rows import Manoeuvre, ManoeuvreResults
@@ -166,10 +166,9 @@ class LiveState:
         return self.rhythm if is_beating else None
 
     @property
-    def correction(self) -> Correction | None:
-        """What is added to finger pressure, since an arm cuff calibrated it."""
-        begun = (each for each in reversed(self._corrections) if each.time_s <= self.now_s)
-        return next(begun, None)
+    def correction(self) -> Correction:
+        """What is added to finger pressure, which is 0 until an arm cuff calibrates it."""
+        return correction_at(self._corrections, self.now_s)
 
     @property
     def vitals(self) -> Vitals:

@@ -13,6 +13,8 @@ from support.monitors import RecordedMonitor
 from tiltwatch.dsp.tilt.protocol import PROTOCOLS
 from tiltwatch.stream.config.settings import Settings
 from tiltwatch.tools.simulator.patient import simulate
+from tiltwatch.ui.bedside.panels.figures import FigurePanel
+from tiltwatch.ui.bedside.panels.reading import ReadingSign
 from tiltwatch.ui.bedside.window import BedsideWindow
 from tiltwatch.ui.widgets.theme import application
 
@@ -73,6 +75,21 @@ class Rig:
     @property
     def bedside(self):
         return self.view.bedside
+
+    @property
+    def readings(self):
+        return {sign.content.title: sign.content for sign in self.shown(ReadingSign)}
+
+    @property
+    def figures(self):
+        return {panel.figure.title: panel.figure for panel in self.shown(FigurePanel)}
+
+    def turn_to(self, name):
+        bar = self.view.tabs.bar
+        place = bar.tabRect(self.view.tabs.names.index(name)).center()
+        QTest.mouseClick(bar, Qt.MouseButton.LeftButton, pos=place)
+        self.frame()
+        return self.figures
 
     def frame(self, elapsed_s=0.02):
         self.wall_s += elapsed_s

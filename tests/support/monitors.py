@@ -48,21 +48,25 @@ class RecordedMonitor:
         self._outputs = []
         self._played_s = 0.0
         self._stalled = set()
-        self._send(Origin(0.0))
+        self.send(Origin(0.0))
         for track in self._tracks:
-            self._send(Opened(track.header))
+            self.send(Opened(track.header))
         self.roles = self._engine.roles
+
+    @property
+    def newest_s(self):
+        return self.status.now_s
 
     def play_until(self, time_s):
         while self._played_s < time_s:
             start_s, end_s = self._played_s, min(time_s, self._played_s + _LONGEST_CHUNK_S)
             while self._markers and self._markers[0].time_s < end_s:
                 marker = self._markers.popleft()
-                self._send(Mark(marker.time_s, marker.label))
+                self.send(Mark(marker.time_s, marker.label))
             for track in self._tracks:
                 rows = slice(*track.stamps_s.searchsorted([start_s, end_s]))
                 if rows.start < rows.stop and track.header.name not in self._stalled:
-                    self._send(Chunk(track.header.name, track.stamps_s[rows], track.values[rows]))
+                    self.send(Chunk(track.header.name, track.stamps_s[rows], track.values[rows]))
             self._played_s = end_s
         self.status = replace(self.status, now_s=max(self._engine.now_s, 0.0))
 
@@ -73,7 +77,7 @@ class RecordedMonitor:
         self._stalled.add(stream)
         lost = {item.role for item in self.wiring.inputs if item.stream in self._stalled}
         self.report(lost=frozenset(lost))
-        self._send(Flow(stream, flowing=False))
+        self.send(Flow(stream, flowing=False))
 
     def report(self, **changes):
         self.status = replace(self.status, **changes)
@@ -91,20 +95,20 @@ class RecordedMonitor:
 
     def mark(self, label, time_s=None):
         time_s = self.status.now_s if time_s is None else time_s
-        self._send(Mark(time_s, label))
+        self.send(Mark(time_s, label))
         return time_s
 
     def unmark(self, time_s, label):
-        self._send(Unmark(time_s, label))
+        self.send(Unmark(time_s, label))
 
     def reject(self, start_s, end_s):
-        self._send(Reject(start_s, end_s))
+        self.send(Reject(start_s, end_s))
 
     def unreject(self, start_s, end_s):
-        self._send(Unreject(start_s, end_s))
+        self.send(Unreject(start_s, end_s))
 
     def set_limit(self, name, value):
-        self._send(SetLimit(self.status.now_s, name, value))
+        self.send(SetLimit(self.status.now_s, name, value))
 
     def stop(self):
         self.stops += 1
@@ -114,7 +118,7 @@ class RecordedMonitor:
         self._take(self._engine.finish())
         self.report(state="closed")
 
-    def _send(self, message):
+    def send(self, message):
         self._take(self._engine.process(message))
 
     def _take(self, outputs):

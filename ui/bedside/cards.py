@@ -52,22 +52,23 @@ def failure(problem: str, folder: Path, leave: Callable[[bool], None]) -> Card:
 def keys(dismiss: Callable[[], None]) -> Card:
     """List every key."""
     grid = QGridLayout()
-    grid.setHorizontalSpacing(12)
-    grid.setVerticalSpacing(2)
+    grid.setHorizontalSpacing(10)
+    grid.setVerticalSpacing(0)
     for index, (title, group) in enumerate(GROUPS.items()):
         lines = [(command.cap, command.help or command.label) for command in group.values()]
         if "help" in group:
-            lines.insert(-2, ("1–9", "Tabs"))
+            lines.insert(-2, ("1–9, 0", "Tabs"))
         grid.addWidget(Text(title, "heading"), 0, 2 * index, 1, 2)
         grid.setColumnStretch(2 * index + 1, 1)
         for line, (cap, text) in enumerate(lines, 1):
             grid.addWidget(Text(cap, "strong"), line, 2 * index)
             grid.addWidget(Text(text, "muted"), line, 2 * index + 1)
     hints = (
-        "Drag a trace to scroll it. Click a trend to see that moment.\n"
+        "Drag a trace to scroll it; click twice on a frozen one to measure. "
+        "Click a trend to see that moment.\n"
         "Over the traces: • good beat, E ectopic, w weak, ? doubtful."
     )
-    return Card(70, dismiss).fill(
+    return Card(92, dismiss).fill(
         grid, row(Text(hints, "small"), None, KeyButton("Close", "Esc", dismiss))
     )
 

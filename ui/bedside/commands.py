@@ -40,8 +40,27 @@ GROUPS: dict[str, dict[str, Command]] = {
         "symptom": Command("Symptom", "S", (_Key.Key_S,)),
         "syncope": Command("Syncope", "X", (_Key.Key_X,)),
         "note": Command("Note", "N", (_Key.Key_N,), "Write a note"),
+        "cuff": Command("Cuff", "C", (_Key.Key_C,), "Reading of the arm cuff"),
+        "correct": Command(
+            "Correct", "F2", (_Key.Key_F2, _Key.Key_Backspace), "Correct a marker or note"
+        ),
         "reject": Command("Reject", "R", (_Key.Key_R,), f"Reject the last {REJECT_S:g} s of beats"),
         "undo": Command("Undo", "Z", (_Key.Key_Z,)),
+    },
+    "Manoeuvres": {
+        "valsalva": Command("Valsalva", "V", (_Key.Key_V,)),
+        "deep breathing": Command("Deep breathing", "B", (_Key.Key_B,)),
+        "stand": Command("Active stand", "O", (_Key.Key_O,)),
+        "carotid massage left": Command(
+            "Massage left", "J", (_Key.Key_J,), "Carotid massage, left"
+        ),
+        "carotid massage right": Command(
+            "Massage right", "K", (_Key.Key_K,), "Carotid massage, right"
+        ),
+        "repeat": Command("Repeat", "Q", (_Key.Key_Q,), "Repeat the one on show"),
+        "discard": Command("Discard", "Del", (_Key.Key_Delete,), "Discard the one on show"),
+        "earlier": Command("Earlier", "PgUp", (_Key.Key_PageUp,), "Show an earlier one"),
+        "later": Command("Later", "PgDn", (_Key.Key_PageDown,), "Show a later one"),
     },
     "Traces": {
         "freeze": Command("Freeze", "Space", (_Key.Key_Space,), "Freeze, or return to live"),
@@ -52,11 +71,13 @@ GROUPS: dict[str, dict[str, Command]] = {
         "taller": Command("More ECG gain", "↑", (_Key.Key_Up,)),
         "flatter": Command("Less ECG gain", "↓", (_Key.Key_Down,)),
         "series": Command("Series", "I", (_Key.Key_I,), "Indices of another series"),
+        "trend": Command("Further trend", "Y", (_Key.Key_Y,), "A further trend, or none"),
         "span": Command("Span", "W", (_Key.Key_W,), "Whole test, 10 or 3 min"),
     },
     "Alerts and window": {
         "acknowledge": Command("Acknowledge", "A", (_Key.Key_A,)),
         "mute": Command("Mute", "M", (_Key.Key_M,), f"Mute for {MUTE_S / 60:g} min"),
+        "limits": Command("Limits", "L", (_Key.Key_L,), "Change the alert limits"),
         "sound": Command("Test the sound", "T", (_Key.Key_T,)),
         "full-screen": Command("Full screen", "F", (_Key.Key_F, _Key.Key_F11)),
         "help": Command("Keys", "H", (_Key.Key_H, _Key.Key_F1, _Key.Key_Question), "These keys"),
@@ -70,13 +91,13 @@ class Commands:
     """Runs the commands from keys and buttons, and then `afterwards`, to show what they did."""
 
     def __init__(
-        self, actions: Mapping[str, Callable[[], object]], afterwards: Callable[[], None]
+        self, actions: Mapping[str, Callable[..., object]], afterwards: Callable[[], None]
     ) -> None:
         self._actions, self._afterwards = actions, afterwards
 
-    def run(self, name: str) -> None:
-        """Run a command by its name."""
-        self._actions[name]()
+    def run(self, name: str, *about: object) -> None:
+        """Run a command by its name, on what was clicked if that matters."""
+        self._actions[name](*about)
         self._afterwards()
 
     def button(

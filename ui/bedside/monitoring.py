@@ -7,26 +7,30 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QLayout, QWidget
 
-from ...dsp.records import Role
+from ...dsp.manoeuvres.markers import MARKER_LABELS
+from ...dsp.records import Marker, Role
 from ..format import names
 from ..format.wording import one_line
 from ..widgets.card import Card
 from ..widgets.layouts import GAP_PX, Item, column, row
-from ..widgets.painting import Painted
 from . import cards
 from .commands import Commands
+from .limits import LimitsCard
 from .model.banner import Banner, banner
 from .model.beats import recent_beats
 from .model.bedside import Bedside
+from .model.manoeuvres import label_of
 from .model.progress import progress, upcoming
 from .model.readings import reading, shown_readings
 from .pacing import Pacer
-from .panels.controls import AlertButtons, ControlBar
+from .panels.controls import AlertButtons, ControlBar, LimitsButton
+from .panels.entries import CorrectionEntry, CuffEntry, Entry, NoteEntry, marker_to_correct
 from .panels.figures import FigurePanel
 from .panels.footer import FooterSign, footer
 from .panels.header import BannerSign, DiskSign, FaultSign, OriginSign, ProgressSign
-from .panels.lanes import RULER_HEIGHT_EM, Lane, Ruler
-from .panels.panel import SIDE_WIDTH_EM, SignPanel
+from .panels.lanes import Lane, Ruler
+from .panels.pages import MANOEUVRES
+from .panels.panel import SignPanel
 from .panels.reading import ReadingSign
 from .panels.tabs import Tabs
 from .sound import Speaker
@@ -62,7 +66,7 @@ class MonitoringView(QWidget):
         self.setLayout(column(*origin, *parts, margin_px=GAP_PX))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.tabs.turned.connect(self._find_panels)
-        self.controls.note_closed.connect(self._take_keyboard)
+        self.controls.entry_closed.connect(self._take_keyboard)
         self.controls.left.connect(self.left)
         self._pacer.find_panels()
 
@@ -74,6 +78,7 @@ class MonitoringView(QWidget):
         if tone := bedside.alarms.tone_due(wall_s):
             bedside.attempt("the sound", partial(self._speaker.play, tone))
         self._disk.display(one_line(bedside.status.disk_problem))
+        bedside.attempt("the tabs", self.tabs.follow)
         self._pacer.frame(is_pressing=is_pressing)
 
     def ask_to_end(self) -> None:
@@ -87,7 +92,7 @@ class MonitoringView(QWidget):
     def show_ending(self) -> None:
         """Say that the study is saved, or why the test failed."""
         status, folder = self.bedside.status, self.bedside.monitor.folder.absolute()
-        self.controls.drop_note()
+        self.controls.close_entry()
         if status.state == "failed":
             self._lay(cards.failure(status.detail, folder, self.left.emit))
         else:
@@ -96,6 +101,7 @@ class MonitoringView(QWidget):
     def dismiss(self) -> None:
         """Put away the card on show."""
         if self.card:
+            self.setFocus()
             self.card.hide()
             self.card.deleteLater()
             self.card = None
@@ -108,11 +114,10 @@ class MonitoringView(QWidget):
                 self._enter()
         elif key == Qt.Key.Key_Escape:
             self._escape()
-        elif self.controls.is_writing:
-            self.controls.note.setFocus()
-            self.controls.note.insert(event.text() if event.text().isprintable() else "")
-        elif Qt.Key.Key_1 <= key <= Qt.Key.Key_9:
-            self.tabs.turn_to(key - Qt.Key.Key_1)
+        elif self.controls.entry and self.controls.entry.press(event):
+            return
+        elif Qt.Key.Key_0 <= key <= Qt.Key.Key_9:
+            self.tabs.turn_to((key - Qt.Key.Key_1) % 10)
         else:
             self._commands.press(event)
 
@@ -144,28 +149,38 @@ class MonitoringView(QWidget):
         if bedside.inputs:
             traces = [(Lane(bedside, role), _SHARES[role]) for role in bedside.inputs]
             traces.append(Ruler(bedside))
-            numbers.append(Painted(SIDE_WIDTH_EM, RULER_HEIGHT_EM))
         else:
             traces = [
                 (FigurePanel(bedside, partial(recent_beats, role=role), beside=True), 1)
                 for role in _SHARES
                 if role in bedside.roles
             ]
+        numbers.append(LimitsButton(bedside, self._commands))
         return row((column(*traces, gap_px=3), 1), column(*numbers, gap_px=3))
 
-    def _actions(self) -> dict[str, Callable[[], object]]:
+    def _actions(self) -> dict[str, Callable[..., object]]:
         bedside, viewport = self.bedside, self.bedside.viewport
-        in_test: dict[str, Callable[[], object]] = {
+        in_test: dict[str, Callable[..., object]] = {
             label: partial(bedside.actions.mark, label)
             for label in ("tilt-up", "tilt-down", "drug", "symptom", "syncope")
         }
         in_test |= {
             "step": self._begin_next_step,
-            "note": self._begin_note,
+            "note": lambda: self._open(NoteEntry(bedside)),
+            "cuff": lambda: self._open(CuffEntry(bedside)),
+            "correct": self._correct,
+            "limits": self._change_limits,
             "reject": bedside.actions.reject_recent,
             "undo": bedside.actions.undo,
         }
-        on_traces: dict[str, Callable[[], object]] = {
+        in_test |= {label: partial(bedside.start, label) for label in MARKER_LABELS}
+        on_manoeuvres: dict[str, Callable[..., object]] = {
+            "earlier": partial(bedside.manoeuvres.step, -1),
+            "later": partial(bedside.manoeuvres.step, 1),
+            "repeat": _only_if(lambda: bedside.is_running, self._repeat),
+            "discard": _only_if(lambda: bedside.is_running, bedside.manoeuvres.discard),
+        }
+        on_traces: dict[str, Callable[..., object]] = {
             "freeze": viewport.toggle_freeze,
             "back": partial(viewport.scroll, -_SCROLLED_SCREENS),
             "forward": partial(viewport.scroll, _SCROLLED_SCREENS),
@@ -179,7 +194,12 @@ class MonitoringView(QWidget):
             **{
                 name: _only_if(lambda: bool(bedside.inputs), run) for name, run in on_traces.items()
             },
+            **{
+                name: _only_if(lambda: self.tabs.page == MANOEUVRES, run)
+                for name, run in on_manoeuvres.items()
+            },
             "series": bedside.next_series,
+            "trend": bedside.choose_trend,
             "span": viewport.next_trend_span,
             "acknowledge": self._acknowledge,
             "mute": self._toggle_mute,
@@ -199,23 +219,37 @@ class MonitoringView(QWidget):
 
     def _begin_next_step(self) -> None:
         if ahead := upcoming(self.bedside):
-            self.bedside.actions.mark(ahead.step.name)
+            self.bedside.start(ahead.step.name)
 
-    def _begin_note(self) -> None:
+    def _repeat(self) -> None:
+        if attempt := self.bedside.manoeuvres.shown:
+            self.bedside.start(label_of(attempt))
+
+    def _open(self, entry: Entry) -> None:
         self.dismiss()
-        self.controls.begin_note()
+        self.controls.add_note()
+        self.controls.open_entry(entry)
+
+    def _correct(self, marker: Marker | None = None) -> None:
+        if marker := marker or marker_to_correct(self.bedside):
+            self._open(CorrectionEntry(self.bedside, marker))
+
+    def _change_limits(self) -> None:
+        self.controls.add_note()
+        self._lay(card := LimitsCard(self.bedside, self.dismiss))
+        card.setFocus()
 
     def _enter(self) -> None:
-        if self.controls.is_writing:
-            self.controls.add_note()
+        if self.controls.entry:
+            self.controls.entry.accept()
         elif self.card and self.card.accept:
             self.card.accept()
         elif self.bedside.status.state == "closed":
             self.left.emit(True)
 
     def _escape(self) -> None:
-        if self.controls.is_writing:
-            self.controls.drop_note()
+        if self.controls.entry:
+            self.controls.close_entry()
         elif self.card:
             self.dismiss()
         else:
@@ -249,8 +283,8 @@ class MonitoringView(QWidget):
         self._pacer.frame(is_pressing=True)
 
 
-def _only_if(is_possible: Callable[[], bool], run: Callable[[], object]) -> Callable[[], object]:
-    return lambda: is_possible() and run()
+def _only_if(is_possible: Callable[[], bool], run: Callable[..., object]) -> Callable[..., object]:
+    return lambda *about: is_possible() and run(*about)
 
 
 def _flashing_banner(bedside: Bedside) -> tuple[Banner, bool]:

@@ -52,10 +52,12 @@ class Pacer:
         if at_once or is_pressing or wall_s - self._signs_s >= _SIGNS_EVERY_S:
             self._signs_s = wall_s
             for panel in self._panels:
-                if not panel.is_costly:
+                if not (panel.is_costly or panel.is_moving):
                     self._refresh(panel)
         for panel in self._panels:
-            if isinstance(panel, Lane) and not self._bedside.attempt(
+            if panel.is_moving:
+                self._refresh(panel)
+            elif isinstance(panel, Lane) and not self._bedside.attempt(
                 panel.name, panel.trace.advance
             ):
                 self._blank(panel)

@@ -15,8 +15,10 @@ def application() -> QApplication:
     app = QApplication.instance()
     if not isinstance(app, QApplication):
         app = QApplication(["tiltwatch"])
-    app.setStyle("Fusion")
-    app.setPalette(_palette())
+    if not app.property("themed"):  # A change of style goes through every widget there is.
+        app.setProperty("themed", True)
+        app.setStyle("Fusion")
+        app.setPalette(_palette())
     return app
 
 
@@ -92,7 +94,7 @@ def style_sheet(text_px: int) -> str:
     QLineEdit:disabled {{ background: {colours.BACKGROUND}; border-color: {colours.PANEL}; }}
     QComboBox {{ min-height: {px(2)}; }}
     QTabBar::tab {{
-        color: {colours.MUTED}; padding: {px(0.35)} {px(0.9)};
+        color: {colours.MUTED}; padding: {px(0.35)} {px(0.65)};
         border-bottom: {px(0.17)} solid transparent;
     }}
     QTabBar::tab:hover {{ color: {colours.TEXT}; }}

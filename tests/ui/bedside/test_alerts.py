@@ -1,4 +1,4 @@
-from tiltwatch.dsp.alerts.rows import Alert
+from tiltwatch.dsp.alerts.rows import Alert, AlertReading, LastingAlerts
 from tiltwatch.stream.engine.outputs import Notice
 from tiltwatch.ui.bedside.panels.header import BannerSign, DiskSign, FaultSign
 from tiltwatch.ui.format import colours
@@ -34,6 +34,15 @@ def test_an_alert_shows_and_sounds_in_the_next_frame(rig):
     assert rig.speaker.tones == ["medium"]
     (sign,) = rig.shown(BannerSign)
     assert sign.grab().toImage().pixelColor(sign.width() - 20, 5).name() == colours.MEDIUM_PRIORITY
+
+
+def test_the_banner_follows_the_present_value_and_the_worst_with_one_sound(rig):
+    alert(rig, "low-pressure", "high")
+    for detail in ("systolic 54 mmHg, lowest 54", "systolic 71 mmHg, lowest 48"):
+        rig.monitor.emit(LastingAlerts(25.0, (AlertReading("low-pressure", detail),)))
+        rig.frame(0.3)
+        assert banner(rig).detail == f"S{detail[1:]} · since 0:24"
+    assert rig.speaker.tones == ["high"]
 
 
 def test_the_higher_priority_leads_and_the_other_is_still_named(rig):

@@ -27,7 +27,7 @@ def test_each_marker_takes_one_key_or_one_click(rig, by_key):
     phases = []
     for key, (button, label) in MARKERS.items():
         rig.press(key) if by_key else rig.click(button)
-        assert label in rig.says(FooterSign).confirmation
+        assert label in rig.says(FooterSign).answer
         rig.play(1)
         phases.append(rig.says(ProgressSign).phase)
     assert labels(rig) == [label for _, label in MARKERS.values()]

@@ -25,7 +25,12 @@ _LONGEST_INTERVAL_S = 30.0
 def recent_beats(bedside: Bedside, role: Role) -> Figure:
     """Chart each beat's interval for `ecg`, or its systolic pressure for `bp`."""
     axis = bedside.viewport.trend_axis(RECENT_S)
-    times_s, values = bedside.history.marks[role].between(axis.low, axis.high, "value")
+    if role == "ecg":
+        beats = bedside.history.beats.between(axis.low, axis.high)
+        times_s, values = beats.time_s, beats.rr_ms
+    else:
+        pulses = bedside.history.pulses.between(axis.low, axis.high)
+        times_s, values = pulses.time_s, pulses.sbp_mmhg
     title, least_span = ("RR, ms", 200) if role == "ecg" else ("Systolic, mmHg", 20)
     key = Key("Each beat", colours.SIGNAL[role])
     curve = Curve(times_s, values, key.colour, max_gap=_LONGEST_INTERVAL_S if role == "ecg" else 5)

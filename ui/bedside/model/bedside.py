@@ -7,20 +7,23 @@ from collections.abc import Callable
 from functools import partial
 
 from ....dsp.alerts.rows import Alert
+from ....dsp.manoeuvres.markers import manoeuvre_of
 from ....dsp.measures import SeriesName
-from ....dsp.records import ROLES
+from ....dsp.records import EXPIRATORY, ROLES, ExtraSample
 from ....stream.engine.outputs import Notice, Output
 from ....stream.live.monitor import Monitor, Status
+from ....stream.study.trends import DeclaredTrend
 from ...format import names
 from ...format.wording import one_line
 from ...live_state import LiveState
 from .actions import Actions
 from .alarms import Alarms, Fault
 from .history import ChartHistory
+from .manoeuvres import Manoeuvres
 from .viewport import TREND_SPANS_S, Viewport
 
 _NOTICE_SHOWN_S = 20.0
-_CONFIRMATION_SHOWN_S = 6.0
+_ANSWER_SHOWN_S = 6.0
 _PACE_WINDOW_S = 3.0
 
 _log = logging.getLogger(__name__)
@@ -43,10 +46,12 @@ class Bedside:
         self.alarms = Alarms()
         self.viewport = Viewport()
         self.actions = Actions(monitor, self._confirm)
+        self.manoeuvres = Manoeuvres(self.live, self.history, self.actions)
         self.sound_problem = ""
         self.wall_s = wall_s
-        self._confirmation = (-math.inf, "")
+        self._answer = (-math.inf, "", False)
         self._chosen_series: SeriesName | None = None
+        self._trend_choice: list[DeclaredTrend | None] = []
         self._notice: tuple[float, str] | None = None
         self._failed_parts: set[str] = set()
         self._progress: deque[tuple[float, float]] = deque([(wall_s, self.now_s)])
@@ -72,6 +77,14 @@ class Bedside:
         return self._chosen_series or self.live.series[0]
 
     @property
+    def chosen_trend(self) -> DeclaredTrend | None:
+        """The further trend that the main view shows; at first, a channel that the lab chose."""
+        if self._trend_choice:
+            return self._trend_choice[0]
+        channels = (trend for trend in self.history.declared if trend.record_type is ExtraSample)
+        return next((trend for trend in channels if trend.key != EXPIRATORY), None)
+
+    @property
     def pace(self) -> float:
         """Seconds of signal to a second on the clock."""
         (first_wall_s, first_s), (last_wall_s, last_s) = self._progress[0], self._progress[-1]
@@ -85,15 +98,28 @@ class Bedside:
         return axes, self.live.series[:1], self._chosen_series, self.status.state
 
     @property
-    def confirmation(self) -> str:
-        """What the operator has just done."""
-        wall_s, text = self._confirmation
-        return text if self.wall_s - wall_s < _CONFIRMATION_SHOWN_S else ""
+    def answer(self) -> tuple[str, bool]:
+        """What the operator has just done, or why it was refused, and whether it was."""
+        wall_s, text, is_refusal = self._answer
+        return (text, is_refusal) if self.wall_s - wall_s < _ANSWER_SHOWN_S else ("", False)
+
+    def start(self, label: str) -> None:
+        """Mark a manoeuvre or a step of the protocol, unless something stands in its way."""
+        if manoeuvre_of(label) and (obstacle := self.manoeuvres.obstacle(label)):
+            self._answer = (self.wall_s, obstacle, True)
+        else:
+            self.actions.mark(label)
 
     def next_series(self) -> None:
         """Let the next of the test's series lead."""
         if series := self.live.series:
             self._chosen_series = series[(series.index(self.leading_series) + 1) % len(series)]
+
+    def choose_trend(self, trend: DeclaredTrend | None = None) -> None:
+        """Put a further trend into the main view or take it out; by default, go on to the next."""
+        choices = [*self.history.further_trends, None]
+        following = choices[(choices.index(self.chosen_trend) + 1) % len(choices)]
+        self._trend_choice = [None if trend and trend == self.chosen_trend else trend or following]
 
     def advance(self, wall_s: float) -> bool:
         """Take what has happened since the last call. True if any of it should show at once."""
@@ -128,7 +154,7 @@ class Bedside:
         return self.status.state, alarms, self.alarms.faults, live.markers, live.rejected
 
     def _confirm(self, text: str) -> None:
-        self._confirmation = (self.wall_s, text)
+        self._answer = (self.wall_s, text, False)
 
     def _announce(self, output: Output) -> None:
         if isinstance(output, Notice) and not self.live.is_old(output.time_s):

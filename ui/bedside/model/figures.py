@@ -37,6 +37,8 @@ class Fact:
 
     name: str
     value: str | None = None
+    remark: str = ""
+    is_notable: bool = False
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,13 @@ import numpy as np
 
 from ....dsp.columns import GrowingColumns
 from ....dsp.coupling.rows import CouplingRow
+from ....dsp.cuff import finger_pulse
+from ....dsp.history import BeatSeries, PulseSeries, ValueSeries
 from ....dsp.indices.rows import IndexRow, SurrogateRow
 from ....dsp.measures import SERIES_TITLES, SeriesName, measures_of
 from ....dsp.ramps.rows import ProvisionalRamps, Ramp
 from ....dsp.records import (
+    EXPIRATORY,
     ROLES,
     Beat,
     Breath,
@@ -26,6 +29,7 @@ from ....dsp.records import (
 )
 from ....dsp.vitals.rows import Vitals
 from ....stream.channels.wiring import ExtraInput
+from ....stream.engine.history_builder import MarkColumns
 from ....stream.engine.outputs import Output
 from ....stream.study.trends import DeclaredTrend, declared_trends
 from ...live_state import LOG_LENGTH, LiveState
@@ -71,7 +75,9 @@ class ChartHistory:
             role: GrowingColumns({"time_s": float, "quality": int, "value": float}, _MARKS_KEPT)
             for role in ROLES
         }
-        """Beats with their interval, pulses with their systolic pressure, and breaths."""
+        """The beats, pulses and breaths on the traces; a pulse with its height on the waveform."""
+        self._beats = MarkColumns(Beat, BeatSeries)
+        self._pulses = MarkColumns(Pulse, PulseSeries)
         self.nerve = GrowingColumns({"time_s": float, "value": float}, _MARKS_KEPT)
         self.vitals = RowColumns(Vitals)
         self.indices = {name: RowColumns(IndexRow) for name in SERIES_TITLES}
@@ -88,9 +94,32 @@ class ChartHistory:
         self.provisional_ramps: tuple[Ramp, ...] = ()
         self.declared: dict[DeclaredTrend, GrowingColumns] = {}
         """Each declared trend that has had a value, in a column named by its key."""
+        self._all_declared = declared_trends(extras)
         self._declared_of: dict[type, list[DeclaredTrend]] = defaultdict(list)
-        for trend in declared_trends(extras):
+        for trend in self._all_declared:
             self._declared_of[trend.record_type].append(trend)
+
+    @property
+    def further_trends(self) -> list[DeclaredTrend]:
+        """The declared trends that have had a value, in the order of their declaration."""
+        return [trend for trend in self._all_declared if trend in self.declared]
+
+    @property
+    def beats(self) -> BeatSeries:
+        """Every beat so far."""
+        return BeatSeries.from_columns(self._beats.columns.views())
+
+    @property
+    def pulses(self) -> PulseSeries:
+        """Every pulse so far, as corrected when it came."""
+        return PulseSeries.from_columns(self._pulses.columns.views())
+
+    @property
+    def expiratory(self) -> ValueSeries:
+        """The pressure that the patient blows; empty without such a channel."""
+        found = (columns for trend, columns in self.declared.items() if trend.key == EXPIRATORY)
+        columns = next(found, None)
+        return ValueSeries(columns["time_s"], columns[EXPIRATORY]) if columns else ValueSeries()
 
     def add(self, output: Output) -> None:
         """Take the engine's next output."""
@@ -98,9 +127,11 @@ class ChartHistory:
             case WaveSample(signal="msna"):
                 self.nerve.append(time_s=output.time_s, value=output.value)
             case Beat():
-                self._mark("ecg", output.time_s, output.quality, output.rr_ms)
+                self._beats.add(output)
+                self._mark("ecg", output.time_s, output.quality)
             case Pulse():
-                self._mark("bp", output.time_s, output.quality, output.sbp_mmhg)
+                self._pulses.add(output)
+                self._mark("bp", output.time_s, output.quality, finger_pulse(output).sbp_mmhg)
             case Breath():
                 self._mark("resp", output.time_s, "good")
             case IndexRow():

@@ -1,9 +1,13 @@
 """The findings and the events of the test, in words."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ....dsp.alerts.rows import Alert
-from ....dsp.records import RhythmChange
+from ....dsp.cuff import parse_cuff
+from ....dsp.manoeuvres.markers import manoeuvre_of
+from ....dsp.records import Marker, RhythmChange
+from ....dsp.tilt.markers import meaning
 from ....dsp.tilt.rows import Finding
 from ....stream.engine.messages import SetLimit
 from ....stream.engine.outputs import Notice
@@ -21,13 +25,16 @@ class JournalEntry:
     kind: str
     text: str
     colour: str = colours.TEXT
+    marker: Marker | None = None
 
 
 def events(bedside: Bedside) -> list[JournalEntry]:
     """List what has happened, the newest first."""
     live = bedside.live
     entries = [
-        JournalEntry(marker.time_s, "Marker", one_line(marker.label))
+        JournalEntry(
+            marker.time_s, marker_kind(marker.label), one_line(marker.label), marker=marker
+        )
         for marker in live.markers_between(0, bedside.now_s)
     ]
     entries += map(_entry, live.events)
@@ -41,6 +48,16 @@ def events(bedside: Bedside) -> list[JournalEntry]:
         for span in live.rejected
     ]
     return sorted(entries, key=lambda entry: -entry.time_s)
+
+
+def marker_kind(label: str) -> str:
+    """Name what a marker's text counts as."""
+    with suppress(ValueError):
+        if parse_cuff(label):
+            return "Arm cuff"
+    if manoeuvre_of(label):
+        return "Manoeuvre"
+    return sentence(meaning(label) or "note").replace("-", " ")
 
 
 def _entry(event: LoggedEvent) -> JournalEntry:

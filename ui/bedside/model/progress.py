@@ -36,7 +36,8 @@ def progress(bedside: Bedside) -> Progress:
         return Progress(title, in_phase, f"Next: {step}, when you are ready")
     if now_s >= due_s:
         return Progress(title, in_phase, f"Due now: {step}", is_due=True, share_done=1.0)
-    share = round((now_s - phase.start_s) / (due_s - phase.start_s), 2)
+    begun_s = max([phase.start_s, *(attempt.marker_s for attempt in bedside.manoeuvres.attempts)])
+    share = round((now_s - begun_s) / (due_s - begun_s), 2)
     return Progress(
         title, in_phase, f"Next in {duration(math.ceil(due_s - now_s))}: {step}", False, share
     )
@@ -44,12 +45,19 @@ def progress(bedside: Bedside) -> Progress:
 
 def upcoming(bedside: Bedside) -> NextStep | None:
     """Give the protocol's next step; None once it is done."""
-    return next_step(bedside.live.begun_phases, bedside.settings.protocol)
+    return next_step(
+        bedside.live.begun_phases,
+        bedside.settings.protocol,
+        bedside.live.markers_between(0, bedside.now_s),
+    )
 
 
 def has_supine_steps(protocol: Protocol) -> bool:
     """Whether a step can be reached by neither tilting nor a drug."""
-    return any(not (one.upright or other.upright) for one, other in pairwise(protocol.steps))
+    pairs = pairwise(protocol.steps)
+    return any(
+        step.kind == "manoeuvre" or not (last.upright or step.upright) for last, step in pairs
+    )
 
 
 def outline(protocol: Protocol) -> list[str]:
@@ -62,5 +70,7 @@ def outline(protocol: Protocol) -> list[str]:
 
 
 def _with_angle(part: Phase | Step) -> str:
+    """An angle that was only assumed is left out, and a manoeuvre has none."""
     name, angle = one_line(part.name), f"{part.angle_deg:g}°"
-    return name if angle in name else f"{name} at {angle}"
+    is_known = part.angle_stated if isinstance(part, Phase) else part.kind != "manoeuvre"
+    return name if angle in name or not is_known else f"{name} at {angle}"

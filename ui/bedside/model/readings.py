@@ -78,10 +78,10 @@ def _pressure(bedside: Bedside) -> Reading:
     diastolic = (vitals.dbp_mmhg, vitals.baseline_dbp_mmhg)
     is_silent = live.is_pulseless and live.state("bp") == "ok"
     caution = "No pulse" if is_silent else _caution(bedside, "bp", vitals.sbp_mmhg, "pulses")
-    offsets = (correction.sbp_mmhg, correction.dbp_mmhg) if correction else ()
+    offsets = correction.sbp_mmhg, correction.dbp_mmhg
     return Reading(
         "Pressure",
-        f"mmHg, cuff {'/'.join(map(signed, offsets))}" if offsets else "mmHg",
+        f"mmHg, corrected {'/'.join(map(signed, offsets))}" if any(offsets) else "mmHg",
         "188/88",
         "/".join(map(fixed, _defined(vitals.sbp_mmhg, vitals.dbp_mmhg))) or DASH,
         _change(systolic, diastolic),

@@ -7,7 +7,6 @@ import numpy as np
 
 from ....dsp.measures import SeriesName
 from ....dsp.ramps.rows import Ramp
-from ....dsp.records import TRUSTED
 from ...format import colours, names
 from ...format.wording import DASH, clock, fixed, sentence, signed, significant
 from ...plots.axes import Axis, fitted_axis
@@ -16,7 +15,6 @@ from ...plots.trends import THIN
 from .beats import RECENT_S
 from .bedside import Bedside
 from .figures import Fact, Facts, Figure, Key
-from .history import QUALITIES
 from .trends import on_timeline
 
 _RAMPS_SHOWN_S = 600.0
@@ -53,15 +51,13 @@ def entropy_facts(bedside: Bedside) -> Facts:
 def ramps(bedside: Bedside) -> Figure:
     """Chart the ramps over systolic pressure."""
     axis = bedside.viewport.trend_axis(_RAMPS_SHOWN_S)
-    times_s, quality, systolic = bedside.history.marks["bp"].between(
-        axis.low, axis.high, "quality", "value"
-    )
-    is_pulse = np.isin(quality, [QUALITIES.index(word) for word in TRUSTED])
+    pulses = bedside.history.pulses.between(axis.low, axis.high)
+    pulses = pulses[pulses.trusted]
     beats = Key("Each beat", colours.SIGNAL["bp"], THIN)
     final = Key("Ramp", colours.TEXT, 1.3)
     provisional = Key("Provisional", colours.TEXT, 1.3, dashed=True)
     curves = [
-        Curve(times_s[is_pulse], systolic[is_pulse], beats.colour, beats.weight, max_gap=5.0),
+        Curve(pulses.time_s, pulses.sbp_mmhg, beats.colour, beats.weight, max_gap=5.0),
         *(_ramp_curve(ramp, final) for ramp in bedside.history.ramps if ramp.end_s > axis.low),
         *(_ramp_curve(ramp, provisional) for ramp in bedside.history.provisional_ramps),
     ]

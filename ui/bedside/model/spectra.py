@@ -62,16 +62,17 @@ def spectrum_facts(bedside: Bedside, name: SeriesName) -> Facts:
     """Give a spectrum's powers with their intervals, and its model."""
     row = bedside.live.indices(name)
     lines = [
-        Fact("LF power", _with_interval(row, "lf_power")),
-        Fact("HF power", _with_interval(row, "hf_power")),
+        Fact("LF", _with_interval(row, "lf_power") + _normalised(row.lf_nu)),
+        Fact("HF", _with_interval(row, "hf_power") + _normalised(row.hf_nu)),
         Fact("LF/HF", _with_interval(row, "lf_hf")),
         Fact("From rest", _changes(bedside, row)),
-        Fact("LF, HF in n.u.", f"{fixed(row.lf_nu)}, {fixed(row.hf_nu)}"),
         Fact("LF component", _pole(row, row.lf_pole_power, row.lf_pole_hz)),
         Fact("HF component", _pole(row, row.hf_pole_power, row.hf_pole_hz)),
         Fact("Model", _model(row)),
     ]
-    return Facts(lines, caution(row) or f"Of the last {row.window_s:.0f} s, with 95% intervals")
+    return Facts(
+        lines, caution(row) or f"Of the last {fixed(row.window_s, 0, 's')}, with 95% intervals"
+    )
 
 
 def time_frequency(bedside: Bedside) -> Figure:
@@ -119,6 +120,10 @@ def _density_axis(densities: list[Floats]) -> Axis:
 def _with_interval(row: IndexRow, index: str) -> str:
     value, (low, high) = significant(getattr(row, index)), interval_of(row, index)
     return f"{value} ({significant(low)}–{significant(high)})" if np.isfinite(low) else value
+
+
+def _normalised(share: float) -> str:
+    return f", {fixed(share, 0, 'n.u.')}" if np.isfinite(share) else ""
 
 
 def _changes(bedside: Bedside, row: IndexRow) -> str:

@@ -168,9 +168,9 @@ def _index_key(bedside: Bedside, row: IndexRow, line: TrendLine, *, is_named: bo
     if not math.isfinite(value) or index not in INTERVAL_COLUMNS:
         basis = ""
     elif index == "sampen_detrended":
-        basis = f"of {row.entropy_beats} {'samples' if row.series == 'resp' else 'beats'}"
+        basis = f"last {row.entropy_beats} {'samples' if row.series == 'resp' else 'beats'}"
     else:
-        basis = f"of {fixed(row.window_s, 0, 's')}"
+        basis = f"last {fixed(row.window_s, 0, 's')}"
     return replace(_key(line), text=text, aside=basis)
 
 

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 
 from ....dsp.records import ROLES, Role
 from ...plots.axes import Axis
+from ...plots.ecg_paper import SCREEN_STRIP_MM
 
 SWEEPS_S = (2.0, 5.0, 10.0, 20.0, 40.0, 80.0)
 GAINS = (0.5, 1.0, 2.0, 4.0)
 TREND_SPANS_S = (math.inf, 600.0, 180.0)
 SCROLL_BACK_S = 1800.0
+
+_LONGEST_PAPER_S = 21.0
 
 
 class Viewport:
@@ -22,6 +25,16 @@ class Viewport:
         self.trend_span_s = math.inf
         self.frozen: Axis | None = None
         """The stretch on show while the traces stand still."""
+        self.calipers: tuple[float, ...] = ()
+        """The times of the legs set so far on the frozen traces."""
+        self.measured: Role = "ecg"
+        """The trace on which the calipers were set."""
+
+    @property
+    def paper_mm_s(self) -> float | None:
+        """The speed of the paper behind a frozen ECG; None where its squares would be too small."""
+        is_on_paper = self.frozen and self.frozen.span <= _LONGEST_PAPER_S
+        return SCREEN_STRIP_MM / self.span_s if is_on_paper else None
 
     @property
     def span_s(self) -> float:
@@ -37,7 +50,15 @@ class Viewport:
 
     def resume(self) -> None:
         """Return to the live traces."""
-        self.frozen = None
+        self.frozen, self.calipers = None, ()
+
+    def set_leg(self, role: Role, time_s: float, leg: int | None = None) -> None:
+        """Move a leg of the calipers, or else set the next; a third begins anew."""
+        if leg is None:
+            kept = self.calipers if len(self.calipers) == 1 else ()
+            self.calipers, self.measured = (*kept, time_s), role
+        else:
+            self.calipers = (*self.calipers[:leg], time_s, *self.calipers[leg + 1 :])
 
     def scroll(self, screens: float) -> None:
         """Move the traces by a share of their width, which freezes them."""

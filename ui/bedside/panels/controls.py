@@ -3,18 +3,19 @@
 import math
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLineEdit, QSizePolicy, QStackedLayout
+from PySide6.QtWidgets import QSizePolicy, QStackedLayout
 
-from ....stream.limits import MAX_MARKER_CHARACTERS
-from ...format.wording import clock
+from ....dsp.manoeuvres.markers import manoeuvre_of
 from ...widgets.buttons import KeyButton
 from ...widgets.layouts import column, holding, row
 from ...widgets.painting import Painted
-from ...widgets.text import ShortenedText, Text
+from ...widgets.text import ShortenedText
 from ..commands import Commands
 from ..model.bedside import Bedside
 from ..model.progress import has_supine_steps, progress, upcoming
+from .entries import Entry, NoteEntry
 from .header import HEIGHT_EM
+from .lanes import RULER_HEIGHT_EM
 from .panel import Panel
 
 
@@ -37,17 +38,36 @@ class AlertButtons(Panel):
         self._mute.set_look("primary" if muted_s else "quiet")
 
 
-class ControlBar(Panel):
-    """The markers; in their place a note while it is typed, or the way on after the test."""
+class LimitsButton(Panel):
+    """The alert limits in force, always in sight. A click changes them."""
 
-    note_closed = Signal()
+    def __init__(self, bedside: Bedside, commands: Commands) -> None:
+        super().__init__("the limits", bedside)
+        self._button = commands.button("limits", "quiet", RULER_HEIGHT_EM)
+        self._button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setLayout(row(self._button))
+
+    def refresh(self) -> None:
+        """Write the main limits, and light them where any differs from the test's settings."""
+        limits, roles = self.bedside.live.limits, self.bedside.roles
+        text = f"Limits: {limits.bradycardia_bpm:g}–{limits.tachycardia_bpm:g}/min"
+        text += f" · systolic {limits.low_sbp_mmhg:g}" * ("bp" in roles)
+        self._button.setText(f"{text} · pause {limits.pause_s:g} s")
+        self._button.set_look("quiet" if limits == self.bedside.settings.alerts else "plain")
+        self._button.setEnabled(self.bedside.is_running)
+
+
+class ControlBar(Panel):
+    """The markers; in their place an entry while it is typed, or the way on after the test."""
+
+    entry_closed = Signal()
     left = Signal(bool)
     """True for the review."""
 
     def __init__(self, bedside: Bedside, commands: Commands) -> None:
         super().__init__("the buttons", bedside)
-        self._note_s: float | None = None
-        marking = ["tilt-up", "tilt-down", "drug", "symptom", "syncope", "note"]
+        self.entry: Entry | None = None
+        marking = ["tilt-up", "tilt-down", "drug", "symptom", "syncope", "note", "cuff"]
         if has_supine_steps(bedside.settings.protocol):
             marking.insert(0, "step")
         self._buttons = {name: commands.button(name) for name in marking}
@@ -58,11 +78,6 @@ class ControlBar(Panel):
         others += [commands.button(name, "quiet") for name in ("help", "end")]
         markers = [(self._buttons[name], 1) for name in marking]
 
-        self.note = QLineEdit(maxLength=MAX_MARKER_CHARACTERS)
-        self._note_title = Text(look="strong")
-        add = KeyButton("Add note", "Enter", self.add_note, "primary")
-        cancel = KeyButton("Cancel", "Esc", self.drop_note)
-
         self._ending = ShortenedText(look="heading")
         self._review = KeyButton(
             "Review the test", "Enter", lambda: self.left.emit(True), "primary"
@@ -71,33 +86,31 @@ class ControlBar(Panel):
 
         self._stack = QStackedLayout(self)
         self._stack.addWidget(holding(row(*markers, Painted(0.5, 1), *others)))
-        self._stack.addWidget(holding(row(self._note_title, (self.note, 1), add, cancel)))
         self._stack.addWidget(holding(row((self._ending, 1), self._review, self._close)))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
-    @property
-    def is_writing(self) -> bool:
-        """Whether an entry has the keyboard."""
-        return self._note_s is not None
-
-    def begin_note(self) -> None:
-        """A note is about the moment at which it is begun."""
-        self._note_s = self.bedside.now_s
-        self._note_title.setText(f"Note at {clock(self._note_s)}")
+    def open_entry(self, entry: Entry) -> None:
+        """Put an entry in the place of the buttons, and give it the keyboard."""
+        self.close_entry()
+        self.entry = entry
+        entry.closed.connect(self.close_entry)
+        self._stack.addWidget(entry)
         self.refresh()
-        self.note.setFocus()
+        entry.setFocus()
+
+    def close_entry(self) -> None:
+        """Bring the buttons back, and keep nothing of what was typed."""
+        if entry := self.entry:
+            self.entry = None
+            self._stack.removeWidget(entry)
+            entry.deleteLater()
+            self.entry_closed.emit()
 
     def add_note(self) -> None:
-        """Keep what was typed, and close the entry."""
-        if self.is_writing and (text := self.note.text().strip()):
-            self.bedside.actions.mark(text, self._note_s)
-        self.drop_note()
-
-    def drop_note(self) -> None:
-        """Close the entry, and keep nothing."""
-        self._note_s = None
-        self.note.clear()
-        self.note_closed.emit()
+        """Keep a note that is being typed, and close any entry."""
+        if isinstance(self.entry, NoteEntry):
+            self.entry.accept()
+        self.close_entry()
 
     def refresh(self) -> None:
         """Show the bar that fits the moment, and light the step that is due."""
@@ -105,7 +118,7 @@ class ControlBar(Panel):
         if not bedside.is_running:
             self._show_ending()
             return
-        self._stack.setCurrentIndex(1 if self.is_writing else 0)
+        self._stack.setCurrentWidget(self.entry or self._stack.widget(0))
         self._buttons["undo"].setEnabled(bedside.actions.can_undo)
         self._buttons["freeze"].setText("Go live" if bedside.viewport.frozen else "Freeze")
         self._buttons["freeze"].set_look("primary" if bedside.viewport.frozen else "quiet")
@@ -117,6 +130,8 @@ class ControlBar(Panel):
         ahead = upcoming(self.bedside)
         if ahead is None or not progress(self.bedside).is_due:
             return None
+        if "step" in self._buttons and manoeuvre_of(ahead.step.name):
+            return "step"
         if ahead.step.upright:
             return "drug" if ahead.step.kind == "drug" else "tilt-up"
         is_upright = self.bedside.live.begun_phases[-1].upright
@@ -131,4 +146,4 @@ class ControlBar(Panel):
         self._ending.setText(texts.get(status.state, "Saving the study…"))
         self._review.setEnabled(status.state == "closed")
         self._close.setEnabled(status.state in texts)
-        self._stack.setCurrentIndex(2)
+        self._stack.setCurrentIndex(1)

@@ -13,7 +13,7 @@ from ...plots.strokes import dashes, stroke
 from ...widgets.layouts import column, row
 from ...widgets.painting import RIGHT, Canvas
 from ..model.bedside import Bedside
-from ..model.figures import Facts, Figure, FigureSource, Key
+from ..model.figures import Fact, Facts, Figure, FigureSource, Key
 from .panel import LEGEND_WIDTH_EM, Panel, Sign
 
 _SAMPLE_EM = 1.5
@@ -71,14 +71,20 @@ class _SideLegend(Sign[_Words]):
         title, keys, caution = self.content
         name, unit = _name_and_unit(title)
         line = QRectF(0.3, 0, canvas.area.width() - 0.3, 0)
-        head, tail = _broken(canvas, name, line.width())
         room = canvas.area.height() - self._below_em
-        line.setHeight(min(1.3, room / (1 + bool(tail) + len(keys))))
-        used = canvas.write(line, head, colours.TEXT, 0.95)
-        if tail:
+        has_spare_line = room > 1.15 * (2 + len(keys))
+        head, tail = _broken(canvas, name, line.width()) if has_spare_line else (name, "")
+        unit_left = canvas.width(head, 0.95) + 0.35
+        is_broken = bool(tail) or (
+            has_spare_line and unit_left + canvas.width(unit, 0.8) > line.width()
+        )
+        size = 0.95 if canvas.width(head, 0.95) <= line.width() else 0.8
+        line.setHeight(min(1.3, room / (1 + is_broken + len(keys))))
+        used = canvas.write(line, head, colours.TEXT, size)
+        if is_broken:
             line.translate(0, line.height())
             used = canvas.write(line, tail, colours.TEXT, 0.95)
-        canvas.write(line.adjusted(used + 0.35, 0, 0, 0), unit, colours.FAINT, 0.8)
+        canvas.write(line.adjusted(used + 0.35 * bool(used), 0, 0, 0), unit, colours.FAINT, 0.8)
         for key in keys:
             line.translate(0, line.height())
             _paint_key(canvas, line, key, is_doubtful=bool(caution))
@@ -126,6 +132,17 @@ def _broken(canvas: Canvas, text: str, room_em: float) -> tuple[str, str]:
     return head, text[len(head) :].strip()
 
 
+def _paint_fact(canvas: Canvas, line: QRectF, fact: Fact) -> None:
+    is_heading = fact.value is None
+    ink = colours.MEDIUM_PRIORITY if fact.is_notable else colours.TEXT
+    used = canvas.write(line, fact.value or "", ink, 0.95, bold=fact.is_notable, align=RIGHT)
+    line = line.adjusted(0, 0, -used - 0.6 * bool(used), 0)
+    name_ink = colours.TEXT if is_heading else colours.MUTED
+    line.setLeft(line.left() + canvas.write(line, fact.name, name_ink, 0.95, bold=is_heading) + 0.6)
+    remark_ink = ink if fact.is_notable else colours.MUTED
+    canvas.write(line, fact.remark, remark_ink, SMALL_TEXT_EM, align=RIGHT)
+
+
 class FactsSign(Sign[Facts]):
     """A table of names and values."""
 
@@ -145,10 +162,7 @@ class FactsSign(Sign[Facts]):
         for index, fact in enumerate(facts.lines):
             if fact.value is None:
                 line.translate(0, 0.4 * step * bool(index))
-                canvas.write(line, fact.name, colours.TEXT, 0.95, bold=True)
-            else:
-                used = canvas.write(line, fact.value, colours.TEXT, 0.95, align=RIGHT)
-                canvas.write(line.adjusted(0, 0, -used - 0.4, 0), fact.name, colours.MUTED, 0.95)
+            _paint_fact(canvas, line, fact)
             line.translate(0, step)
         inside.setTop(line.top() + 0.4)
         canvas.wrap(inside, sentence(facts.note), colours.MUTED, SMALL_TEXT_EM, align=_TOP)

@@ -18,7 +18,8 @@ class Footer:
 
     elapsed: str = ""
     about: str = ""
-    confirmation: str = ""
+    answer: str = ""
+    is_refusal: bool = False
 
 
 def footer(bedside: Bedside) -> Footer:
@@ -29,9 +30,7 @@ def footer(bedside: Bedside) -> Footer:
     code = bedside.settings.subject.code
     about = (code and f"Subject {code}", f"Protocol {bedside.settings.protocol.name}")
     study = f"Study {bedside.monitor.folder}"
-    return Footer(
-        elapsed, one_line(" · ".join(filter(None, (*about, study)))), bedside.confirmation
-    )
+    return Footer(elapsed, one_line(" · ".join(filter(None, (*about, study)))), *bedside.answer)
 
 
 class FooterSign(Sign[Footer]):
@@ -41,14 +40,17 @@ class FooterSign(Sign[Footer]):
         super().__init__(Footer(), height_em=1.4)
 
     def paint(self, canvas: Canvas) -> None:
-        """Write the test's time, the confirmation or the name, and the disclaimer."""
+        """Write the test's time, the answer or the name, and the disclaimer."""
         content, line = self.content, canvas.area.adjusted(0.3, 0, -0.3, 0)
         used = canvas.write(line, DISCLAIMER, colours.MUTED, 0.9, align=RIGHT)
         line.setRight(line.right() - used - 2)
         line.setLeft(
             line.left() + canvas.write(line, content.elapsed, colours.TEXT, bold=True) + 1.5
         )
-        if content.confirmation:
-            canvas.write(line, f"✓ {content.confirmation}", colours.ACCENT, bold=True)
+        if content.answer:
+            sign, ink = (
+                ("✗", colours.MEDIUM_PRIORITY) if content.is_refusal else ("✓", colours.ACCENT)
+            )
+            canvas.write(line, f"{sign} {content.answer}", ink, bold=True)
         else:
             canvas.write(line, content.about, colours.FAINT, 0.9)

@@ -6,8 +6,9 @@ from PySide6.QtWidgets import QFrame, QHeaderView, QScrollArea, QTreeWidget, QTr
 
 from ....dsp.tilt.rows import Finding
 from ...format.wording import clock
-from ...widgets.layouts import column, holding
+from ...widgets.layouts import column, holding, row
 from ...widgets.text import Text
+from ..commands import Commands
 from ..model.bedside import Bedside
 from ..model.journal import JournalEntry, circumstances, events
 from .panel import Panel
@@ -52,8 +53,10 @@ class EventsPanel(Panel):
 
     is_costly = True
 
-    def __init__(self, bedside: Bedside) -> None:
+    def __init__(self, bedside: Bedside, commands: Commands) -> None:
         super().__init__("the events", bedside)
+        self._commands = commands
+        self._correct = commands.button("correct", "quiet", 1.8)
         self._shown: list[JournalEntry] = []
         self.list = QTreeWidget(columnCount=3)
         self.list.setHeaderHidden(True)
@@ -63,11 +66,14 @@ class EventsPanel(Panel):
         for index in (0, 1):
             self.list.header().setSectionResizeMode(index, QHeaderView.ResizeMode.ResizeToContents)
         self.list.itemClicked.connect(self._look_at)
-        self.setLayout(column(Text("Events", "strong"), self.list))
+        self.list.itemDoubleClicked.connect(self._correct_marker)
+        hint = Text("Click one to see its traces; double-click a marker to correct it.", "small")
+        self.setLayout(column(row(Text("Events", "strong"), None, self._correct), self.list, hint))
 
     def refresh(self) -> None:
         """List the newest events."""
         entries = events(self.bedside)[:_LISTED]
+        self._correct.setEnabled(self.bedside.is_running and bool(self.bedside.live.markers))
         if entries != self._shown:
             self._shown = entries
             self.list.clear()
@@ -76,6 +82,11 @@ class EventsPanel(Panel):
     def _look_at(self, item: QTreeWidgetItem) -> None:
         if self.bedside.inputs:
             self.bedside.viewport.look_at(self._shown[self.list.indexOfTopLevelItem(item)].time_s)
+
+    def _correct_marker(self, item: QTreeWidgetItem) -> None:
+        if marker := self._shown[self.list.indexOfTopLevelItem(item)].marker:
+            self.bedside.viewport.resume()
+            self._commands.run("correct", marker)
 
 
 def _item(entry: JournalEntry) -> QTreeWidgetItem:

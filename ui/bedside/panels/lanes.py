@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QResizeEvent
 
@@ -12,11 +13,13 @@ from ...format import colours, names
 from ...format.wording import one_line, sentence
 from ...plots.axes import Axis, round_step
 from ...plots.chart import AXIS_WIDTH_EM, SMALL_TEXT_EM
+from ...plots.ecg_paper import SCREEN_STRIP_MM, paper_scale, scale_words
 from ...widgets.buttons import KeyButton
 from ...widgets.layouts import column, row
 from ...widgets.painting import CENTRE, RIGHT, Canvas, Painted
 from ...widgets.theme import em
 from ..model.bedside import Bedside
+from ..model.sweep import passes
 from ..model.trace_scale import TraceScale
 from .panel import LEGEND_WIDTH_EM, Panel, Sign
 from .trace import SweepTrace
@@ -55,16 +58,33 @@ class Lane(Panel):
         bedside, role = self.bedside, self._role
         gain, state = bedside.viewport.gains[role], bedside.live.state(role)
         self._fit_range()
-        axis = self._range.axis(gain)
-        ticks = axis.level_ticks(max(self.height() / em(self), 1))
-        self.trace.set_scale(axis, [level for level, _ in ticks])
-        self._scale.display((axis, ticks))
-        self.gain.display(f"Gain ×{gain:g}")
+        if role == "ecg" and self._input.unit == "mV" and bedside.viewport.paper_mm_s:
+            self._scale_as_paper(bedside.viewport.paper_mm_s, gain)
+        else:
+            axis = self._range.axis(gain)
+            ticks = axis.level_ticks(max(self.height() / em(self), 1))
+            self.trace.set_scale(axis, [level for level, _ in ticks])
+            self._scale.display((axis, ticks))
+            self.gain.display(f"Gain ×{gain:g}")
         lead = bedside.live.lead if role == "ecg" else 0
         source, title = one_line(self._input.labels[lead]), names.SIGNALS[role]
         source = "" if source.casefold() == title.casefold() else source
+        if role == "bp" and bedside.live.correction.sbp_mmhg:
+            source = "uncorrected"
         text = sentence(names.STATES[state]) if bedside.is_running else ""
         self._heading.display(_Heading(title, source, text, state == "ok"))
+
+    def _scale_as_paper(self, speed_mm_s: float, gain: float) -> None:
+        area, (shown,) = self.trace.paper_area, passes(self.bedside.viewport)
+        height_mm = SCREEN_STRIP_MM * area.height() / max(area.width(), 1)
+        _, values = self.bedside.monitor.trace("ecg", shown.start_s, shown.end_s)
+        fitted = paper_scale(values, "mV", height_mm)
+        # The gain leaves the baseline where it is.
+        level = float(np.median(values[np.isfinite(values)])) if fitted.kind != "bare" else 0.0
+        axis = Axis(*(level + (end - level) / gain for end in (fitted.low, fitted.high)), "bare")
+        self.trace.set_scale(axis, [])
+        self._scale.display(None)
+        self.gain.display(scale_words(speed_mm_s, axis, "mV", height_mm)[1])
 
     def _fit_range(self) -> None:
         bedside, viewport = self.bedside, self.bedside.viewport
@@ -89,7 +109,8 @@ class Ruler(Panel):
     def refresh(self) -> None:
         """Show the sweep, or the frozen times."""
         viewport = self.bedside.viewport
-        self.speed.display(f"Sweep {viewport.span_s:g} s")
+        speed_mm_s = viewport.paper_mm_s if "ecg" in self.bedside.inputs else None
+        self.speed.display(f"{speed_mm_s:g} mm/s" if speed_mm_s else f"Sweep {viewport.span_s:g} s")
         self._ticks.display(viewport.frozen or Axis(0, viewport.sweep_s))
 
 
@@ -134,14 +155,16 @@ class _HeadingSign(Sign[_Heading]):
             canvas.write(line.translated(0, 1.3), state, ink, 0.95, bold=not heading.is_good)
 
 
-class _ScaleSign(Sign[tuple[Axis, list[tuple[float, str]]]]):
-    """Levels of pressure, or a bar as high as a round number of millivolts."""
+class _ScaleSign(Sign[tuple[Axis, list[tuple[float, str]]] | None]):
+    """Levels of pressure, or a bar as high as a round number of millivolts. Paper has its own."""
 
     def __init__(self, unit: str) -> None:
-        super().__init__((Axis(kind="bare"), []), AXIS_WIDTH_EM)
+        super().__init__(None, AXIS_WIDTH_EM)
         self._unit = unit
 
     def paint(self, canvas: Canvas) -> None:
+        if self.content is None:
+            return
         (axis, ticks), height = self.content, canvas.area.height()
         for level, label in ticks:
             line = QRectF(0, (axis.high - level) / axis.span * height - 0.5, AXIS_WIDTH_EM - 0.4, 1)
@@ -164,7 +187,7 @@ class _TickSign(Sign[Axis]):
         is_frozen = axis.kind == "time"
         if is_frozen:
             canvas.card(canvas.area, colours.ACCENT)
-            notice = "Frozen · Space returns"
+            notice = "Frozen · two clicks measure"
             inside = canvas.area.adjusted(0.5, 0, 0, 0)
             taken = canvas.write(inside, notice, colours.BACKGROUND, 0.95, bold=True) + 2.5
         ink = QColor(colours.BACKGROUND if is_frozen else colours.FAINT)

@@ -8,23 +8,29 @@ from PySide6.QtWidgets import QLayout
 from ....dsp.measures import SERIES_TITLES
 from ...widgets.layouts import column, holding, row
 from ...widgets.painting import Painted
+from ..commands import Commands
 from ..model import beats, research, spectra, trends
 from ..model.bedside import Bedside
 from ..model.figures import Facts, FactsSource, FigureSource
 from .figures import FactsSign, FigurePanel
 from .journal import EventsPanel, FindingsPanel
+from .manoeuvres import ManoeuvrePage
 from .panel import SIDE_WIDTH_EM, SignPanel
+from .trend_choice import TrendChoice
 from .trends import TrendStack
 
 FINDINGS = "Findings"
-WHOLE_TEST = ("Trends", "Entropy", "Baroreflex")
+MANOEUVRES = "Manoeuvres"
+MORE = "More trends"
+WHOLE_TEST = ("Trends", "Entropy", "Baroreflex", MORE)
 """The pages whose time axis can show the whole test."""
 
-_SPECTRUM_FACTS_EM = 12.4
+_SPECTRUM_FACTS_EM = 10.8
+_MOST_TRENDS = 6
 _INTERVALS = "Bands: 95% interval\n▲▼: clear change from rest"
 
 
-def pages(bedside: Bedside) -> dict[str, Callable[[Bedside], QLayout]]:
+def pages(bedside: Bedside, commands: Commands) -> dict[str, Callable[[Bedside], QLayout]]:
     """Give the builder of each page, by the name of its tab."""
     roles = bedside.roles
     candidates = (
@@ -36,7 +42,9 @@ def pages(bedside: Bedside) -> dict[str, Callable[[Bedside], QLayout]]:
         ("Model", _model, "bp" in roles and bool(roles & {"resp", "msna"})),
         ("Baroreflex", _baroreflex, roles >= {"ecg", "bp"}),
         ("Pulse", _pulse, "bp" in bedside.inputs),
-        (FINDINGS, _findings, True),
+        (FINDINGS, partial(_findings, commands=commands), True),
+        (MANOEUVRES, partial(_manoeuvres, commands=commands), bool(roles & {"ecg", "bp"})),
+        (MORE, partial(_more, commands=commands), bool(bedside.history.declared)),
     )
     return {name: build for name, build, is_possible in candidates if is_possible}
 
@@ -47,6 +55,8 @@ def _trends(bedside: Bedside) -> QLayout:
     heights: dict[FigureSource, int] = {trends.pressure_trend: 14} if "bp" in bedside.roles else {}
     if bedside.roles & {"ecg", "bp"}:
         heights[trends.heart_rate_trend] = 12
+    if chosen := bedside.chosen_trend:
+        heights[partial(trends.declared_trend, trend=chosen)] = 10
     heights |= {trends.power_trend: 12, trends.ratio_trend: 9, trends.entropy_trend: 9}
     side = column(
         (FigurePanel(bedside, spectra.leading_spectrum, beside=False), 5),
@@ -103,8 +113,20 @@ def _pulse(bedside: Bedside) -> QLayout:
     return row((template, 1), _facts(bedside, beats.pulse_facts))
 
 
-def _findings(bedside: Bedside) -> QLayout:
-    return row((FindingsPanel(bedside), 1), (EventsPanel(bedside), 1), gap_px=18)
+def _findings(bedside: Bedside, commands: Commands) -> QLayout:
+    return row((FindingsPanel(bedside), 1), (EventsPanel(bedside, commands), 1), gap_px=18)
+
+
+def _manoeuvres(bedside: Bedside, commands: Commands) -> QLayout:
+    return row(ManoeuvrePage(bedside, commands))
+
+
+def _more(bedside: Bedside, commands: Commands) -> QLayout:
+    further = bedside.history.further_trends
+    sources: list[FigureSource] = [partial(trends.declared_trend, trend=each) for each in further]
+    if "bp" in bedside.roles and len(sources) < _MOST_TRENDS:
+        sources.insert(0, trends.pressure_trend)
+    return row((TrendStack(bedside, dict.fromkeys(sources, 10)), 1), TrendChoice(bedside, commands))
 
 
 def _with_facts(bedside: Bedside, sources: Sequence[FigureSource], facts: FactsSource) -> QLayout:

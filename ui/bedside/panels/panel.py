@@ -20,6 +20,8 @@ class Panel(QWidget):
 
     is_costly = False
     """Costly panels take turns, so that no frame is late."""
+    is_moving = False
+    """A moving panel is refreshed in every frame."""
 
     def __init__(self, name: str, bedside: Bedside) -> None:
         super().__init__()

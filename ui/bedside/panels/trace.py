@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from ....dsp.records import Floats, Role, Span
 from ...format import colours, names
 from ...plots.axes import Axis
+from ...plots.ecg_painting import paint_calipers, paint_paper
 from ...plots.reduction import min_max
 from ...plots.strokes import stroke
 from ...widgets.painting import CENTRE
@@ -23,6 +24,8 @@ _LINE_REACH_EM = 0.3
 """How far to the left a new sample can change the line."""
 _MARK_EM = 0.6
 """How far a beat's mark reaches to either side."""
+_GRIP_EM, _SNAP_EM = 0.4, 0.25
+"""How near the pointer must be to take a leg of the calipers, and to put one on a beat."""
 _LONGEST_STEP_S = {"ecg": 0.1, "bp": 0.15, "resp": 0.6, "msna": 0.3}
 """Samples further apart than this are not joined."""
 _LATEST_SAMPLES_S = 3.0
@@ -41,8 +44,15 @@ class SweepTrace(QWidget):
         self._scene: tuple[object, ...] = ()
         self._head_s = self._sampled_s = self._marked_s = 0.0
         self._dragged_px = 0.0
+        self._has_moved = False
+        self._leg: int | None = None
         self._wheel_turn = 0
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+
+    @property
+    def paper_area(self) -> QRectF:
+        """The pixels that the two axes span."""
+        return QRectF(self.rect()).adjusted(0, 1, 0, -1)
 
     def set_scale(self, axis: Axis, levels: list[float]) -> None:
         """Set the upright range, and the levels that get a line."""
@@ -52,7 +62,7 @@ class SweepTrace(QWidget):
         """Ask for the parts to be painted that differ from the last frame."""
         viewport, live = self._viewport, self._bedside.live
         scene = (
-            *(self._axis, self._levels, viewport.frozen, viewport.sweep_s),
+            *(self._axis, self._levels, viewport.frozen, viewport.sweep_s, viewport.calipers),
             *(live.markers, live.rejected, live.state(self.role), live.fault_count),
         )
         if scene != self._scene:
@@ -76,19 +86,39 @@ class SweepTrace(QWidget):
             for y_px in self._y_px(np.array(self._levels)).tolist():
                 line = QRect(area.left(), round(y_px), area.width(), 1)
                 painter.fillRect(line, translucent(colours.TEXT, 0.07))
+            frozen, speed_mm_s = self._viewport.frozen, self._viewport.paper_mm_s
+            if frozen and speed_mm_s and self.role == "ecg":
+                unit = self._bedside.inputs["ecg"].unit
+                paint_paper(painter, self.paper_area, frozen, self._axis, speed_mm_s, unit)
             for each in passes(self._viewport):
                 self._paint_pass(painter, each, area)
+            if frozen:
+                self._paint_calipers(painter, frozen)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """Begin a drag."""
-        self._dragged_px = event.position().x()
+        """Begin a drag, of a leg of the calipers where the pointer is on one."""
+        self._dragged_px, self._has_moved = event.position().x(), False
+        time_s, reach_s = self._time_at(event), self._reach_s(_GRIP_EM)
+        near = (
+            leg for leg, at_s in enumerate(self._viewport.calipers) if abs(at_s - time_s) < reach_s
+        )
+        self._leg = next(near, None)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        """Scroll with the drag."""
+        """Move the leg that is held, or else scroll."""
         moved_px = event.position().x() - self._dragged_px
-        if self._viewport.frozen or moved_px > em(self):
+        if self._leg is not None and self._viewport.calipers:
+            self._viewport.set_leg(self.role, self._leg_time_s(event), self._leg)
+        elif self._has_moved or abs(moved_px) > _GRIP_EM * em(self) * (
+            1 if self._viewport.frozen else 3
+        ):
             self._viewport.scroll(-moved_px / self.width())
-            self._dragged_px += moved_px
+            self._dragged_px, self._has_moved = self._dragged_px + moved_px, True
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        """Set a leg of the calipers with a click on a frozen trace."""
+        if self._viewport.frozen and self._leg is None and not self._has_moved:
+            self._viewport.set_leg(self.role, self._leg_time_s(event))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Zoom by whole notches, which a touchpad sends in many small parts."""
@@ -96,6 +126,19 @@ class SweepTrace(QWidget):
         if notches := int(self._wheel_turn / 120):
             self._wheel_turn = 0
             self._viewport.zoom(notches)
+
+    def _time_at(self, event: QMouseEvent) -> float:
+        frozen = self._viewport.frozen
+        return frozen.low + event.position().x() * self._pixel_s if frozen else math.nan
+
+    def _leg_time_s(self, event: QMouseEvent) -> float:
+        """A leg goes onto a beat that is very near, unless Shift is held."""
+        time_s, reach_s = self._time_at(event), self._reach_s(_SNAP_EM)
+        (near_s,) = self._bedside.history.marks[self.role].between(
+            time_s - reach_s, time_s + reach_s
+        )
+        is_free = event.modifiers() & Qt.KeyboardModifier.ShiftModifier or not len(near_s)
+        return time_s if is_free else float(near_s[0])
 
     def _take_samples(self) -> float:
         """From when on there are new samples; one stream may come later than another."""
@@ -146,13 +189,13 @@ class SweepTrace(QWidget):
         stroke(painter, x_px, self._y_px(values), colour, _LINE_EM * em(self))
 
     def _paint_marks(self, painter: QPainter, start_s: float, end_s: float, shown: Pass) -> None:
-        """A dot over each good beat, and a sign over any other."""
+        """A dot over each good beat and on each good pulse's peak; a sign over any other."""
         reach_s, size_px = self._reach_s(_MARK_EM), em(self)
         table = self._bedside.history.marks[self.role]
-        times_s, codes = table.between(start_s - reach_s, end_s + reach_s, "quality")
-        for time_s, code in zip(times_s.tolist(), codes.tolist(), strict=True):
+        columns = table.between(start_s - reach_s, end_s + reach_s, "quality", "value")
+        for time_s, code, level in zip(*(column.tolist() for column in columns), strict=True):
             centre = QPointF(self._x_px(time_s, shown), 0.55 * size_px)
-            if sign := _SIGNS.get(QUALITIES[int(code)]):
+            if sign := _SIGNS.get(QUALITIES[code]):
                 painter.setFont(sized_font(self, 0.85 * size_px, bold=True))
                 painter.setPen(QColor(colours.MEDIUM_PRIORITY))
                 box = QRectF(centre.x() - size_px, 0, 2 * size_px, 2 * centre.y())
@@ -161,6 +204,9 @@ class SweepTrace(QWidget):
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(QColor(colours.MUTED))
+                if math.isfinite(level):
+                    centre.setY(float(self._y_px(np.array(level))))
+                    painter.setBrush(QColor(colours.TEXT))
                 painter.drawEllipse(centre, 0.17 * size_px, 0.17 * size_px)
 
     def _paint_span(self, painter: QPainter, span: Span, shown: Pass) -> None:
@@ -179,6 +225,17 @@ class SweepTrace(QWidget):
         painter.drawText(
             stretch.adjusted(4, 0, 0, -2), bottom, names.STATES.get(span.label, span.label)
         )
+
+    def _paint_calipers(self, painter: QPainter, frozen: Axis) -> None:
+        """The legs run through every trace, and the reading stands on the one that was clicked."""
+        legs_s = self._viewport.calipers
+        if len(legs_s) == 2 and self.role == self._viewport.measured:
+            painter.setFont(sized_font(self, 1.1 * em(self), bold=True))
+            paint_calipers(painter, self.paper_area, frozen, *legs_s)
+            return
+        for time_s in legs_s:
+            x_px = round((time_s - frozen.low) / self._pixel_s)
+            painter.fillRect(QRect(x_px, 0, 1, self.height()), QColor(colours.ACCENT))
 
     def _paint_marker(self, painter: QPainter, time_s: float, shown: Pass) -> None:
         line = QRect(round(self._x_px(time_s, shown)), 0, 1, self.height())
