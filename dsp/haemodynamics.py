@@ -67,7 +67,11 @@ class EstimateTracker:
         faults = [
             s for spans in history.faults.values() for s in spans if s.start_s < baseline.end_s
         ]
-        if (context := (baseline, faults, history.corrections)) != self._context:
+        known = [
+            int(each.time_s.searchsorted(baseline.end_s))
+            for each in (history.beats, history.pulses)
+        ]
+        if (context := (baseline, faults, known, history.corrections)) != self._context:
             self._context, self._baseline = context, liljestrand_zander(history, baseline)
         present = liljestrand_zander(history, Span(now_s - WINDOW_S, now_s))
         percents = (

@@ -45,7 +45,7 @@ class AnalysisSpec:
     per_phase: Callable[[History, Phase, Settings], object] | None = None
     per_test: Callable[[History, Settings], object] | None = None
     memoryless: bool = False
-    """Its rows never depend on earlier calls, so a resumed test may keep the stored ones."""
+    """Its rows rest on no call over a few seconds old, so a resumed test keeps the stored ones."""
     summary_key: str = ""
     """In place of the name."""
     former_name: str = ""
@@ -72,6 +72,7 @@ ANALYSES = [
         lambda settings: VitalsTracker(settings.findings),
         Vitals,
         _reach_with_baseline(lambda settings: _VITALS_REACH_S),
+        memoryless=True,
         per_phase=lambda history, phase, settings: phase_vitals(history, phase, settings.findings),
     ),
     AnalysisSpec(
@@ -106,6 +107,7 @@ ANALYSES = [
         lambda settings: CouplingTracker(settings.coupling, settings.spectrum),
         CouplingRow,
         _reach_with_baseline(lambda settings: settings.coupling.window_s),
+        memoryless=True,
         per_phase=lambda history, phase, settings: phase_coupling(
             history, phase, settings.coupling, settings.spectrum
         ),
@@ -115,6 +117,7 @@ ANALYSES = [
         lambda settings: EstimateTracker(settings.findings),
         EstimateRow,
         _reach_with_baseline(lambda settings: settings.findings.baseline_s + 2 * WINDOW_S),
+        memoryless=True,
     ),
     AnalysisSpec(
         "manoeuvres",

@@ -39,10 +39,11 @@ class Engine:
         traces: bool = False,
         executor: Executor | None = None,
         stored_s: Mapping[str, float] | None = None,
+        timebase: Timebase | None = None,
     ) -> None:
         self._wiring, self._settings, self._traces = wiring, settings, traces
         self._guard = Guard()
-        self._timebase = Timebase(wiring)
+        self._timebase = timebase or Timebase(wiring)
         self._inputs = [WaveformInput(item, settings, self._guard) for item in wiring.inputs]
         self._extras = [ExtraAverager(extra) for extra in wiring.extras]
         self._table: BeatTableInput | None = None
