@@ -16,13 +16,16 @@ _UNREAD = {"rr": "an unread interval", "sbp": "unread pressure"}
 
 _PREMATURE_SHARE = 0.92  # of the interval before: a later ectopic beat hardly changes pressure
 _LONE_SHORT_SHARE = 0.75  # of the one before, with a longer one after: an unlabelled ectopic beat
+_STEADY_RR_MS, _LONE_STEADY_SHARE = 850.0, 0.82  # a fast sinus node makes no lone short interval
 _MISSED_BEAT_SHARE = 1.75  # of both neighbours
 _INTERPOLATED_SHARE = 1.3  # of an interval: two that add up to less are one, cut in two
+_RIVAL_SHARE = 0.02  # of an extreme interval
 _PULSE_LAG_S = (0.05, 0.6)  # from an R wave to its systolic peak
 _LEAST_ECG_SHARE = 0.7  # of the pulses' count, below which the pulses give the intervals
 _BEAT_S = 0.3  # no beat lies closer than this to another
 _LONGEST_BRIDGED_S = 6.5
 _STEADY_GAP_S = 2.0
+_STILL_GROWING_S = 4.0
 _HIDDEN_CHANGE_PER_S = {"rr": 15.0, "sbp": 1.0}  # ms and mmHg, beyond a gap's edges
 
 
@@ -84,6 +87,15 @@ class BeatCourse:
                 return best, _chief(self.doubts[before + 1 : after])
         return best, ""
 
+    def followed(self, sign: int, start_s: float, end_s: float, latest_s: float) -> float:
+        """Put a stretch's end off, up to `latest_s`, for as long as its extreme goes on growing."""
+        while (index := self.extreme(sign, start_s, end_s)[0]) is not None:
+            later_s = min(float(self.time_s[index]) + _STILL_GROWING_S, latest_s)
+            if later_s <= end_s:
+                break
+            end_s = later_s
+        return end_s
+
     def _may_hide(self, before: int, after: int, best: int, sign: int, window: Span) -> bool:
         """Whether the doubtful values between two usable ones may hold the true extreme."""
         hidden, hidden_s = self.value[before + 1 : after], self.time_s[before + 1 : after]
@@ -95,7 +107,8 @@ class BeatCourse:
             # The sinus node's own two intervals are about as long as these two together.
             whole = hidden.sum() > _INTERPOLATED_SHARE * self.value[max(before, 0)]
             beside = best in (before, after) and not (whole and (sign * hidden < extreme).all())
-            return bool(beside or (whole and sign * hidden.mean() > extreme))
+            rivals = sign * hidden.mean() > extreme - _RIVAL_SHARE * abs(extreme)
+            return bool(beside or (whole and rivals))
         if best in (before, after):
             return len(hidden) > 1 or doubt != _UNREAD["sbp"]
         edges = [sign * self.value[i] for i in (before, after) if 0 <= i < len(self.value)]
@@ -192,6 +205,8 @@ def _premature(beats: BeatSeries) -> Flags:
     # After a pause, the next interval is short beside it and still no ectopic beat's.
     usual_ms = np.fmin(before_ms, _shifted(rr_ms, 2))
     lone = (rr_ms < _LONE_SHORT_SHARE * usual_ms) & (_shifted(rr_ms, -1) > before_ms)
+    neighbour_ms = np.minimum(before_ms, _shifted(rr_ms, -1))
+    lone |= (neighbour_ms < _STEADY_RR_MS) & (rr_ms < _LONE_STEADY_SHARE * neighbour_ms)
     return lone | (beats.ectopic & ~(rr_ms >= _PREMATURE_SHARE * before_ms))
 
 

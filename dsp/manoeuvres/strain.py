@@ -20,8 +20,9 @@ _LONGEST_LEAK_S = 1.5  # a dip of expiratory pressure that does not end the stra
 _STEP_S = 1.6  # the chest's pressure reaches the arteries within a beat or two
 _AFTER_RELEASE_S = 4.0
 _LEAST_RISE_MMHG, _LEAST_DROP_MMHG = 2.0, 4.0
-_LEAST_EVIDENCE_MMHG = 20.0
-_LEAST_EVIDENCE_SPREADS = 5.0
+_LEAST_EVIDENCE_MMHG, _LEAST_EVIDENCE_IF_NARROWED_MMHG = 28.0, 20.0
+_NARROWED_SHARE = 0.25  # of the pulse pressure, which a spontaneous swing hardly ever takes
+_LEAST_EVIDENCE_SPREADS = 4.0
 _LARGEST_STEP_MMHG = 30.0  # no strain gives more, so an artefact earns no more
 _MMHG_PER_S_OFF_LENGTH = 0.4
 _PART_OF_STEP_SHARE = 0.35
@@ -67,7 +68,8 @@ def strain_from_pressure(pulses: PulseSeries, onsets: Span, planned_s: float) ->
     rise = level.over(start, start + _STEP_S) - level.over(start - _STEP_S, start)
     drop = level.over(end - _STEP_S, end) - level.over(end, end + _STEP_S)
     steps = np.sqrt(np.clip(rise, 0, _LARGEST_STEP_MMHG) * np.clip(drop, 0, _LARGEST_STEP_MMHG))
-    narrowing = width.over(start - 8, start) - width.over(start + 4, end)
+    usual_width = width.over(start - 8, start)
+    narrowing = usual_width - width.over(start + 4, end)
     sag = level.over(start, start + 2.4) - level.over(start + 4, start + 8)
     widening = width.over(end + 2, end + 6) - width.over(end - 4, end)
     evidence = 2 * steps + (narrowing + np.maximum(sag, 0) + widening) / 2
@@ -80,7 +82,9 @@ def strain_from_pressure(pulses: PulseSeries, onsets: Span, planned_s: float) ->
     start_s, end_s = float(start[best[0], 0]), float(end[best])
     before = level_mmhg[(pulses.time_s > start_s - 22) & (pulses.time_s < start_s - 2)]
     spread_mmhg = float(np.std(before)) if len(before) else 0.0
-    if evidence[best] < max(_LEAST_EVIDENCE_MMHG, _LEAST_EVIDENCE_SPREADS * spread_mmhg):
+    narrowed = narrowing[best] >= _NARROWED_SHARE * usual_width[best[0], 0]
+    least_mmhg = _LEAST_EVIDENCE_IF_NARROWED_MMHG if narrowed else _LEAST_EVIDENCE_MMHG
+    if evidence[best] < max(least_mmhg, _LEAST_EVIDENCE_SPREADS * spread_mmhg):
         return None
     return Span(
         _last_beat_before_step(pulses.time_s, level_mmhg, start_s),

@@ -20,12 +20,11 @@ from .strain import (
 _PHASE_I_S = 2.0
 _PHASE_III_S = 5.0
 _SHORTEST_RR_AFTER_S = 7.0
-_PHASE_IV_S, _STILL_RISING_S = 12.0, 4.0
+_PHASE_IV_S, _PEAK_WITHIN_S = 12.0, 20.0
 _RATIO_WITHIN_S = 30.0
 _LONGEST_UNREAD_S = 9.0  # to time the strain by their pressure
 _WEAK_STRAIN_SHARE = 0.75
 _NO_RESPONSE_MMHG = 3.0
-_PEAK_WITHIN_S = 20.0
 _BEAT_APART_S = 0.1
 _BY_CHANNEL, _BY_HEART_RATE = "channel", "heart rate"
 
@@ -43,6 +42,8 @@ def score_valsalva(sheet: Scoresheet, settings: ManoeuvreSettings) -> bool:
         sheet.withhold_rest(reason)
         return sheet.final or sheet.seen_s > sheet.attempt.onsets.end_s + LONGEST_STRAIN_S
     start_s, end_s = sheet.start_s, sheet.end_s = strain.start_s, strain.end_s
+    if not sheet.final and _may_go_on(sheet, strain, settings):
+        return False
     if end_s - start_s < SHORTEST_STRAIN_S:
         sheet.withhold_rest(f"the strain lasted only {end_s - start_s:.0f} s")
         return True
@@ -77,6 +78,14 @@ def _find_strain(sheet: Scoresheet, settings: ManoeuvreSettings) -> Span | None:
         strain = Span(strain.start_s, strain.end_s, _BY_HEART_RATE)
         sheet.note("Without a readable pressure, the strain was timed by the heart rate.")
     return strain
+
+
+def _may_go_on(sheet: Scoresheet, strain: Span, settings: ManoeuvreSettings) -> bool:
+    """Whether what looks like the release may yet be the fall of phase II."""
+    if strain.label == _BY_CHANNEL:
+        return False
+    end_s = max(strain.end_s, strain.start_s + settings.strain_s) + _PHASE_III_S
+    return sheet.sbp.followed(LOWEST, strain.end_s, end_s, end_s + _PHASE_III_S) > sheet.seen_s
 
 
 def _is_pressure_read(sheet: Scoresheet) -> bool:
@@ -116,12 +125,9 @@ def _score_pressure(sheet: Scoresheet, strain: Span) -> None:
 
 def _phase_iv_peak(sheet: Scoresheet, start_s: float, release_s: float) -> DecidingPoint:
     """The first summit after the release. A later swing of pressure is not the overshoot."""
-    end_s = release_s + _PHASE_IV_S
-    while (index := sheet.sbp.extreme(HIGHEST, start_s, end_s)[0]) is not None:
-        later_s = min(float(sheet.sbp.time_s[index]) + _STILL_RISING_S, release_s + _PEAK_WITHIN_S)
-        if later_s <= end_s:
-            break
-        end_s = later_s
+    end_s = sheet.sbp.followed(
+        HIGHEST, start_s, release_s + _PHASE_IV_S, release_s + _PEAK_WITHIN_S
+    )
     return sheet.point("overshoot", sheet.sbp, HIGHEST, start_s, end_s)
 
 

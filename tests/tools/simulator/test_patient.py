@@ -8,7 +8,7 @@ from support.tilt import truth_of
 from tiltwatch.stream.channels.mapping import wire_recording
 from tiltwatch.stream.errors import TiltwatchError
 from tiltwatch.tools.simulator.patient import Devices, simulate
-from tiltwatch.tools.simulator.scenarios import person
+from tiltwatch.tools.simulator.scenarios import SCENARIOS, person
 
 
 def samples(simulation, name):
@@ -153,3 +153,39 @@ def test_eight_hours_stay_lifelike():
 def test_an_impossible_request_is_refused_with_its_cause(call, message):
     with pytest.raises(TiltwatchError, match=message):
         call()
+
+
+def test_in_the_vasodepressor_faint_the_pulse_shrinks_and_grows_a_dicrotic_wave():
+    simulation = simulate("vasodepressor", duration_s=850, devices=Devices(ecg_hz=0, noise=0))
+    (times_s, pressure), truth = samples(simulation, "Pressure"), simulation.truth
+
+    def shape(start_s):
+        pulses = truth.pulses.between(start_s, start_s + 5)
+        height = (pulses.sbp_mmhg - pulses.dbp_mmhg).mean()
+        part = pressure[(times_s > start_s) & (times_s < start_s + 5)]
+        return height, len(signal.find_peaks(part, prominence=0.25 * height)[0]) / len(pulses)
+
+    (supine_mmhg, supine_waves), (falling_mmhg, falling_waves) = shape(10), shape(833)
+    assert falling_mmhg < 0.5 * supine_mmhg
+    assert (supine_waves, falling_waves) == pytest.approx((1, 2), abs=0.25)
+    assert any(828 < span.start_s < 829 for span in truth.calibrations)
+    assert [marker.label for marker in truth.markers] == ["tilt-up", "tilt-down"]
+
+
+def test_a_control_dips_with_a_slowing_heart_and_recovers():
+    truth = truth_of("dips", duration_s=620)
+    before, dip, after = (
+        truth.pulses.between(*span) for span in ((510, 540), (556, 564), (580, 610))
+    )
+    assert dip.sbp_mmhg.mean() < before.sbp_mmhg.mean() - 12
+    assert np.diff(dip.time_s).mean() > 1.08 * np.diff(before.time_s).mean()
+    assert after.sbp_mmhg.mean() == pytest.approx(before.sbp_mmhg.mean(), abs=5)
+
+
+def test_a_restarting_cuff_climbs_a_staircase_and_shows_no_pulse():
+    scenario = replace(SCENARIOS["healthy"], cuff_restarts_s=(10.0,))
+    simulation = simulate(scenario, duration_s=40, devices=Devices(ecg_hz=0, noise=0))
+    times_s, pressure = samples(simulation, "Pressure")
+    steps = np.diff(pressure[(times_s > 12) & (times_s < 25)])
+    assert set(steps) == {0, 12}
+    assert len(simulation.truth.visible_pulses.between(11.5, 29)) == 0
