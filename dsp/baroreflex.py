@@ -16,6 +16,8 @@ _DEFAULTS = CouplingSettings()
 _ROUNDING = 1e-9
 _LEAST_COHERENT_SHARE = 1 / 3
 """Of a band's pressure power. Among many frequencies, one or two are often coherent by chance."""
+FEWEST_RELATED_BEATS = 60
+"""Fewer cannot show that two series are related."""
 _CHANCE = 0.02
 _LAG_BEATS = 3
 _LEAST_TURN_BEATS = 10
@@ -73,7 +75,7 @@ def are_related(sbp_mmhg: Floats, rr_ms: Floats) -> bool:
     correlated at lags of up to three beats, and again with one series turned round against the
     other by every number of beats, which keeps the rhythms of both.
     """
-    if len(rr_ms) <= 6 * _LEAST_TURN_BEATS:
+    if len(rr_ms) < FEWEST_RELATED_BEATS:
         return False
     sbp_way, rr_way = (np.nan_to_num(np.sign(x[2:] - x[:-2])) for x in (sbp_mmhg, rr_ms))
     products = np.fft.rfft(sbp_way).conj() * np.fft.rfft(rr_way)

@@ -6,7 +6,7 @@ from itertools import pairwise
 from ..history import History
 from ..indices.steady import steady_stretch
 from ..records import Phase
-from ..spectral.settings import PRESETS, SpectrumSettings
+from ..spectral.settings import SpectrumSettings
 from .detail import ModelDetail, model_detail
 from .settings import CouplingSettings
 from .two_component import TwoComponentFit
@@ -34,7 +34,7 @@ def phase_coupling(
     history: History,
     phase: Phase,
     settings: CouplingSettings,
-    spectrum: SpectrumSettings = PRESETS["corino-2013"],
+    spectrum: SpectrumSettings,
 ) -> PhaseCoupling:
     """Fit the model over the last window of a rest, or from 100 s into any other phase.
 

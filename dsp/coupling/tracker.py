@@ -5,8 +5,9 @@ from dataclasses import asdict, fields
 
 from ..history import History
 from ..manoeuvres.markers import manoeuvre_spans
-from ..records import Phase, Span
-from ..spectral.settings import PRESETS, SpectrumSettings
+from ..records import Phase
+from ..series.screening import CONTEXT_S
+from ..spectral.settings import SpectrumSettings
 from .phases import baseline_phase, fit_phase
 from .rows import CouplingRow
 from .settings import CouplingSettings
@@ -22,14 +23,12 @@ _MODEL_COLUMNS = {f.name for f in fields(CouplingRow)} & {f.name for f in fields
 class CouplingTracker:
     """Gives a row at every multiple of the hop, in a test that has a pressure signal."""
 
-    def __init__(
-        self, settings: CouplingSettings, spectrum: SpectrumSettings = PRESETS["corino-2013"]
-    ) -> None:
+    def __init__(self, settings: CouplingSettings, spectrum: SpectrumSettings) -> None:
         self._settings = settings
         self._spectrum = spectrum
         self._due_s = settings.hop_s
         self._baseline: TwoComponentFit | None = None
-        self._baseline_from: tuple[Phase, list[Span]] | None = None
+        self._baseline_from: tuple[object, ...] = ()
 
     def update(self, history: History) -> list[CouplingRow]:
         """Give a row where one is due."""
@@ -63,13 +62,26 @@ class CouplingTracker:
         return CouplingRow(history.now_s, model_reason=reason, **model, **asdict(baroreflex))
 
     def _baseline_fit(self, history: History) -> TwoComponentFit | None:
-        """Fitted again only if the rest, or what is left out of it, has changed."""
+        """Fitted again only if the rest, or anything that is known of it, has changed."""
         rest = baseline_phase(history, history.now_s)
         if rest is None:
             return None
-        faults = [s for spans in history.faults.values() for s in spans if s.start_s < rest.end_s]
-        faults += [span for span in manoeuvre_spans(history.markers) if span.start_s < rest.end_s]
-        if self._baseline_from != (rest, faults):
+        if self._baseline_from != (known := _known_of(history, rest)):
             self._baseline = fit_phase(history, rest, None, self._settings, self._spectrum)[1]
-            self._baseline_from = rest, faults
+            self._baseline_from = known
         return self._baseline
+
+
+def _known_of(history: History, rest: Phase) -> tuple[object, ...]:
+    """All that the fit of a rest depends on, in brief. Beats can be known a moment late."""
+    kinds = (*history.faults.values(), history.af, manoeuvre_spans(history.markers))
+    return (
+        rest,
+        [span for spans in kinds for span in spans if span.start_s < rest.end_s],
+        [
+            int(rows.time_s.searchsorted(rest.end_s + CONTEXT_S))
+            for rows in (history.beats, history.pulses)
+        ],
+        [min(wave.end_s, rest.end_s) for wave in (history.resp, history.msna)],
+        tuple(history.corrections),
+    )

@@ -3,7 +3,13 @@
 from dataclasses import dataclass, replace
 from math import isnan, nan
 
-from ..baroreflex import AlphaIndex, alpha_index, are_related, sequence_sensitivity
+from ..baroreflex import (
+    FEWEST_RELATED_BEATS,
+    AlphaIndex,
+    alpha_index,
+    are_related,
+    sequence_sensitivity,
+)
 from ..history import History, covered_share
 from ..records import Floats, Role
 from ..series.even import (
@@ -123,7 +129,8 @@ def baroreflex_window(
     pairs = paired_beats(history, beats.start_s, beats.end_s)
     found = sequence_sensitivity(*pairs, settings)
     if against_chance and found.sequences and not are_related(*pairs):
-        return Baroreflex(brs_sequences=found.sequences, brs_reason=_UNRELATED)
+        reason = _UNRELATED if len(pairs[0]) >= FEWEST_RELATED_BEATS else "too few beats"
+        return Baroreflex(brs_sequences=found.sequences, brs_reason=reason)
     alpha, alpha_reason = _alpha(history, spectra, settings)
     reasons = {
         "intervals from the pulses, not an ECG": "ecg" not in history.roles,

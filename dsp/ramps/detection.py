@@ -2,13 +2,14 @@
 
 import math
 from copy import copy
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import as_named_series, require_same_length
-from ..history import History
+from ..history import History, correction_at
 from ..records import Floats
 from ..series.even import ramp_pulses
 from .rows import ProvisionalRamps, Ramp
@@ -57,7 +58,29 @@ def pressure_ramps(
 
 def all_ramps(history: History, settings: RampSettings) -> list[Ramp]:
     """The ramps of a whole test."""
-    return pressure_ramps(*ramp_pulses(history, 0.0), settings)
+    return _corrected(pressure_ramps(*ramp_pulses(history, 0.0), settings), history)
+
+
+def smoothed_systolic(history: History, settings: RampSettings) -> tuple[Floats, Floats]:
+    """Give the times and values of the curve that a whole test's ramps are cut from."""
+    ticks = range(math.ceil(history.now_s * RATE_HZ) + 1)
+    times_s = np.arange(len(ticks)) / RATE_HZ
+    smooth = smooth_pressure(*ramp_pulses(history, 0.0), ticks, settings)
+    added_mmhg = np.zeros(len(ticks))
+    for correction in history.corrections:
+        added_mmhg[times_s >= correction.time_s] = correction.sbp_mmhg
+    return times_s, smooth + added_mmhg
+
+
+def _corrected(ramps: list[Ramp], history: History) -> list[Ramp]:
+    """Ramps are cut from the finger's own pressure, which has no step at an arm-cuff reading."""
+    if not history.corrections:
+        return ramps
+    return [
+        replace(ramp, start_mmhg=ramp.start_mmhg + correction.sbp_mmhg)
+        for ramp in ramps
+        for correction in [correction_at(history.corrections, ramp.start_s)]
+    ]
 
 
 class RampTracker:
@@ -77,15 +100,15 @@ class RampTracker:
         smooth = self._unsettled_pressure(history)
         settled_s = history.now_s - self._reach_s - _PULSE_LATENCY_S
         settled = max(math.floor(settled_s * RATE_HZ) - self._cutter.next_tick, 0)
-        final = self._cutter.cut(smooth[:settled])
-        provisional = copy(self._cutter).cut(smooth[settled:])
+        final = _corrected(self._cutter.cut(smooth[:settled]), history)
+        provisional = _corrected(copy(self._cutter).cut(smooth[settled:]), history)
         return [*final, ProvisionalRamps(history.now_s, tuple(provisional))]
 
     def finish(self, history: History) -> list[Ramp | ProvisionalRamps]:
         """Give the ramps that are left, as final."""
         if "bp" not in history.roles:
             return []
-        final = self._cutter.cut(self._unsettled_pressure(history))
+        final = _corrected(self._cutter.cut(self._unsettled_pressure(history)), history)
         return [*final, ProvisionalRamps(history.now_s, ())]
 
     def _unsettled_pressure(self, history: History) -> Floats:

@@ -32,11 +32,7 @@ class PhaseRamps:
 
 def phase_ramps(history: History, phase: Phase, settings: RampSettings) -> PhaseRamps:
     """Count and measure the rises and falls of one phase."""
-    ramps = [
-        ramp
-        for ramp in all_ramps(history, settings)
-        if phase.start_s <= (ramp.start_s + ramp.end_s) / 2 < phase.end_s
-    ]
+    ramps = ramps_within(all_ramps(history, settings), phase.start_s, phase.end_s)
     rises = [ramp for ramp in ramps if ramp.change_mmhg > 0]
     falls = [ramp for ramp in ramps if ramp.change_mmhg < 0]
     mean, largest, steepest, duration = zip(_figures(rises), _figures(falls), strict=True)
@@ -45,6 +41,11 @@ def phase_ramps(history: History, phase: Phase, settings: RampSettings) -> Phase
     reason = reason if "bp" in history.roles else NO_PRESSURE
     counts = len(ramps), len(rises), len(falls)
     return PhaseRamps(*counts, *mean, *largest, *steepest, *duration, reason=reason)
+
+
+def ramps_within(ramps: list[Ramp], start_s: float, end_s: float) -> list[Ramp]:
+    """Keep the ramps whose middle lies in a stretch."""
+    return [ramp for ramp in ramps if start_s <= (ramp.start_s + ramp.end_s) / 2 < end_s]
 
 
 def _figures(ramps: list[Ramp]) -> tuple[float, float, float, float]:

@@ -24,8 +24,9 @@ def grid_between(start_s: float, end_s: float) -> Floats:
 
 
 def ramp_pulses(history: History, start_s: float) -> tuple[Floats, Floats]:
-    """Times and systolic pressures. Outside AF weak pulses count: a faint consists of them."""
-    pulses = history.pulses.between(start_s - CONTEXT_S, np.inf)
+    """Give times and uncorrected systolic values. Weak pulses, as in a faint, count outside AF."""
+    measured = history.pulses if history.finger_pulses is None else history.finger_pulses
+    pulses = measured.between(start_s - CONTEXT_S, np.inf)
     weak = pulses.weak & ~touched(pulses.time_s, pulses.time_s, history.af)
     keep = _screen(history, replace(pulses, good=pulses.good | weak, weak=pulses.weak & ~weak))[0]
     return pulses.time_s[keep], pulses.sbp_mmhg[keep]

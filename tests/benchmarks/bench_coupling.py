@@ -13,6 +13,7 @@ from tiltwatch.dsp.coupling.tracker import CouplingTracker
 from tiltwatch.dsp.coupling.two_component import two_component_model
 from tiltwatch.dsp.ramps.detection import RampTracker, all_ramps
 from tiltwatch.dsp.ramps.settings import RampSettings
+from tiltwatch.dsp.spectral.settings import SpectrumSettings
 
 PEOPLE = 30
 
@@ -26,7 +27,9 @@ def run():
 
 def row_of(history, **settings):
     """The row whose window is 50 to 250 s."""
-    return CouplingTracker(CouplingSettings(**settings)).row(replace(history, now_s=252.0))
+    return CouplingTracker(CouplingSettings(**settings), SpectrumSettings()).row(
+        replace(history, now_s=252.0)
+    )
 
 
 def print_simulated():
@@ -75,7 +78,7 @@ def print_cost():
 
     ramps_s, coupling_s = best_times(
         lambda: follow(RampTracker(RampSettings())),
-        lambda: follow(CouplingTracker(CouplingSettings())),
+        lambda: follow(CouplingTracker(CouplingSettings(), SpectrumSettings())),
         rounds=3,
     )
     print(f"\n45 minutes without MSNA: ramps {ramps_s:.2f} s, coupling {coupling_s:.2f} s.")

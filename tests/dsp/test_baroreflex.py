@@ -15,6 +15,7 @@ from tiltwatch.dsp.coupling.tracker import CouplingTracker
 from tiltwatch.dsp.history import BeatSeries, History
 from tiltwatch.dsp.records import Span
 from tiltwatch.dsp.series.even import paired_beats
+from tiltwatch.dsp.spectral.settings import SpectrumSettings
 
 GAIN = 11.0
 
@@ -32,7 +33,7 @@ def reflex_history(duration_s=300, **beat_flags):
 
 
 def row_of(history):
-    return CouplingTracker(CouplingSettings()).row(history)
+    return CouplingTracker(CouplingSettings(), SpectrumSettings()).row(history)
 
 
 def plain_slopes(sbp, rr):

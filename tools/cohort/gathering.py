@@ -4,7 +4,7 @@ import multiprocessing
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor, wait
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...dsp.records import Marker
@@ -81,10 +81,12 @@ def gather(
 
 def _member(source: Path, name: str, out: Path, recipe: Recipe) -> Member:
     if stored := study_at(source):
-        return member_of(name, summarise(RevisedStudy(stored)), stored.manifest.settings)
+        study = RevisedStudy(stored)
+        member = member_of(name, study, summarise(study))
+        return replace(member, start_time=stored.manifest.start_time)
     feed = open_feed(source, recipe.settings, recipe.options, recipe.markers)
     folder, _ = run_feed(feed, recipe.settings, out / "studies" / name)
-    return member_of(name, finish_study(folder, recipe.pdf), recipe.settings)
+    return member_of(name, RevisedStudy.open(folder), finish_study(folder, recipe.pdf))
 
 
 def _named(sources: Sequence[Path]) -> tuple[dict[str, Path], list[Failure]]:

@@ -1,16 +1,29 @@
 """A study as rows of cohort.csv: one for each phase, and a column for each figure."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from itertools import takewhile
 from typing import TypeAlias
 
+from ...dsp.coupling.correlations import CrossCorrelation
 from ...dsp.indices.phases import SeriesIndices
+from ...dsp.manoeuvres.rows import Manoeuvre, ManoeuvreName
+from ...dsp.ramps.detection import all_ramps
+from ...dsp.ramps.phases import ramps_within
+from ...dsp.ramps.rows import Ramp
+from ...dsp.spectral.figures import BandIntervals
 from ...stream.config.serialization import to_plain
 from ...stream.config.settings import Settings
+from ...stream.edits.revised import RevisedStudy
 from ...stream.study.summary import PhaseSummary, Summary
+from ...stream.study.trends import DeclaredTrend, declared_trends
+from .statistics import defined, sample_of
 
 Row: TypeAlias = dict[str, object]
+
+POSTURES = ("rest", "tilt")
+_INTERVALS = {item.name for item in fields(BandIntervals)}
 
 
 @dataclass(frozen=True)
@@ -21,29 +34,75 @@ class Member:
     subject: str
     settings: Settings
     rows: tuple[Row, ...]
+    start_time: str = ""
+    """Empty for a recording, whose study is dated by its analysis."""
+    patient: str = ""
+    """What studies of one patient share: the groups file's word, or else the subject code."""
+    group_place: int = 0
+    """Where its group first comes in the groups file."""
+    details: Mapping[str, str] = field(default_factory=dict)
+    """The further columns of the groups file."""
+    trends: Sequence[DeclaredTrend] = ()
+    ramps: Mapping[str, Sequence[Ramp]] = field(default_factory=dict)
+    """By posture."""
+    correlations: Sequence[CrossCorrelation] = ()
+    """At rest."""
+    manoeuvres: Sequence[Manoeuvre] = ()
+    """Without the rejected attempts."""
+
+    @property
+    def group(self) -> str:
+        """The group that the user named for it, or nothing."""
+        return str(self.rows[0]["group"])
+
+    @property
+    def in_af(self) -> bool:
+        """Whether most of its rest is atrial fibrillation."""
+        return self.number("rest", "af_share") > 1 / 2
 
     def in_group(self, group: str) -> "Member":
         """Give the same study in a named group."""
         return replace(self, rows=tuple({**row, "group": group} for row in self.rows))
 
     def value(self, posture: str, column: str) -> object:
-        """Of the phase that is compared as `rest` or `tilt`; None where there is none."""
+        """Give a cell of the phase that is compared as `rest` or `tilt`; None without one."""
         return next((row.get(column) for row in self.rows if row["compared_as"] == posture), None)
 
     def number(self, posture: str, column: str) -> float:
-        """`change` is tilt minus rest."""
+        """Give a cell as a number, or NaN. The posture `change` is tilt minus rest."""
         if posture == "change":
             return self.number("tilt", column) - self.number("rest", column)
-        value = self.value(posture, column)
-        return float(value) if isinstance(value, int | float) else math.nan
+        return as_number(self.value(posture, column))
 
 
-def member_of(name: str, summary: Summary, settings: Settings) -> Member:
-    """Turn a study's summary into its rows."""
+def as_number(cell: object) -> float:
+    """Give a cell's number, or NaN where it has none."""
+    return float(cell) if isinstance(cell, int | float) else math.nan
+
+
+def manoeuvre_column(name: ManoeuvreName, number: str) -> str:
+    """Name the column of a manoeuvre's number, such as `valsalva_overshoot_mmhg`."""
+    prefix = f"{name.replace('-', '_')}_"
+    return prefix + number.removeprefix(prefix)
+
+
+def manoeuvre_means(attempts: Sequence[Manoeuvre]) -> dict[str, float]:
+    """Give the mean of each number over the attempts that have it, by its column."""
+    values: dict[str, list[float]] = {}
+    for attempt in attempts:
+        for number, value in attempt.numbers.items():
+            values.setdefault(manoeuvre_column(attempt.name, number), []).append(value)
+    return {column: sample_of(defined(found)).mean for column, found in values.items()}
+
+
+def member_of(name: str, study: RevisedStudy, summary: Summary) -> Member:
+    """Turn a study and its summary into its rows."""
     rest, tilt = _compared_phases(summary.phases)
     pressure_group = tilt.group.group if tilt and tilt.group else None
-    rows = tuple(
-        {
+    accepted = [attempt for attempt in summary.manoeuvres if not attempt.rejected]
+    rows = []
+    for phase in summary.phases:
+        row: Row = {
             "study": name,
             "subject": summary.subject.code,
             "age_years": summary.subject.age_years,
@@ -54,11 +113,27 @@ def member_of(name: str, summary: Summary, settings: Settings) -> Member:
             "compared_as": "rest" if phase is rest else "tilt" if phase is tilt else "",
             "findings": " ".join(f.name for f in summary.findings if f.phase == phase.name),
             "edits": len(summary.edits),
-            **_figures(phase),
+            **_released_figures(phase),
+            "simulated": summary.simulated,
+            "origin": summary.origin,
+            **_later_figures(phase),
+            **manoeuvre_means([m for m in accepted if phase.start_s <= m.marker_s < phase.end_s]),
         }
-        for phase in summary.phases
+        declared = to_plain(phase.measures) | _flattened(to_plain(phase.others))
+        rows.append(row | {key: value for key, value in declared.items() if key not in row})
+    ramps = all_ramps(study.history, study.settings.ramps)
+    compared = zip(POSTURES, (rest, tilt), strict=True)
+    return Member(
+        name,
+        summary.subject.code,
+        study.settings,
+        tuple(rows),
+        patient=summary.subject.code,
+        trends=declared_trends(study.stored.manifest.sources.extras),
+        ramps={key: ramps_within(ramps, p.start_s, p.end_s) for key, p in compared if p},
+        correlations=rest.coupling.detail.correlations,
+        manoeuvres=accepted,
     )
-    return Member(name, summary.subject.code, settings, rows)
 
 
 def _compared_phases(phases: tuple[PhaseSummary, ...]) -> tuple[PhaseSummary, PhaseSummary | None]:
@@ -68,7 +143,8 @@ def _compared_phases(phases: tuple[PhaseSummary, ...]) -> tuple[PhaseSummary, Ph
     return (supine or phases)[-1], max(steps, key=lambda phase: phase.angle_deg, default=None)
 
 
-def _figures(phase: PhaseSummary) -> Row:
+def _released_figures(phase: PhaseSummary) -> Row:
+    """The columns of release 1.0, which stay in front and in their order."""
     row: Row = {
         "start_s": phase.start_s,
         "end_s": phase.end_s,
@@ -79,23 +155,50 @@ def _figures(phase: PhaseSummary) -> Row:
         "lowest_sbp_mmhg": phase.vitals.extremes.lowest_sbp_mmhg,
         "longest_pause_s": phase.vitals.extremes.longest_pause_s,
     }
-    for name, indices in vars(phase.series).items():
-        row |= _prefixed(name, _series(indices)) if indices else {}
+    for name, indices in _series_of(phase).items():
+        bands, entropy = to_plain(indices.spectrum.bands), to_plain(indices.entropy.figures)
+        figures = {
+            **to_plain(indices.statistics),
+            "status": indices.spectrum.status,
+            **{key: value for key, value in bands.items() if key not in _INTERVALS},
+            "entropy_beats": indices.entropy.beats,
+            **{key: value for key, value in entropy.items() if key.startswith(("sampen", "apen"))},
+        }
+        row |= _prefixed(name, figures)
     row |= _prefixed("ramps", to_plain(phase.ramps))
-    row |= to_plain(phase.coupling.model) | to_plain(phase.coupling.baroreflex)
-    added = to_plain(phase.measures) | _flattened(to_plain(phase.others))
-    return row | {key: value for key, value in added.items() if key not in row}
+    return {**row, **to_plain(phase.coupling.model), **to_plain(phase.coupling.baroreflex)}
 
 
-def _series(indices: SeriesIndices) -> Row:
-    entropy = to_plain(indices.entropy.figures)
-    return {
-        **to_plain(indices.statistics),
-        "status": indices.spectrum.status,
-        **to_plain(indices.spectrum.bands),
-        "entropy_beats": indices.entropy.beats,
-        **{key: value for key, value in entropy.items() if key.startswith(("sampen", "apen"))},
-    }
+def _later_figures(phase: PhaseSummary) -> Row:
+    row: Row = {"angle_stated": phase.angle_stated}
+    for name, indices in _series_of(phase).items():
+        bands, entropy = to_plain(indices.spectrum.bands), to_plain(indices.entropy)
+        row |= {
+            "stretch_start_s": indices.stretch.start_s,
+            "stretch_end_s": indices.stretch.end_s,
+            "stretch_left_out": " ".join(indices.stretch.left_out),
+        }
+        if indices.time_domain:
+            measured = to_plain(indices.time_domain)
+            row |= {"time_domain_status": measured.pop("status")} | measured
+            del row["reason"]
+        figures = {
+            "reason": indices.spectrum.reason,
+            **{key: value for key, value in bands.items() if key in _INTERVALS},
+            **{key: value for key, value in entropy.items() if key.startswith("sampen")},
+            "entropy_status": indices.entropy.status,
+        }
+        row |= _prefixed(name, figures)
+    row |= {"model_reason": phase.coupling.model_reason}
+    row |= _flattened(to_plain(phase.coupling.detail))
+    for found in phase.coupling.detail.correlations:
+        extreme: Row = {"r": found.r, "delay_s": found.delay_s}
+        row |= _prefixed(f"{found.relation}_{found.pressure}", extreme)
+    return row
+
+
+def _series_of(phase: PhaseSummary) -> dict[str, SeriesIndices]:
+    return {name: indices for name, indices in vars(phase.series).items() if indices}
 
 
 def _flattened(results: Row) -> Row:

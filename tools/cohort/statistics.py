@@ -64,6 +64,14 @@ def anova_p(groups: Sequence[Floats]) -> float:
     return _p(stats.f_oneway, *groups) if _comparable(groups) else math.nan
 
 
+def regression(x: Floats, y: Floats) -> tuple[float, float, float]:
+    """Give the slope, the intercept and R² of the least-squares line; NaN on too few points."""
+    if len(x) < LEAST_FOR_T or not (np.ptp(x) > 0 and np.ptp(y) > 0):
+        return math.nan, math.nan, math.nan
+    line = stats.linregress(x, y)
+    return float(line.slope), float(line.intercept), float(line.rvalue) ** 2
+
+
 def _comparable(groups: Sequence[Floats]) -> bool:
     enough = len(groups) > 1 and min(map(len, groups)) >= LEAST_FOR_T
     return enough and any(np.ptp(group) > 0 for group in groups)

@@ -1,4 +1,4 @@
-"""The course of the indices, entropy, ramps, the two-component model and the baroreflex."""
+"""The course of the indices, entropy, ramps and the baroreflex."""
 
 import math
 from functools import partial
@@ -6,42 +6,50 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...dsp.coupling.phases import PhaseCoupling
+from ...dsp.indices.change import interval_of
 from ...dsp.indices.phases import PhaseEntropy
 from ...dsp.measures import SeriesName
+from ...dsp.ramps.detection import smoothed_systolic
 from ...dsp.records import Floats
 from ...stream.edits.revised import RevisedStudy
 from ...stream.study.summary import Summary
-from ...stream.study.tables import Columns
 from ..format import names
 from ..format.wording import DASH, clock, fixed, sentence, signed, significant
 from ..plots.axes import Axis
-from .blocks import charts, heading, introduction, note, shortened, table
-from .pages import GREY, Block
-from .spectra import by_phase, figure, reasons, tick_label
+from ..plots.picture import Picture
+from ..plots.printing import print_picture
+from ..plots.trends import TrendChart, entropy_chart, power_chart
+from .blocks import charts, heading, introduction, note, table
+from .model import coupling_section
+from .pages import Block
+from .spectra import DOUBT, by_phase, phase_label, reasons
 from .timeline import broken_at_gaps, legend_above, on_timeline
 
-_MOST_PREDICTIONS = 3
+__all__ = ["DISAGREEMENT", "coupling_section"]
+
+DISAGREEMENT = (
+    "Disagreement need not mean a nonlinear series: it may be non-stationary or non-Gaussian."
+)
+_LEGEND = "A grey band is the 95% interval, and hatching marks a doubtful or absent value."
+_BEAT_GAP_S = 5.0
+_CLOSE_UP_S = 240.0
 
 
 def course_section(study: RevisedStudy, summary: Summary) -> list[Block]:
     """Chart LF and HF power through the test."""
-    plots = [
-        partial(_plot_powers, name, rows, summary)
-        for name in ("rr", "sbp")
-        if (rows := _of_series(study.columns("indices"), name))["lf_power"].size
-        and np.any(rows["lf_power"] > 0)
-    ]
-    if not plots:
+    if not (trends := _trends(study, summary, [power_chart("rr"), power_chart("sbp")])):
         return []
+    settings = study.settings.spectrum
+    window = f"Each value is of the {settings.window_s:g} s before it."
+    if settings.tracking:
+        window = (
+            f"The window starts again {settings.settling_s:g} s after a change of posture or of "
+            f"level, and grows from {settings.first_value_s:g} to {settings.window_s:g} s."
+        )
     return [
         heading("LF and HF power through the test"),
-        *introduction(
-            f"Each value is of the {study.settings.spectrum.window_s:g} s before it. The bar along "
-            "the bottom marks values to read with caution: filling, in transition, with gaps, or "
-            "of an irregular rhythm."
-        ),
-        *(charts(36, [plot]) for plot in plots),
+        *introduction(f"{window} {_LEGEND}"),
+        *trends,
     ]
 
 
@@ -55,12 +63,10 @@ def entropy_section(study: RevisedStudy, summary: Summary) -> list[Block]:
         for name in series
         for phase, indices in by_phase(summary, name).items()
     ]
-    header = ["Series", "Phase", "Beats", "SampEn", "Surrogates", "Agrees"]
-    rows = [[names.SERIES[name], sentence(phase), *_entropy(e)] for name, phase, e in entropies]
-    plots = [
-        partial(_plot_entropy, name, study, summary)
-        for name in series[:2]
-        if np.isfinite(_of_series(study.columns("indices"), name)["sampen"]).any()
+    header = ["Series", "Phase", "Beats", "Stretch", "SampEn, detrended"]
+    header += ["SampEn", "Surrogates", "Agrees", "ApEn", "Surrogates", "Agrees"]
+    rows = [
+        [names.SERIES[n], phase_label(phase, e.status), *_entropy(e)] for n, phase, e in entropies
     ]
     groups = [
         f"{sentence(phase.name)}: group {phase.group.group}, with a change of mean systolic "
@@ -68,16 +74,27 @@ def entropy_section(study: RevisedStudy, summary: Summary) -> list[Block]:
         for phase in summary.phases
         if phase.group and phase.group.group
     ]
+    charted = [entropy_chart(name) for name in series if name != "dbp"]
+    is_detrended = charted[0].for_table(study.columns("indices")) is charted[0]
+    which = "SampEn without the slow trend, since the last change of posture or of level"
     return [
         heading("Entropy against linear surrogates"),
         *introduction(
-            "Surrogates are linear Gaussian series with the same spectrum: their mean, and central "
-            "95%. A series agrees with a linear process where its own entropy lies in that range."
+            (f"The charts show {which}. {_LEGEND} " if is_detrended else "")
+            + "Surrogates are linear Gaussian series with the same spectrum: their mean, and "
+            f"central 95%. A series agrees where its own entropy lies in that range. "
+            f"{DISAGREEMENT} Compare only equal numbers of beats."
         ),
-        *(charts(34, [plot]) for plot in plots),
-        *table([*header, "ApEn", *header[-2:]], rows, [14, 20, 9, 12, 27, 12, 10, 27, 10]),
+        *_trends(study, summary, charted),
+        *table(header, rows, [14, 17, 11, 22, 25, 15, 25, 13, 11, 25, 13], 6.5),
         *(note(" ".join(groups)) if groups else []),
-        *reasons((phase, entropy.figures.reason) for _, phase, entropy in entropies),
+        *reasons(
+            (
+                f"{names.SERIES[name]} in {phase}{DOUBT * (e.status != 'ok')}",
+                e.reason or e.figures.reason,
+            )
+            for name, phase, e in entropies
+        ),
     ]
 
 
@@ -86,7 +103,7 @@ def ramps_section(study: RevisedStudy, summary: Summary) -> list[Block]:
     if not len(study.history.pulses):
         return []
     header = ["Phase", "Ramps", "Mean rise", "Mean fall", "Largest rise", "Largest fall"]
-    header += ["Steepest rise", "Steepest fall"]
+    header += ["Steepest rise", "Steepest fall", "Rise, s", "Fall, s"]
     rows = [
         [
             sentence(phase.name),
@@ -94,38 +111,24 @@ def ramps_section(study: RevisedStudy, summary: Summary) -> list[Block]:
             *(signed(mmhg, 1) for mmhg in (ramps.mean_rise_mmhg, ramps.mean_fall_mmhg)),
             *(signed(mmhg, 1) for mmhg in (ramps.largest_rise_mmhg, ramps.largest_fall_mmhg)),
             *(signed(deg, 0) for deg in (ramps.steepest_rise_deg, ramps.steepest_fall_deg)),
+            *(fixed(length_s, 1) for length_s in (ramps.mean_rise_s, ramps.mean_fall_s)),
         ]
         for phase in summary.phases
         for ramps in [phase.ramps]
     ]
     return [
         heading("Pressure ramps"),
-        *introduction("Rises and falls in mmHg; steepness in degrees, as atan(mmHg a second)."),
-        charts(42, [partial(_plot_ramps, study, summary)]),
-        *table(header, rows, [20, 11, 16, 16, 19, 19, 20, 20]),
-    ]
-
-
-def coupling_section(summary: Summary) -> list[Block]:
-    """Chart and tabulate the two-component model of each phase."""
-    if "bp" not in summary.signal_quality:
-        return []
-    fitted = [phase for phase in summary.phases if phase.coupling.model.prediction]
-    shown = fitted[:_MOST_PREDICTIONS]
-    header = ["Phase", "Breathing", "Feedback", "Feedforward", "HF model", "LF model", "Sum"]
-    rows = [[sentence(phase.name), *_model(phase.coupling)] for phase in fitted]
-    fits = [
         *introduction(
-            "Correlations with systolic pressure and their delays; r of each model, with r under "
-            "the coefficients of rest in brackets; power in mmHg², with the predicted in brackets."
+            "Of each whole phase. Rises and falls in mmHg; steepness in degrees, as atan(mmHg a "
+            "second); and their mean duration. The lower chart is a close-up of the largest ramp."
         ),
-        *(charts(30, [partial(_plot_prediction, phase.name, phase.coupling)]) for phase in shown),
-        *table([*header, "LF power", "HF power"], rows, [16, 22, 22, 22, 19, 19, 19, 19, 19], 6.5),
-    ]
-    return [
-        heading("Two-component model"),
-        *(fits if fitted else []),
-        *reasons((phase.name, phase.coupling.model_reason) for phase in summary.phases),
+        charts(42, [partial(_plot_whole_test, study, summary)]),
+        *(
+            [charts(38, [partial(_plot_largest, study)])]
+            if len(study.columns("ramps")["end_s"])
+            else []
+        ),
+        *table(header, rows, [20, 11, 16, 16, 19, 19, 20, 20, 12, 12], 6.5),
     ]
 
 
@@ -151,98 +154,78 @@ def baroreflex_section(summary: Summary) -> list[Block]:
     ]
 
 
-def _of_series(columns: Columns, name: str) -> Columns:
-    wanted = columns["series"] == name
-    return {key: column[wanted] for key, column in columns.items()}
+def _trends(study: RevisedStudy, summary: Summary, wanted: list[TrendChart]) -> list[Block]:
+    """A block for each chart that has any value."""
+    columns, axis = study.columns("indices"), Axis(0, max(summary.duration_s, 1.0), "time")
+    pictures = [(chart.picture(columns, axis), chart.for_table(columns)) for chart in wanted]
+    return [
+        charts(38, [partial(_plot_trend, picture, chart, summary)])
+        for picture, chart in pictures
+        if picture.curves
+    ]
 
 
-def _plot_powers(name: SeriesName, rows: Columns, summary: Summary, axes: Axes) -> None:
-    times_s = rows["time_s"]
-    for band, colour, width in (("lf", "black", 1.0), ("hf", "0.5", 0.6)):
-        power = np.where(rows[f"{band}_power"] > 0, rows[f"{band}_power"], np.nan)
-        axes.semilogy(times_s, power, color=colour, lw=width, label=band.upper())
-    low, high = axes.get_ylim()
-    axes.set_ylim(10 ** math.floor(math.log10(low) - 0.1), 10 ** math.ceil(math.log10(high)))
-    axes.minorticks_off()
-    axes.yaxis.set_major_formatter(lambda value, _: tick_label(value))
-    doubtful = np.where((rows["status"] != "ok") & (rows["lf_power"] > 0), 0.03, np.nan)
-    place = axes.get_xaxis_transform()
-    axes.plot(times_s, doubtful, color=GREY, lw=2.5, solid_capstyle="butt", transform=place)
-    axes.set_title(f"{names.SERIES[name]}, {names.POWER_UNITS[name]}")
+def _plot_trend(picture: Picture, chart: TrendChart, summary: Summary, axes: Axes) -> None:
     on_timeline(axes, summary)
-    legend_above(axes)
-
-
-def _plot_entropy(name: SeriesName, study: RevisedStudy, summary: Summary, axes: Axes) -> None:
-    rows, band = (_of_series(study.columns(table), name) for table in ("indices", "surrogates"))
-    axes.plot(rows["time_s"], rows["sampen"], color="black", label="SampEn")
-    if len(band["time_s"]):
-        edges = band["time_s"], band["sampen_low"], band["sampen_high"]
-        axes.fill_between(*edges, color="0.72", lw=0, label="95% of surrogates")
-    axes.set_title(names.SERIES[name])
-    on_timeline(axes, summary)
-    legend_above(axes)
+    print_picture(axes, picture, chart)
+    if len(chart.lines) > 1:
+        legend_above(axes)
 
 
 def _entropy(entropy: PhaseEntropy) -> list[str]:
     found = entropy.figures
-    cells = [str(entropy.beats)]
+    cells = [
+        str(entropy.beats),
+        f"{clock(entropy.start_s)} to {clock(entropy.end_s)}" if entropy.beats else DASH,
+        _with_range(entropy.sampen_detrended, *interval_of(entropy, "sampen_detrended")),
+    ]
     for own, mean, (low, high), agrees in (
         (found.sampen, found.sampen_ar, found.sampen_range, found.sampen_agrees),
         (found.apen, found.apen_ar, found.apen_range, found.apen_agrees),
     ):
-        surrogates = f"{mean:.2f} ({low:.2f} to {high:.2f})" if math.isfinite(mean) else DASH
-        cells += [fixed(own, 2), surrogates, {True: "yes", False: "no", None: DASH}[agrees]]
+        verdict = {True: "yes", False: "no", None: DASH}[agrees]
+        cells += [fixed(own, 2), _with_range(mean, low, high), verdict]
     return cells
 
 
-def _plot_ramps(study: RevisedStudy, summary: Summary, axes: Axes) -> None:
-    pulses, ramps = study.history.pulses, study.columns("ramps")
-    real = pulses.trusted
-    beats = broken_at_gaps(pulses.time_s[real], pulses.sbp_mmhg[real], 5.0)
-    axes.plot(*beats, color="0.6", lw=0.35, label="Each beat")
-    ends_mmhg = ramps["start_mmhg"] + ramps["change_mmhg"]
-    times_s, pressures = (
-        _pieces(ramps["start_s"], ramps["end_s"]),
-        _pieces(ramps["start_mmhg"], ends_mmhg),
-    )
-    axes.plot(times_s, pressures, color="black", label="Ramps")
+def _with_range(value: float, low: float, high: float) -> str:
+    return f"{value:.2f} ({low:.2f}–{high:.2f})" if math.isfinite(value) else DASH
+
+
+def _plot_whole_test(study: RevisedStudy, summary: Summary, axes: Axes) -> None:
+    _plot_ramps(study, 0.0, summary.duration_s, axes)
     axes.set_title("Systolic, mmHg")
     on_timeline(axes, summary)
     legend_above(axes)
 
 
+def _plot_largest(study: RevisedStudy, axes: Axes) -> None:
+    ramps, duration_s = study.columns("ramps"), study.history.now_s
+    end_s = ramps["end_s"][np.abs(ramps["change_mmhg"]).argmax()] + _CLOSE_UP_S / 3
+    end_s = min(max(end_s, _CLOSE_UP_S), duration_s)
+    axis = Axis(max(end_s - _CLOSE_UP_S, 0.0), end_s, "time")
+    _plot_ramps(study, axis.low, axis.high, axes)
+    ticks = axis.ticks(12)
+    axes.set_xticks([at_s for at_s, _ in ticks], [text for _, text in ticks])
+    axes.set_xlim(axis.low, axis.high)
+    axes.locator_params(axis="y", nbins=5)
+
+
+def _plot_ramps(study: RevisedStudy, start_s: float, end_s: float, axes: Axes) -> None:
+    pulses, ramps = study.history.pulses.between(start_s, end_s), study.columns("ramps")
+    beats = broken_at_gaps(
+        pulses.time_s[pulses.trusted], pulses.sbp_mmhg[pulses.trusted], _BEAT_GAP_S
+    )
+    axes.plot(*beats, color="0.75", lw=0.35, label="Each beat")
+    times_s, smooth_mmhg = smoothed_systolic(study.history, study.settings.ramps)
+    shown = (start_s <= times_s) & (times_s <= end_s)
+    axes.plot(times_s[shown], smooth_mmhg[shown], color="0.55", lw=1.3, label="Smoothed")
+    shown = (ramps["end_s"] > start_s) & (ramps["start_s"] < end_s)
+    starts_mmhg = ramps["start_mmhg"][shown]
+    times_s = _pieces(ramps["start_s"][shown], ramps["end_s"][shown])
+    pressures = _pieces(starts_mmhg, starts_mmhg + ramps["change_mmhg"][shown])
+    axes.plot(times_s, pressures, color="black", lw=0.6, label="Ramps")
+
+
 def _pieces(starts: Floats, ends: Floats) -> Floats:
     return np.column_stack((starts, ends, np.full(len(starts), np.nan))).ravel()
-
-
-def _plot_prediction(phase: str, coupling: PhaseCoupling, axes: Axes) -> None:
-    if fit := coupling.model.prediction:
-        times_s = fit.times_s - fit.times_s[-1] + coupling.window_end_s
-        axes.plot(times_s, fit.measured_mmhg, color="0.6", lw=1.0, label="Measured")
-        axes.plot(times_s, fit.predicted_mmhg, color="black", lw=0.5, label="Predicted")
-        ticks_s = [at_s for at_s, _ in Axis(times_s[0], times_s[-1], "time").ticks(8)]
-        axes.set_xticks(ticks_s, list(map(clock, ticks_s)))
-        axes.set(xlim=(times_s[0], times_s[-1]))
-        axes.set_title(f"{sentence(shortened(phase, 50, 7.5))}: swings of systolic pressure, mmHg")
-        legend_above(axes)
-
-
-def _model(coupling: PhaseCoupling) -> list[str]:
-    fit = coupling.model
-    delays = (
-        (fit.resp_sbp_r, fit.resp_sbp_delay_s),
-        (fit.feedback_r, fit.feedback_delay_s),
-        (fit.feedforward_r, fit.feedforward_delay_s),
-    )
-    pairs = (
-        (fixed(fit.hf_model_r, 2), fixed(fit.baseline_hf_model_r, 2)),
-        (fixed(fit.lf_model_r, 2), fixed(fit.baseline_lf_model_r, 2)),
-        (fixed(fit.total_model_r, 2), fixed(fit.baseline_total_model_r, 2)),
-        (figure(fit.measured_lf_power), figure(fit.predicted_lf_power)),
-        (figure(fit.measured_hf_power), figure(fit.predicted_hf_power)),
-    )
-    return [
-        *(f"{fixed(r, 2)} at {fixed(s, 1, 's')}" if math.isfinite(r) else DASH for r, s in delays),
-        *(first if second == DASH else f"{first} ({second})" for first, second in pairs),
-    ]

@@ -18,13 +18,14 @@ from tiltwatch.dsp.msna.settings import NerveSettings
 from tiltwatch.dsp.ramps import detection as ramps
 from tiltwatch.dsp.ramps.settings import RampSettings
 from tiltwatch.dsp.records import ROLES, Phase, Span
+from tiltwatch.dsp.spectral.settings import SpectrumSettings
 
 DEFAULTS = CouplingSettings()
 REST, TILT = Phase("rest", "rest", 0, 400, 0), Phase("tilt", "tilt", 400, math.inf, 70)
 
 
 def row_at(history, now_s):
-    return CouplingTracker(DEFAULTS).row(replace(history, now_s=now_s))
+    return CouplingTracker(DEFAULTS, SpectrumSettings()).row(replace(history, now_s=now_s))
 
 
 def tilted():
@@ -35,7 +36,7 @@ def tilted():
 
 
 def test_a_row_comes_every_ten_seconds_with_a_reason_for_what_it_lacks():
-    history, tracker = sine_history(250), CouplingTracker(DEFAULTS)
+    history, tracker = sine_history(250), CouplingTracker(DEFAULTS, SpectrumSettings())
     rows = [row for now_s in range(251) for row in tracker.update(as_known_at(history, now_s))]
     assert [row.time_s for row in rows] == list(range(10, 251, 10))
     assert rows[11].model_reason == rows[11].brs_reason == "needs 120 s of signal"
@@ -87,14 +88,16 @@ def test_the_coefficients_of_rest_are_tried_once_it_is_over():
 
 
 def test_a_row_follows_an_edit_of_the_rest():
-    tracker = CouplingTracker(DEFAULTS)
+    tracker = CouplingTracker(DEFAULTS, SpectrumSettings())
     assert math.isfinite(tracker.row(tilted()).baseline_hf_model_r)
     edited = replace(tilted(), faults={"resp": [Span(0, 400, "excluded")]})
     assert math.isnan(tracker.row(edited).baseline_hf_model_r)
 
 
 def test_a_rest_is_fitted_at_its_end_and_a_tilt_after_100_seconds():
-    rest, tilt = (phase_coupling(tilted(), phase, DEFAULTS) for phase in (REST, TILT))
+    rest, tilt = (
+        phase_coupling(tilted(), phase, DEFAULTS, SpectrumSettings()) for phase in (REST, TILT)
+    )
     assert (rest.window_start_s, rest.window_end_s) == (195, 395)
     assert (tilt.window_start_s, tilt.window_end_s) == (500, 700)
     assert tilt.model.hf_model_r > 0.9 and tilt.model.baseline_hf_model_r < -0.9
@@ -102,20 +105,26 @@ def test_a_rest_is_fitted_at_its_end_and_a_tilt_after_100_seconds():
 
 
 def test_a_phases_window_moves_past_a_long_fault():
-    tilt = phase_coupling(replace(tilted(), faults={"bp": [Span(500, 600)]}), TILT, DEFAULTS)
+    tilt = phase_coupling(
+        replace(tilted(), faults={"bp": [Span(500, 600)]}), TILT, DEFAULTS, SpectrumSettings()
+    )
     assert tilt.window_start_s == 600 and tilt.model.hf_model_r > 0.9
 
 
 @pytest.mark.parametrize("length_s", [0, 1, 60])
 def test_a_short_phase_has_no_model(length_s):
-    found = phase_coupling(tilted(), replace(TILT, end_s=400 + length_s), DEFAULTS)
+    found = phase_coupling(
+        tilted(), replace(TILT, end_s=400 + length_s), DEFAULTS, SpectrumSettings()
+    )
     assert found.model_reason == "needs 120 s of signal"
     assert "alpha needs 120 s" in found.baroreflex.brs_reason
 
 
 @pytest.mark.parametrize("roles", [ROLES, ("bp",), ("ecg",), ()])
 def test_signals_that_never_came_give_reasons_and_no_numbers(roles):
-    found = phase_coupling(History(900, frozenset(roles), phases=(REST, TILT)), TILT, DEFAULTS)
+    found = phase_coupling(
+        History(900, frozenset(roles), phases=(REST, TILT)), TILT, DEFAULTS, SpectrumSettings()
+    )
     assert found.model_reason and found.baroreflex.brs_reason
     assert math.isnan(found.model.hf_model_r) and math.isnan(found.baroreflex.brs_ms_per_mmhg)
 
