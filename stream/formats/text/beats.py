@@ -176,9 +176,10 @@ def _named_table(
     pace = beats.series.get("rr") or beats.series.get("hr")
     # Beside a waveform, a heart rate is held from one beat to the next.
     held = pace is None or (len(pace.values) > 1 and np.mean(np.diff(pace.values) == 0) > 0.9)
-    if any(fit and (fit.role == "ecg" or held) for fit in fits):
+    is_trend = rate_hz is not None and rate_hz <= _FASTEST_TREND_HZ
+    if any(fit and (fit.role == "ecg" or held or is_trend) for fit in fits):
         return None
-    if rate_hz and rate_hz <= _FASTEST_TREND_HZ:
+    if is_trend:
         raise TiltwatchError(
             f"{beats.table.what} holds no usable signal: it has {rate_hz:g} rows a second, not one "
             f"for each beat. {ONE_ROW_A_BEAT}"

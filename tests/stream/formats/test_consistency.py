@@ -216,3 +216,8 @@ def test_zero_bytes_after_a_cell_are_skipped_and_a_line_that_they_cut_is_left_ou
     assert marks(recording) == [(0, "Baseline")]
     np.testing.assert_array_equal(recording.tracks[0].values[:, 0], np.delete(ECG_MV, [19, 20, 21]))
     assert "zero bytes, from line 2; 1 lines" in recording.notes[0]
+
+
+def test_a_slow_waveform_beside_a_heart_rate_that_keeps_changing_is_a_waveform(tmp_path):
+    text = columns("Sampling rate: 20 Hz\nABP (mmHg),Heart rate (bpm)", BP_MMHG, 70 + ECG_MV)
+    assert read(tmp_path, text).tracks[0].header.rate_hz == 20
