@@ -16,6 +16,9 @@ _FAMILIAR_SHAPE = 0.85
 _MERIT_BEATS = 12
 _MERIT_MARGIN = 0.35
 _FIRST_LEAD_FAVOUR = 0.05
+_DOUBTFUL_MERIT = 0.4
+_SILENCE_S = 1.5
+_SHORTEST_INTERVAL_S = 0.1
 _UNSEEN_BEATS = 2
 
 
@@ -30,7 +33,7 @@ class _Standing:
     def add(self, beat: LeadBeat) -> None:
         self.recent.append(beat)
         clearness = math.log(max(1.0, min(beat.clarity, _CLEAR_ENOUGH)), _CLEAR_ENOUGH)
-        self.merits.append(clearness * (1.0 if beat.quality == "good" else 0.4))
+        self.merits.append(clearness * (1.0 if beat.quality == "good" else _DOUBTFUL_MERIT))
 
     @property
     def merit(self) -> float:
@@ -122,7 +125,7 @@ class LeadSelection:
         if current.state != "ok":
             return True
         # Only beats of the lead's usual shape can overrule a silence, which may be an asystole.
-        if beat.time_s - self._beat_s > 1.5:
+        if beat.time_s - self._beat_s > _SILENCE_S:
             return other.familiar_beats_after(self._beat_s + _SAME_BEAT_S) >= _UNSEEN_BEATS
         return len(other.merits) == _MERIT_BEATS and other.merit > current.merit + _MERIT_MARGIN
 
@@ -151,7 +154,7 @@ class LeadSelection:
 
     def _report(self, beat: LeadBeat, known_s: float) -> None:
         interval_s = beat.time_s - self._beat_s
-        if interval_s < (0.1 if self._unbroken else _SAME_BEAT_S):
+        if interval_s < (_SHORTEST_INTERVAL_S if self._unbroken else _SAME_BEAT_S):
             return
         hidden = self._noise_since_beat and interval_s > _LONGEST_NOISY_INTERVAL_S
         rr_ms = 1000 * interval_s if self._unbroken and not hidden else math.nan

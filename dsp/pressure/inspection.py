@@ -12,6 +12,10 @@ from .template import standardise
 _SEARCH_S = 0.15
 _LONGEST_UPSTROKE_S = 0.3
 _NEEDED_S = 0.2
+_PADDING_S = 1.5
+_SEEN_S = 0.6
+_NEXT_SLOPE_SHARE = 0.6
+_GAP_STEPS = 1.5
 _REACH_S = 2.5
 
 
@@ -63,7 +67,7 @@ class _Excerpt:
         times_s, values = _unbroken(times_s[first:stop], values[first:stop], near_s)
         self._rate_hz = float((len(times_s) - 1) / (times_s[-1] - times_s[0]))
         self._near_s = near_s
-        padding = int(1.5 * self._rate_hz)
+        padding = int(_PADDING_S * self._rate_hz)
         raw = np.pad(values, padding, mode="edge")
         self._trace = np.zeros((upstrokes.TRACE_ROWS, len(raw)))
         self._trace[upstrokes.TIME] = np.pad(times_s, padding, mode="edge")
@@ -84,14 +88,14 @@ class _Excerpt:
     def rise_to(self, peak: int) -> tuple[Rise, Floats]:
         first = peak - int(_LONGEST_UPSTROKE_S * self._rate_hz)
         at = upstrokes.steepest(self._trace, first, peak)
-        end = at + int(0.6 * self._rate_hz)
+        end = at + int(_SEEN_S * self._rate_hz)
         shape = np.empty(upstrokes.SHAPE_POINTS)
         return Rise(*upstrokes.measure_rise(self._trace, at, end, self._rate_hz, shape)), shape
 
     def cycle_mean(self, rise: Rise) -> float:
         times_s, coarse = self._trace[[upstrokes.TIME, upstrokes.COARSE], : self._stop]
-        is_steep = np.gradient(coarse) * self._rate_hz > 0.6 * rise.slope_mmhg_s
-        later = np.flatnonzero(is_steep & (times_s > rise.peak_s + 0.15))
+        is_steep = np.gradient(coarse) * self._rate_hz > _NEXT_SLOPE_SHARE * rise.slope_mmhg_s
+        later = np.flatnonzero(is_steep & (times_s > rise.peak_s + _SEARCH_S))
         if not len(later):
             return np.nan
         next_foot_s = times_s[later[0]] - (rise.upstroke_s - rise.foot_s) / 2
@@ -103,7 +107,7 @@ def _unbroken(times_s: Floats, values: Floats, near_s: float) -> tuple[Floats, F
     times_s, values = times_s[present], values[present]
     if len(times_s) > 2:
         steps_s = np.diff(times_s)
-        longest_s = min(1.5 * float(np.median(steps_s)), 1.01 / LEAST_RATE_HZ)
+        longest_s = min(_GAP_STEPS * float(np.median(steps_s)), 1.01 / LEAST_RATE_HZ)
         edges = np.r_[0, np.flatnonzero(steps_s > longest_s) + 1, len(times_s)]
         part = edges[1:-1].searchsorted(times_s.searchsorted(near_s), side="right")
         run = slice(edges[part], edges[part + 1])

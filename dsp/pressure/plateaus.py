@@ -18,12 +18,12 @@ _LEAST_STEP_MMHG, _LEAST_STEP_BANDS, _LEAST_STEP_SHARE = 2.5, 2.0, 0.1
 _LEAST_CREST_MMHG, _LEAST_CREST_SHARE = 4.0, 0.4
 _ABRUPT_SHARE = 0.6
 """A step covers this much of its height within a tenth of a second."""
-_LEAST_STAIR_MMHG = 6.0
+_LEAST_STAIR_MMHG, _MOST_CALIBRATION_STAIRS = 6.0, 2
 _LEAST_LEVEL_MMHG = 25.0
 """Where no pulse is known yet."""
 
 # Parts of the pulse pressure, above diastolic pressure.
-_LEAST_UPPER_SHARE, _LEAST_LOWER_SHARE, _LEAST_NOTCH_SHARE = 0.1, -0.05, -0.35
+_LEAST_UPPER_SHARE, _LEAST_LOWER_SHARE, _LEAST_NOTCH_SHARE = 0.1, 0.05, -0.35
 _LEAST_FIRST_SHARE = 0.25
 
 _LATEST_FIRST_S = 2.0
@@ -54,7 +54,7 @@ class Plateau:
     @property
     def is_restart(self) -> bool:
         """Whether the run has climbed more steps than a calibration does."""
-        return self.stairs > 2
+        return self.stairs > _MOST_CALIBRATION_STAIRS
 
 
 class Plateaus:

@@ -186,7 +186,8 @@ class PressureQuality:
         if is_cuffs and is_brief:
             return "calibration", plateau.steps_from_s - _TRANSITION_S
         if is_cuffs and level_mmhg > _HIGHEST_PULSELESS_MMHG:
-            return "flat", plateau.steps_from_s - _TRANSITION_S
+            start_s = plateau.start_s if plateau.is_restart else plateau.steps_from_s
+            return "flat", start_s - _TRANSITION_S
         return ("flat", self._onset_s(plateau.start_s)) if self._has_dropped(plateau) else None
 
     def _has_dropped(self, plateau: Plateau) -> bool:

@@ -16,6 +16,8 @@ CLOSE_MATCH = 0.95
 
 _LEAST_POINTS = 17
 _SHORT_CYCLE_S, _FULL_CYCLE_S = 0.4, 0.65
+_RISES_S, _FALLS_S = (0.10, 0.16, 0.26), (0.08, 0.13, 0.2, 0.4)
+_STALE_PULSES = 12
 _LEARNING_PULSES = 3
 _FOLLOWING_SHARE = 0.1
 
@@ -32,9 +34,9 @@ def _arterial_shapes(points: int) -> Floats:
     """Single waves, from brisk to damped and from narrow to broad, steepest at time 0."""
     times_s = SHAPE_TIMES_S[:points]
     shapes = []
-    for rise_s in (0.10, 0.16, 0.26):
+    for rise_s in _RISES_S:
         rising = np.sin(np.pi / 2 * np.clip(times_s / rise_s + 0.5, 0, 1)) ** 2
-        for fall_s in (0.08, 0.13, 0.2, 0.4):
+        for fall_s in _FALLS_S:
             wave = rising * np.exp(-((np.maximum(times_s - rise_s / 2, 0) / fall_s) ** 2))
             # An early pulse rides on the fall of the one before.
             shapes += [standardise(wave), standardise(wave - 2 * times_s)]
@@ -57,7 +59,7 @@ class Template:
 
     def __init__(self) -> None:
         self._shape: Floats | None = None
-        self._run: deque[Floats] = deque(maxlen=_LEARNING_PULSES)
+        self._run: deque[Floats] = deque(maxlen=_STALE_PULSES)
 
     @property
     def is_learned(self) -> bool:
@@ -81,16 +83,23 @@ class Template:
             self._shape = moved / math.sqrt(moved.dot(moved))
 
     def propose(self, shape: Floats) -> bool:
-        """Note a pulse that did not match; True where a run of like ones becomes the template."""
+        """Note a pulse that did not match; True where a run of like ones becomes the template.
+
+        A template that nothing has matched for long gives way, however unlike the pulses are.
+        """
         self._run.append(shape)
         if len(self._run) < _LEARNING_PULSES:
             return False
         run = np.array(self._run)
-        mean = standardise(run.sum(axis=0))
-        if not run.dot(mean).min() >= CLOSE_MATCH:
-            return False
-        self._shape = mean
-        return True
+        latest = run[-_LEARNING_PULSES:]
+        mean = standardise(latest.sum(axis=0))
+        if latest.dot(mean).min() >= CLOSE_MATCH:
+            self._shape = mean
+            return True
+        if len(run) == _STALE_PULSES and self._shape is not None and np.isfinite(run).all():
+            self._shape = standardise(run.sum(axis=0))
+            self._run.clear()
+        return False
 
     def break_run(self) -> None:
         """Forget the pulses that were proposed so far."""

@@ -27,6 +27,15 @@ SHAPE_START_S, SHAPE_END_S, SHAPE_POINTS = -0.10, 0.26, 25
 """The part of a pulse that is compared with the template, timed from its steepest point."""
 SAME_CEILING_MMHG = 0.02
 
+# From the steepest point of an upstroke.
+_NEAR_S = 0.12
+_EARLIEST_FOOT_S, _SYSTOLE_S, _LATEST_PEAK_S = 0.3, 0.21, 0.45
+_DESCENT_S = 0.25
+# From its peak, or its foot.
+_TOP_S, _FALL_S, _LATEST_PLATEAU_S = 0.05, 0.22, 0.3
+_EARLIER_S = 0.4
+
+_PAUSING_S, _HIGH_SHARE = 0.08, 0.15
 _STILL_SEGMENT_S = 0.1
 _ENTRY_S, _CREST_S, _TROUGH_S = 0.1, 0.4, 0.6
 _SLOW_RATE_HZ = 40.0
@@ -183,17 +192,17 @@ def _reach_upstroke(trace: Floats, state: np.void) -> bool:
     rate_hz, end = state["rate_hz"], state["end"]
     while state["cursor"] + 1 + SHAPE_END_S * rate_hz + 2 <= end:
         at = state["cursor"] + 1
-        near = int(0.12 * rate_hz)
+        near = int(_NEAR_S * rate_hz)
         is_upstroke = _slope(trace, at) * rate_hz >= LEAST_SLOPE_MMHG_S
         if is_upstroke and steepest(trace, at - near, at + near) == at:
             foot, peak = _foot_and_peak(trace, at, end, rate_hz)
             height = trace[FINE, peak] - trace[FINE, foot]
             if height >= state["least_rise_mmhg"] and steepest(trace, at, peak) == at:
                 # Pressure that stands still on the way down may be the start of a calibration.
-                is_high = trace[COARSE, end] > trace[FINE, foot] + 0.15 * height
-                is_pausing = 0.08 * rate_hz < state["still"] < STILL_S * rate_hz
-                is_soon = end - state["still"] < peak + 0.3 * rate_hz
-                if end < peak + 0.22 * rate_hz or (is_high and is_pausing and is_soon):
+                is_high = trace[COARSE, end] > trace[FINE, foot] + _HIGH_SHARE * height
+                is_pausing = _PAUSING_S * rate_hz < state["still"] < STILL_S * rate_hz
+                is_soon = end - state["still"] < peak + _LATEST_PLATEAU_S * rate_hz
+                if end < peak + _FALL_S * rate_hz or (is_high and is_pausing and is_soon):
                     return False
                 state["cursor"] = at
                 return True
@@ -220,13 +229,14 @@ def steepest(trace: Floats, first: int, last: int) -> int:
 def _foot_and_peak(trace: Floats, at: int, end: int, rate_hz: float) -> tuple[int, int]:
     """The lowest column just before an upstroke, and the highest of the systole after it."""
     foot = peak = at
-    for i in range(at - 1, at - int(0.3 * rate_hz), -1):
-        if at - i > 0.12 * rate_hz and _slope(trace, i + 1) <= 0:
+    for i in range(at - 1, at - int(_EARLIEST_FOOT_S * rate_hz), -1):
+        if at - i > _NEAR_S * rate_hz and _slope(trace, i + 1) <= 0:
             break
         if trace[FINE, i] < trace[FINE, foot]:
             foot = i
-    for i in range(at + 1, min(at + int(0.45 * rate_hz), end)):
-        if i - at > 0.21 * rate_hz and (_slope(trace, i) <= 0 or i - peak > 0.05 * rate_hz + 1):
+    for i in range(at + 1, min(at + int(_LATEST_PEAK_S * rate_hz), end)):
+        is_past = _slope(trace, i) <= 0 or i - peak > _TOP_S * rate_hz + 1
+        if is_past and i - at > _SYSTOLE_S * rate_hz:
             break
         if trace[FINE, i] > trace[FINE, peak]:
             peak = i
@@ -282,9 +292,9 @@ def measure_rise(
     on_ceiling = 0
     for i in range(at, end):
         on_ceiling += abs(trace[RAW, i] - ceiling) < SAME_CEILING_MMHG
-    top = peak + int(0.05 * rate_hz)  # The coarse row may still be rising at the peak.
+    top = peak + int(_TOP_S * rate_hz)  # The coarse row may still be rising at the peak.
     descent = 0.0
-    for i in range(at - int(0.25 * rate_hz), at + int(SHAPE_END_S * rate_hz)):
+    for i in range(at - int(_DESCENT_S * rate_hz), at + int(SHAPE_END_S * rate_hz)):
         descent = max(descent, -_slope(trace, i))
     return (
         _between(trace[TIME], upstroke),
@@ -295,7 +305,7 @@ def measure_rise(
         slope * rate_hz,
         descent * rate_hz,
         _extremes(trace[COARSE], at, peak + 1)[1] - _extremes(trace[COARSE], top, end)[0],
-        _extremes(trace[COARSE], foot - int(0.4 * rate_hz), foot)[1],
+        _extremes(trace[COARSE], foot - int(_EARLIER_S * rate_hz), foot)[1],
         max(trace[FINE, peak] - trace[COARSE, peak], trace[COARSE, foot] - trace[FINE, foot]),
         ceiling,
         (on_ceiling - (1 if rate_hz > _SLOW_RATE_HZ else 2)) / rate_hz,

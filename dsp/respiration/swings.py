@@ -10,6 +10,11 @@ import numpy as np
 from ..records import WAVE_RATE_HZ
 
 _REACH = 5
+_FIRST_INTERVAL_S, _SHORTEST_INTERVAL_S, _LONGEST_INTERVAL_S = 4.0, 1, 15
+_INTERVAL_STEP = 0.3
+_OVERDUE_INTERVALS = 1.5
+_FALL_THRESHOLDS, _FALL_SHARE = 0.8, 0.25
+"""A breath is complete once it has fallen by these parts of the least depth and of its rise."""
 _CUTOFF_HZ = 0.9
 _LONGEST_BREATH = round(30 * WAVE_RATE_HZ)
 _TOP_SHARE = 0.8
@@ -43,7 +48,7 @@ class SwingFinder:
         self._depths: deque[float] = deque(maxlen=9)
         self._clarities: deque[float] = deque(maxlen=15)
         self._depth = 0.0
-        self._interval_s = 4.0
+        self._interval_s = _FIRST_INTERVAL_S
         self._ripple = 0.0
         self._recent: deque[float] = deque(maxlen=len(_TAPS))
         self._swing: deque[float] = deque(maxlen=_LONGEST_BREATH)
@@ -75,7 +80,9 @@ class SwingFinder:
         least, rise = self._least_swing(time_s), self._peak - swing[0]
         breath_s = None
         if rise > least:
-            if self._peak - smooth < max(0.8 * least, 0.25 * min(rise, self._depth or rise)):
+            if self._peak - smooth < max(
+                _FALL_THRESHOLDS * least, _FALL_SHARE * min(rise, self._depth or rise)
+            ):
                 return None
             breath_s = self._complete(time_s)
         elif smooth > swing[0]:
@@ -88,7 +95,7 @@ class SwingFinder:
     def _least_swing(self, time_s: float) -> float:
         waited_s = time_s - self._breath_s
         floor = _SHALLOWEST_SHARE if waited_s < _FORGET_S else _SHALLOWEST_SHARE / 5
-        overdue = waited_s / (1.5 * self._interval_s)
+        overdue = waited_s / (_OVERDUE_INTERVALS * self._interval_s)
         share = max(1 / overdue**2, floor) if overdue > 1 else 1.0
         rounding = 1e-9 * abs(self._peak)
         return max(share * self._least_depth * self._depth, _RIPPLE_MARGIN * self._ripple, rounding)
@@ -115,7 +122,8 @@ class SwingFinder:
         if len(swing) - first > _LONGEST_TOP_S * WAVE_RATE_HZ:
             return None
         breath_s = end_s - (len(swing) - 1 - (first + last) / 2) / WAVE_RATE_HZ
-        self._interval_s += 0.3 * (min(max(breath_s - self._breath_s, 1), 15) - self._interval_s)
+        interval_s = min(max(breath_s - self._breath_s, _SHORTEST_INTERVAL_S), _LONGEST_INTERVAL_S)
+        self._interval_s += _INTERVAL_STEP * (interval_s - self._interval_s)
         self._breath_s = breath_s
         if rise < _SHALLOWEST_SHARE * self._least_depth * self._depth:
             self._depths.clear()

@@ -23,6 +23,10 @@ _LIKENESS = 0.12
 _SLOW_MS = 1600.0
 _PAUSE_MS = 2500.0
 _WAIT_INTERVALS = 1.8
+_ESCAPE_INTERVALS = 1.3
+_REBOUND_INTERVALS = 0.97
+_BORDERLINE_SHARE = 0.6
+_RETURN_LIKENESSES = 1.5
 
 
 class EctopyLabeller:
@@ -65,7 +69,7 @@ class EctopyLabeller:
     def _has_odd_shape(self, beat: Beat) -> bool:
         """A shape that stays is a new posture or a pacemaker; an escape beat ends a real pause."""
         self._odd_shapes = self._odd_shapes + 1 if beat.shape_match < _ODD_SHAPE else 0
-        escape = beat.rr_ms > min(_SLOW_MS, 1.3 * self._expected_ms)
+        escape = beat.rr_ms > min(_SLOW_MS, _ESCAPE_INTERVALS * self._expected_ms)
         return 0 < self._odd_shapes <= _NEW_SHAPE_BEATS and not escape
 
     def _is_mistimed(self, beat: Beat) -> bool | None:
@@ -87,7 +91,7 @@ class EctopyLabeller:
             return False
         shortfall = math.log(min(self._expected_ms, self._sinus_ms[-1]) / beat.rr_ms)
         if beat.shape_match < _DOUBTFUL_SHAPE:
-            return shortfall > 0.6 * self._tolerance()
+            return shortfall > _BORDERLINE_SHARE * self._tolerance()
         if shortfall < self._least_tolerance or shortfall < self._tolerance():
             return False
         return True if shortfall > _SURE_MARGIN * self._tolerance() else None
@@ -118,9 +122,9 @@ class EctopyLabeller:
         if beat is None:
             return []
         if beat.rr_ms < self._expected_ms:
-            ectopic = next_ms > 0.97 * min(self._expected_ms, self._sinus_ms[-1])
+            ectopic = next_ms > _REBOUND_INTERVALS * min(self._expected_ms, self._sinus_ms[-1])
         else:
-            ectopic = abs(next_ms / self._expected_ms - 1) < 1.5 * _LIKENESS
+            ectopic = abs(next_ms / self._expected_ms - 1) < _RETURN_LIKENESSES * _LIKENESS
         return [self._release(replace(beat, known_s=max(known_s, beat.known_s)), ectopic)]
 
     def _release(self, beat: Beat, ectopic: bool) -> Beat:
