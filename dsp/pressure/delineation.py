@@ -77,7 +77,10 @@ Observation: TypeAlias = Rise | Segment | Break
 
 
 class Delineator:
-    """`shape` holds the pressure around the latest `Rise`, until the next one."""
+    """Finds the rises in the samples, and describes each segment.
+
+    `shape` holds the standardised pressure around the latest `Rise`, until the next one.
+    """
 
     def __init__(self, rate_hz: float, least_rise_mmhg: float) -> None:
         if not LEAST_RATE_HZ <= rate_hz < math.inf:
@@ -120,15 +123,11 @@ class Delineator:
         self._state["running"] = False
 
     def _observe(self, event: int, known_s: float) -> Observation:
-        state, trace, rate_hz = self._state, self._trace, self._rate_hz
-        end = int(state["end"])
         if event == upstrokes.RISE:
-            return Rise(
-                *upstrokes.measure_rise(trace, int(state["cursor"]), end, rate_hz, self.shape)
-            )
+            return Rise._make(upstrokes.measure_upstroke(self._trace, self._states, self.shape))
         if event == upstrokes.SEGMENT:
-            return Segment(*upstrokes.measure_segment(trace, self._states))
+            return Segment._make(upstrokes.measure_segment(self._trace, self._states))
         if event == upstrokes.LOST:
-            had_samples = end > 0
-            return Break(float(state["held_s"]) if had_samples else known_s, is_lost=True)
+            had_samples = self._state["end"] > 0
+            return Break(float(self._state["held_s"]) if had_samples else known_s, is_lost=True)
         return Break(known_s, is_lost=False)

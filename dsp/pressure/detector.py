@@ -12,7 +12,7 @@ from .inspection import pulse_shapes
 from .pulse_history import PulseHistory
 from .settings import PulseSettings
 from .signal_quality import PressureQuality
-from .template import CLOSE_MATCH, Template, arterial_match, compared_points, standardise
+from .template import CLOSE_MATCH, Template, arterial_match, compared_points
 from .upstrokes import SAME_CEILING_MMHG
 
 _DEFAULTS = PulseSettings()
@@ -105,13 +105,15 @@ class PulseDetector:
         recent, line = self._recent, self._line
         if not self._may_be_pulse(rise):
             return None
-        shape = standardise(self._delineator.shape)
+        shape = self._delineator.shape
         points = compared_points(rise.peak_s - recent.last_s)
         match = self._template.match(shape, points)
         is_rhythmic = recent.keeps_rhythm(rise)
         quality = self._judge(rise, shape, points, match, is_rhythmic)
         if quality is None:
             return None
+        if line.state == "flat":
+            recent.allow_for(rise)
         if line.is_blind and quality != "noisy" and not (line.ends(rise) or is_rhythmic):
             recent.break_off()
         mean_mmhg = recent.mean_pressure(rise)
@@ -249,7 +251,7 @@ class PulseDetector:
 
 def warm_up() -> None:
     """Compile the kernels of pulse detection."""
-    times_s = np.arange(0.0, 3.0, 0.01)
+    times_s = np.arange(0.0, 6.0, 0.01)
     values = 100 + 20 * np.sin(8 * times_s)
     PulseDetector(100.0).process(times_s, values)
     pulse_shapes(times_s, values, times_s[100:101])

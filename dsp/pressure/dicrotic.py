@@ -12,8 +12,8 @@ from .delineation import Rise
 from .pulse_history import PulseHistory, middle
 
 _REFRACTORY_S = 0.23
-_USUAL_DELAY_S, _LONGEST_DELAY_S = 0.36, 0.42
-"""A dicrotic wave mostly rises within the first time of its pulse's upstroke, or the second."""
+_EARLY_DELAY_S, _USUAL_DELAY_S, _LONGEST_DELAY_S = 0.29, 0.36, 0.42
+"""From the upstroke of a pulse to that of its wave."""
 _SLOW_CYCLE_S, _DELAY_GROWTH, _MOST_LATER_S = 1.1, 0.25, 0.12
 """After a slower cycle it comes later, by this share of the excess."""
 _AFTER_WAVES_S = 0.55
@@ -26,8 +26,8 @@ _TALL_SHARE = 0.7
 _LOWER_PEAK, _DEEP_NOTCH = 0.2, 0.1
 _HIGHER_PEAK = 0.15
 _OFF_BEAT_INTERVALS, _TALL_OFF_BEAT_INTERVALS = 0.75, 0.65
-_MID_CYCLE_INTERVALS = 0.55
-_TWIN_RUN = 3
+_MID_CYCLE_INTERVALS, _TALL_MID_CYCLE_INTERVALS = 0.45, 0.55
+_TWIN_SHARE, _TWIN_RUN = 0.87, 3
 _FULL_PULSE_SHARE = 0.8
 _LARGEST_PULSE_SHARE = 2.0
 
@@ -56,28 +56,41 @@ class DicroticWaves:
         height_mmhg = min(last.height_mmhg, _LARGEST_PULSE_SHARE * recent.height_mmhg)
         slope_mmhg_s = min(last.slope_mmhg_s, _LARGEST_PULSE_SHARE * recent.slope_mmhg_s)
         share = min(rise.slope_mmhg_s / slope_mmhg_s, rise.height_mmhg / height_mmhg)
-        limit = max(_GROWTH * middle(self._shares) + _GROWTH_MARGIN, _AFTER_WAVE_SHARE)
         if delay_s > _LONGEST_DELAY_S + later_s:
-            return share < min(limit / 2, _AFTER_WAVE_SHARE)
+            return share < min(self._largest_share / 2, _AFTER_WAVE_SHARE)
         peak = (rise.peak_mmhg - last.peak_mmhg) / height_mmhg
+        notch = (rise.foot_mmhg - last.foot_mmhg) / height_mmhg
+        is_prompt = delay_s < _USUAL_DELAY_S + later_s
         if peak > _HIGHER_PEAK:
             return False
-        is_prompt = delay_s < _USUAL_DELAY_S + later_s
-        notch = (rise.foot_mmhg - last.foot_mmhg) / height_mmhg
-        is_wavelike = is_prompt and peak < -_LOWER_PEAK and notch < _DEEP_NOTCH
-        if is_wavelike or share < _TALL_SHARE:
-            # Taken for a pulse or not, it is learned from, so that a mistake cannot confirm itself.
-            self._share = max(self._share, share)
-            if share < limit and (is_prompt or not recent.is_due(delay_s)):
-                return True
-            is_wave = recent.is_early(delay_s, _OFF_BEAT_INTERVALS) or (
-                is_wavelike and delay_s < _MID_CYCLE_INTERVALS * recent.interval_s
-            )
-            self._may_be_wave = is_wavelike and not is_wave
-            return is_wave
-        if not is_prompt or (peak > -_HIGHER_PEAK and self._is_rate_doubled()):
+        if is_prompt and peak < -_LOWER_PEAK and notch < _DEEP_NOTCH:
+            return self._is_deep_wave(delay_s, share)
+        if share < _TALL_SHARE:
+            return self._is_small_wave(delay_s, share, is_prompt)
+        if not is_prompt or (share > _TWIN_SHARE and self._is_rate_doubled()):
             return False
         return recent.is_early(delay_s, _TALL_OFF_BEAT_INTERVALS)
+
+    @property
+    def _largest_share(self) -> float:
+        return max(_GROWTH * middle(self._shares) + _GROWTH_MARGIN, _AFTER_WAVE_SHARE)
+
+    def _is_deep_wave(self, delay_s: float, share: float) -> bool:
+        """Judge a rise that is prompt, starts from a deep notch and peaks lower than the pulse."""
+        intervals = _TALL_MID_CYCLE_INTERVALS if share > _TALL_SHARE else _MID_CYCLE_INTERVALS
+        is_wave = self._is_small_wave(delay_s, share, is_prompt=True) or delay_s < max(
+            _EARLY_DELAY_S, intervals * self._recent.interval_s
+        )
+        self._may_be_wave = not is_wave
+        return is_wave
+
+    def _is_small_wave(self, delay_s: float, share: float, is_prompt: bool) -> bool:
+        """Whether the rise is no larger than this patient's waves can be, or far from due."""
+        # Taken for a pulse or not, it is learned from, so that a mistake cannot confirm itself.
+        self._share = max(self._share, share)
+        if share < self._largest_share and (is_prompt or not self._recent.is_due(delay_s)):
+            return True
+        return self._recent.is_early(delay_s, _OFF_BEAT_INTERVALS)
 
     def end_cycle(self) -> None:
         """Learn from the cycle that a new pulse ends. Call it before the history takes that."""

@@ -132,11 +132,16 @@ class PulseHistory:
             self.last_foot_mmhg, self.last_height_mmhg = rise.foot_mmhg, rise.height_mmhg
             if interval_s < LONGEST_CYCLE_S:
                 self.interval_s = _towards(self.interval_s, interval_s)
-        elif self.interval_s < interval_s < LONGEST_CYCLE_S + 1:
-            # A slow heart's level diastole passes for a flat line until its length is known.
-            self.interval_s = interval_s
         self.note_level(rise)
         self.last, self._is_last_believable = rise, is_believable
+
+    def allow_for(self, rise: Rise) -> None:
+        """Expect cycles as long as the one that this rise ends.
+
+        A slow heart's level diastole passes for a flat line until its length is known.
+        """
+        if self.interval_s < (interval_s := rise.peak_s - self.last_s) < LONGEST_CYCLE_S + 1:
+            self.interval_s = interval_s
 
     def note_level(self, rise: Rise) -> None:
         """Count a doubtful rise too, so that a lasting shift of level stops being a jump."""

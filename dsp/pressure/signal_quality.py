@@ -39,9 +39,10 @@ _LEAST_LINE_S, _LEAST_LINE_INTERVALS, _LATEST_LINE_S = 1.0, 1.2, 1.5
 _COARSE_MMHG = 0.25
 
 _REMEMBERED_SEGMENTS = 8
-_BAND_NOISES, _LEAST_BAND_MMHG = 7.0, 0.3
+_BAND_NOISES, _LEAST_BAND_MMHG = 7.0, 1.2
 _LEAST_BAND_SHARE, _MOST_BAND_SHARE = 0.02, 0.04
-_BAND_STEPS, _CALIBRATION_BAND_STEPS = 1.05, 2.05
+_BAND_STEPS, _CALIBRATION_BANDS = 1.05, 2.0
+_REFIT_S = 2.0
 _ROUGH_WAIT_S, _ROUGH_MMHG, _ROUGH_SHARE = 1.0, 4.0, 0.1
 _RESTLESS_MMHG, _RESTLESS_SHARE, _RESTLESS_SEGMENTS = 1.5, 0.06, 4
 
@@ -68,6 +69,7 @@ class PressureQuality:
         self._started_s = self._held_s = self._believed_s = self._sunk_s = -math.inf
         self._flat_mmhg = self._clipped_foot_s = self._sinking_from_mmhg = math.nan
         self._line_from_s = math.nan
+        self._fitted_s = -math.inf
 
     @property
     def is_blind(self) -> bool:
@@ -124,6 +126,25 @@ class PressureQuality:
 
     def take_segment(self, segment: Segment) -> None:
         """Search the last half second for the signs of a fault."""
+        self._noises_mmhg.append(segment.noise_mmhg)
+        if self._is_uneventful(segment):
+            self._sinking_from_mmhg = segment.low_mmhg
+        else:
+            self._search(segment)
+        if self.state != "ok" or segment.time_s >= self._fitted_s + _REFIT_S:
+            self._fit_band(segment)
+
+    def _is_uneventful(self, segment: Segment) -> bool:
+        """Whether the pressure moves, within range, just after a believable pulse."""
+        return (
+            self.state == "ok"
+            and not segment.is_still
+            and segment.time_s < self._believed_s + _ROUGH_WAIT_S
+            and segment.high_mmhg >= _ZERO_MMHG
+            and segment.low_mmhg <= _FLUSH_MMHG
+        )
+
+    def _search(self, segment: Segment) -> None:
         now_s = segment.time_s
         plateau = self._plateaus.follow(segment, self._band_mmhg) if segment.is_still else None
         is_held = self._fails_to_sink(segment)
@@ -148,7 +169,6 @@ class PressureQuality:
             self._note("noisy", now_s - SEGMENT_S, now_s)
         elif self.state != "ok":
             self._recover(segment)
-        self._fit_band(segment)
 
     def _recover(self, segment: Segment) -> None:
         over_s = max(self.sign_s, self._held_s) + SEGMENT_S
@@ -160,15 +180,14 @@ class PressureQuality:
 
     def _fit_band(self, segment: Segment) -> None:
         """Let a plateau wander by its noise and rounding, but only by a small share of a pulse."""
-        self._noises_mmhg.append(segment.noise_mmhg)
+        self._fitted_s = segment.time_s
         height_mmhg = known_or(self._recent.height_mmhg, _USUAL_HEIGHT_MMHG)
         noise_mmhg = _BAND_NOISES * self._delineator.noise_gain * min(self._noises_mmhg)
-        steps = _CALIBRATION_BAND_STEPS if self.state == "calibration" else _BAND_STEPS
+        least_mmhg = max(_LEAST_BAND_MMHG, _BAND_STEPS * segment.resolution_mmhg)
         self._band_mmhg = max(
             min(noise_mmhg, _MOST_BAND_SHARE * height_mmhg),
             _LEAST_BAND_SHARE * height_mmhg,
-            _LEAST_BAND_MMHG,
-            steps * segment.resolution_mmhg,
+            least_mmhg * (_CALIBRATION_BANDS if self.state == "calibration" else 1.0),
         )
         self._delineator.set_still_band(self._band_mmhg)
 
@@ -247,7 +266,7 @@ class PressureQuality:
         waited_s = segment.time_s - max(self._believed_s, self._started_s, blind_s)
         if waited_s < _ROUGH_WAIT_S:
             return False
-        delineator, noises_mmhg = self._delineator, [*self._noises_mmhg, segment.noise_mmhg]
+        delineator, noises_mmhg = self._delineator, list(self._noises_mmhg)
         height_mmhg = known_or(self._recent.height_mmhg, _USUAL_HEIGHT_MMHG)
         rough_mmhg = _ROUGH_MMHG + _ROUGH_SHARE * height_mmhg
         if min(noises_mmhg[-2:]) > rough_mmhg + delineator.roughness_mmhg(height_mmhg):
@@ -273,3 +292,4 @@ class PressureQuality:
         if state != self.state:
             self.state, self.since_s = state, max(time_s, self.since_s, self._started_s)
             self.changes.append((self.since_s, state))
+            self._fitted_s = -math.inf

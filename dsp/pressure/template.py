@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from ..records import Floats
-from .upstrokes import SHAPE_END_S, SHAPE_POINTS, SHAPE_START_S
+from .upstrokes import SHAPE_END_S, SHAPE_POINTS, SHAPE_START_S, blend
 
 SHAPE_TIMES_S = np.linspace(SHAPE_START_S, SHAPE_END_S, SHAPE_POINTS)
 """The times of the points of a shape or template, from the steepest point of the upstroke."""
@@ -79,15 +79,14 @@ class Template:
         """Move a little towards a pulse that matched."""
         self._run.clear()
         if self._shape is not None:
-            moved = self._shape + _FOLLOWING_SHARE * (shape - self._shape)
-            self._shape = moved / math.sqrt(moved.dot(moved))
+            blend(self._shape, shape, _FOLLOWING_SHARE)
 
     def propose(self, shape: Floats) -> bool:
         """Note a pulse that did not match; True where a run of like ones becomes the template.
 
         A template that nothing has matched for long gives way, however unlike the pulses are.
         """
-        self._run.append(shape)
+        self._run.append(shape.copy())
         if len(self._run) < _LEARNING_PULSES:
             return False
         run = np.array(self._run)

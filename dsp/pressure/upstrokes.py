@@ -40,7 +40,7 @@ _STILL_SEGMENT_S = 0.1
 _ENTRY_S, _CREST_S, _TROUGH_S = 0.1, 0.4, 0.6
 _SLOW_RATE_HZ = 40.0
 """At such rates, two equal samples on either side of a peak are no ceiling."""
-_STRAIGHT_S = 0.9
+_SETTLING_S, _STRAIGHT_S = 0.15, 0.75
 _EXACT_MMHG = 1e-4
 """Smaller differences are those of single precision."""
 _COARSEST_MMHG = 2.0
@@ -68,6 +68,7 @@ STATE = np.dtype(
         ("line_s", np.float64),  # The start of the line that the samples lie on,
         ("line_mmhg", np.float64),
         ("line_count", np.int64),
+        ("is_line_settled", np.bool_),
         ("least_slope_mmhg", np.float64),  # and the slopes, for each column, that it may have.
         ("most_slope_mmhg", np.float64),
     ],
@@ -171,6 +172,7 @@ def _append_block(trace: Floats, taps: Floats, state: np.void) -> None:
 def _begin_line(state: np.void, time_s: float, value_mmhg: float) -> None:
     state["line_s"], state["line_mmhg"], state["line_count"] = time_s, value_mmhg, 0
     state["least_slope_mmhg"], state["most_slope_mmhg"] = -math.inf, math.inf
+    state["is_line_settled"] = False
 
 
 @kernel
@@ -184,6 +186,10 @@ def _follow_line(state: np.void, time_s: float, value_mmhg: float) -> None:
     state["most_slope_mmhg"] = min(state["most_slope_mmhg"], (rise_mmhg + tolerance_mmhg) / count)
     if state["least_slope_mmhg"] > state["most_slope_mmhg"]:
         _begin_line(state, time_s, value_mmhg)
+    elif not state["is_line_settled"] and count >= _SETTLING_S * state["rate_hz"]:
+        # The first samples may lie before the line, and would end it early.
+        _begin_line(state, state["line_s"], value_mmhg)
+        state["is_line_settled"] = True
 
 
 @kernel
@@ -277,10 +283,37 @@ def _noise(trace: Floats, end: int, rate_hz: float) -> float:
 
 
 @kernel
+def _standardise(shape: Floats) -> None:
+    total = energy = 0.0
+    for k in range(len(shape)):
+        total += shape[k]
+    for k in range(len(shape)):
+        shape[k] -= total / len(shape)
+        energy += shape[k] ** 2
+    for k in range(len(shape)):
+        shape[k] = shape[k] / math.sqrt(energy) if energy > _EXACT_MMHG**2 else math.nan
+
+
+@kernel
+def blend(template: Floats, shape: Floats, share: float) -> None:
+    """Move a standardised template by a share of the way to a shape."""
+    for k in range(len(shape)):
+        template[k] += share * (shape[k] - template[k])
+    _standardise(template)
+
+
+@kernel
+def measure_upstroke(trace: Floats, states: NDArray[np.void], shape: Floats) -> tuple[float, ...]:
+    """Measure the rise at which `scan` has stopped."""
+    state = states[0]
+    return measure_rise(trace, state["cursor"], state["end"], state["rate_hz"], shape)
+
+
+@kernel
 def measure_rise(
     trace: Floats, at: int, end: int, rate_hz: float, shape: Floats
 ) -> tuple[float, ...]:
-    """The fields of a `Rise`, in order. Fills `shape` with the pressure around the upstroke."""
+    """The fields of a `Rise`, in order. Fills `shape` with the standardised pressure."""
     foot, peak = _foot_and_peak(trace, at, end, rate_hz)
     offset, slope = _vertex(_slope(trace, at - 1), _slope(trace, at), _slope(trace, at + 1))
     upstroke = at - 0.5 + offset
@@ -288,6 +321,7 @@ def measure_rise(
     step_s = (SHAPE_END_S - SHAPE_START_S) / (SHAPE_POINTS - 1)
     for k in range(SHAPE_POINTS):
         shape[k] = _between(trace[COARSE], upstroke + (SHAPE_START_S + k * step_s) * rate_hz)
+    _standardise(shape)
     ceiling = _extremes(trace[RAW], at, peak + 1)[1]
     on_ceiling = 0
     for i in range(at, end):

@@ -1,5 +1,6 @@
-"""Pressure pulses against the simulator's truth, and on real records beside their QRS."""
+"""Pressure pulses against the simulator's truth, and on real records beside their heartbeats."""
 
+import csv
 from collections import Counter
 
 import numpy as np
@@ -8,23 +9,31 @@ import sleepecg
 from support.data import recording
 from support.pressures import (
     FALSE_ASYSTOLES,
+    STRAINS_S,
+    TILT_RATE_HZ,
     TRUE_ASYSTOLES,
     detect_pulses,
     longest_pulseless,
+    match_with_qrs,
     nearest,
+    strain,
+    tilt_test,
     wfdb_channel,
 )
 from support.waveforms import column, count_matches, faults, only
 from tiltwatch.dsp.history import covered_share
-from tiltwatch.dsp.records import Pulse, SignalChange
+from tiltwatch.dsp.records import TRUSTED, Pulse, SignalChange
 from tiltwatch.tools.simulator.patient import Devices, simulate
 from tiltwatch.tools.simulator.scenarios import SCENARIOS
 
 SEEDS = (10, 11, 12)
 AF_END_S = 285
+AVERAGE_S = 5
 
 
 def run():
+    print_tilt_tests()
+    print_strains()
     print(
         "| simulator | pulses | found % | true % | good % | systolic error | diastolic error |",
         end="",
@@ -46,6 +55,68 @@ def run():
     for start_s, end_s in ((20, 320), (335, 520)):
         sbp = np.mean([pulse.sbp_mmhg for pulse in good if start_s < pulse.time_s < end_s])
         print(f"\nsit-stand, {start_s} to {end_s} s: mean systolic pressure {sbp:.1f} mmHg")
+
+
+def print_tilt_tests():
+    """Mean rates over each 5 s of the upright time. The files' own rate has artefacts too."""
+    with recording("tilt-tests/tests.csv").open() as file:
+        tests = list(csv.DictReader(file))
+    groups = {"faints": [], "controls": [], "pots": []}
+    for test in tests:
+        group = {"control": "controls", "pots": "pots"}.get(test["group"], "faints")
+        groups[group].append(upright_rates(test))
+    print(
+        "| tilt-tests | hours | with a rate % | median error | within 5 a minute % "
+        "| the same, worst test | `calibration` % | other faults % |\n" + "|---" * 8 + "|"
+    )
+    for title, results in {**groups, "all": [r for g in groups.values() for r in g]}.items():
+        errors = np.concatenate([errors for errors, _ in results])
+        upright_s, calibration_s, other_s = np.sum([times_s for _, times_s in results], axis=0)
+        known = np.isfinite(errors)
+        worst = min(np.mean(each[np.isfinite(each)] <= 5) for each, _ in results)
+        print(
+            f"| {len(results)} {title} | {upright_s / 3600:.1f} | {100 * known.mean():.2f} "
+            f"| {np.median(errors[known]):.2f} | {100 * np.mean(errors[known] <= 5):.1f} "
+            f"| {100 * worst:.1f} | {100 * calibration_s / upright_s:.1f} "
+            f"| {100 * other_s / upright_s:.2f} |"
+        )
+
+
+def upright_rates(test):
+    """The error of each rate, NaN without one; and the seconds upright, calibrating and faulty."""
+    pressure, heart_bpm = tilt_test(test["record"])
+    up_s, down_s = float(test["tilt_up_s"]), float(test["tilt_down_s"])
+    records = detect_pulses(pressure, TILT_RATE_HZ)
+    pulses, spans = only(Pulse, records), faults(records)
+    peaks_s, trusted = column(pulses, "time_s"), np.isin(column(pulses, "quality"), TRUSTED)
+    starts_s, ends_s = peaks_s[:-1], peaks_s[1:]
+    usable = trusted[:-1] & trusted[1:]
+    for span in spans:
+        usable &= (ends_s < span.start_s) | (starts_s >= span.end_s)
+    errors = []
+    for start_s in np.arange(up_s, down_s - AVERAGE_S, AVERAGE_S):
+        lengths_s = (ends_s - starts_s)[
+            usable & (ends_s >= start_s) & (ends_s < start_s + AVERAGE_S)
+        ]
+        own_bpm = heart_bpm[round(start_s * TILT_RATE_HZ) :][: AVERAGE_S * TILT_RATE_HZ].mean()
+        errors.append(abs(60 / lengths_s.mean() - own_bpm) if len(lengths_s) else np.nan)
+    calibrations = [span for span in spans if span.label == "calibration"]
+    cuff, any_fault = (covered_share(each, up_s, down_s) for each in (calibrations, spans))
+    return np.array(errors), (down_s - up_s) * np.array([1, cuff, any_fault - cuff])
+
+
+def print_strains():
+    print("\n| strain | beats | without a pulse | pulses without a beat | `noisy` |", end="")
+    print(" missed + false at 20 Hz |\n" + "|---" * 6 + "|")
+    for name, (start_s, end_s) in STRAINS_S.items():
+        pressure, rate_hz, qrs_s = strain(name)
+        pulses = only(Pulse, detect_pulses(pressure, rate_hz))
+        beats, missed, false = match_with_qrs(column(pulses, "time_s"), qrs_s, start_s, end_s)
+        noisy = sum(p.quality == "noisy" and start_s < p.time_s < end_s for p in pulses)
+        coarse = only(Pulse, detect_pulses(pressure[:: round(rate_hz / 20)].round(), 20))
+        _, *errors = match_with_qrs(column(coarse, "time_s"), qrs_s, start_s, end_s)
+        print(f"| {name} | {beats} | {missed} | {false} | {noisy} | {errors[0]} + {errors[1]} |")
+    print()
 
 
 def pulses_of(name):

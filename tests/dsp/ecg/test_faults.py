@@ -191,3 +191,20 @@ def test_real_asystoles_are_free_of_beats_and_faults(name, start_s, end_s):
     times_s = column(found, "time_s")
     assert len(outside(times_s, start_s, end_s)) == len(times_s) > 100
     assert [state for state, at_s in [("ok", 0), *states(found)] if at_s < end_s][-1] == "ok"
+
+
+@pytest.mark.parametrize("step_mv", [1e-9, 0.005])
+@pytest.mark.parametrize("length_s", [0.7, 5])
+@pytest.mark.parametrize("held", [False, True])
+@pytest.mark.parametrize("start_s", [20.0, 20.3, 20.55])
+def test_lost_samples_that_were_filled_in_are_flat_with_no_interval_across(
+    start_s, held, length_s, step_mv
+):
+    values, lost = ecg(), span(start_s, start_s + length_s)
+    first, last = values[lost.start], values[lost.start if held else lost.stop]
+    values[lost] = np.linspace(first, last, lost.stop - lost.start)
+    found = detect(np.round(values / step_mv) * step_mv)
+    (first_state, from_s), *_, (last_state, until_s) = states(found)
+    assert (first_state, last_state) == ("flat", "ok")
+    assert (from_s, until_s) == pytest.approx((start_s, start_s + length_s), abs=0.15 + held)
+    assert np.nanmax(column(found, "rr_ms")) < 1000

@@ -12,6 +12,7 @@ from tiltwatch.dsp.history import covered_share
 from tiltwatch.dsp.pressure import detector
 from tiltwatch.dsp.pressure.detector import PulseDetector
 from tiltwatch.dsp.pressure.settings import PulseSettings
+from tiltwatch.dsp.pressure.template import Template, standardise
 from tiltwatch.dsp.records import Pulse, PulseTemplate, SignalChange
 from tiltwatch.tools.simulator.patient import Devices, simulate
 from tiltwatch.tools.simulator.pressure import plan_calibrations, pulses_after, render_pressure
@@ -229,3 +230,13 @@ def test_fast_pulses_whose_dicrotic_wave_runs_into_the_next_upstroke_are_no_nois
     records = detect_pulses(80 + 40 * waves.sum(axis=1))
     assert faults(records) == []
     assert len(good_pulses(records)) >= 145
+
+
+def test_a_template_that_nothing_matches_gives_way_although_no_three_pulses_are_alike():
+    rng, template = np.random.default_rng(0), Template()
+    ramp = standardise(np.arange(25.0))
+    for _ in range(3):
+        template.propose(-ramp)
+    for _ in range(12):
+        assert not template.propose(standardise(ramp + rng.normal(0, 0.12, 25)))
+    assert template.match(ramp, 25) > 0.95

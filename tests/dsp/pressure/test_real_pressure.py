@@ -5,10 +5,15 @@ from support.data import recording
 from support.pressures import (
     BIDMC_RATE_HZ,
     FALSE_ASYSTOLES,
+    STRAINS_S,
+    TILT_RATE_HZ,
     TRUE_ASYSTOLES,
     bidmc_channel,
     detect_pulses,
     longest_pulseless,
+    match_with_qrs,
+    strain,
+    tilt_test,
     wfdb_channel,
 )
 from support.waveforms import column, faults, only
@@ -78,3 +83,34 @@ def test_a_true_asystole_is_a_stretch_without_pulses_or_fault(name):
 def test_pulses_go_on_through_a_false_asystole(name):
     start_s, end_s = longest_pulseless(detect(f"alarms/{name}"), 280, 300)
     assert end_s - start_s < 2
+
+
+@pytest.mark.parametrize("name", STRAINS_S)
+def test_a_strain_gives_one_pulse_a_beat_and_no_fault(name):
+    pressure, rate_hz, qrs_s = strain(name)
+    records = detect_pulses(pressure, rate_hz)
+    peaks_s = column(only(Pulse, records), "time_s")
+    assert match_with_qrs(peaks_s, qrs_s, *STRAINS_S[name])[1:] == (0, 0)
+    assert covered_share(faults(records), *STRAINS_S[name]) == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "start_s", "end_s", "state", "share"),
+    [
+        ("vasodepressor-23", 466, 888, "noisy", 0),
+        ("cardioinhibitory-24", 1590, 1629, "noisy", 0),
+        ("control-84", 1500, 1545, "noisy", 0),
+        ("cardioinhibitory-26", 491, 500, "calibration", 0),
+        ("cardioinhibitory-22", 1695.5, 1699, "calibration", 1),
+        ("cardioinhibitory-22", 1701, 1708, "calibration", 0),
+        ("vasodepressor-19", 1887, 1907, "calibration", 1),
+        ("cardioinhibitory-20", 1292, 1303.5, "ok", 1),
+    ],
+)
+def test_real_faints_have_the_states_that_their_plots_show(name, start_s, end_s, state, share):
+    pressure = tilt_test(name)[0][: round((end_s + 10) * TILT_RATE_HZ)]
+    spans = faults(detect_pulses(pressure, TILT_RATE_HZ))
+    if state == "ok":
+        assert 1 - covered_share(spans, start_s, end_s) == share
+    else:
+        assert covered_share([s for s in spans if s.label == state], start_s, end_s) == share
