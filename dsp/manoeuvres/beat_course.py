@@ -58,7 +58,7 @@ class BeatCourse:
     def doubt_between(self, start_s: float, end_s: float) -> str:
         """Name the first thing that hides a value strictly between two moments."""
         inside = np.flatnonzero((self.time_s > start_s) & (self.time_s < end_s))
-        return _chief([self.doubts[index] for index in inside])
+        return _chief([self.doubts[index] for index in inside.tolist()])
 
     def gap_between(self, start_s: float, end_s: float) -> str:
         """Name what hides more between two moments than one unread pulse, which is bridged."""

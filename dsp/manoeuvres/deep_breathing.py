@@ -16,7 +16,7 @@ _BREATH_RANGE_S = (7.0, 14.0)
 _FILTER_S = 12.0
 _LEAST_DEPTH_SHARE = 0.6  # of the breaths in the middle, for one at either end to count
 _LEAST_SLOW_SHARE = 0.5  # of respiration's variance, which lies at six a minute in deep breathing
-_SURELY_BREATHING_S = (MARKER_EARLY_S, 50.0)  # after the marker, however it was timed
+_SURELY_BREATHING_S = 50.0  # after the marker, however it was timed
 
 
 def score_deep_breathing(sheet: Scoresheet, settings: ManoeuvreSettings) -> bool:
@@ -62,7 +62,7 @@ def _find_breaths(sheet: Scoresheet, settings: ManoeuvreSettings) -> list[Span]:
     """Each breath's stretch of heart rate, from its rise through the mean to the next."""
     marker_s = sheet.attempt.marker_s
     times_s = even_times(marker_s - 2 * BREATH_S, sheet.seen_s)
-    middle = Span(*(marker_s + after_s for after_s in _SURELY_BREATHING_S))
+    middle = Span(marker_s + MARKER_EARLY_S, marker_s + _SURELY_BREATHING_S)
     if sheet.seen_s < marker_s + _LEAST_BREATHS * BREATH_S:
         sheet.withhold_rest(sheet.unseen)
         return []

@@ -15,7 +15,7 @@ from .beat_course import (
     interval_source,
     pressure_course,
 )
-from .markers import Attempt
+from .markers import Attempt, attempts_of
 from .rows import NUMBERS, DecidingPoint, Manoeuvre, point_title
 
 HIGHEST, LOWEST = 1, -1
@@ -29,7 +29,9 @@ _BASELINE_S, _BASELINE_MARGIN_S = 20.0, 2.0
 _LEAST_BASELINE_BEATS = 5
 _BEATS_LAG_S = 2.0  # the newest beats may still be on their way
 _PASSED_S = 2.0  # an extreme has been passed once this much has followed it
+_LEAST_AF_SHARE = 0.2
 _AF_MEAN_S = 4.0
+_RESTED_S = 60.0  # since the marker of the manoeuvre before
 _LONGEST_RECOVERY_S = 60.0
 
 
@@ -46,8 +48,8 @@ class Scoresheet:
         span = Span(attempt.marker_s - _LOOK_BACK_S, self.seen_s)
         self.source = interval_source(history, replace(span, start_s=attempt.span.start_s))
         from_ecg, beats = self.source == "ecg", heartbeats(history, span, self.source)
-        # Judged before the manoeuvre, whose own swings can pass for fibrillation.
-        self.in_af = covered_share(history.af, attempt.span.start_s, attempt.marker_s) > 0.5
+        judged_s = attempt.span.start_s, min(attempt.span.end_s, self.seen_s)
+        self.in_af = covered_share(history.af, *judged_s) > _LEAST_AF_SHARE
         pauses = attempt.name == "carotid-massage"
         self.pulses = history.pulses.between(span.start_s, span.end_s)
         self.rr = interval_course(
@@ -103,6 +105,9 @@ class Scoresheet:
             mean_mmhg, doubt = float(values.mean()), ""
         doubt = doubt if "bp" in self.history.roles else NO_PRESSURE
         self.give("baseline_sbp_mmhg", mean_mmhg, doubt)
+        since_s = (self.attempt.marker_s - a.marker_s for a in attempts_of(self.history.markers))
+        if not doubt and any(0 < apart_s < _RESTED_S for apart_s in since_s):
+            self.note("The baseline may lie in the recovery from the manoeuvre before.")
         if self.in_af and not doubt:
             self.note(f"In atrial fibrillation, pressures are means over {_AF_MEAN_S:g} s.")
         return mean_mmhg, doubt

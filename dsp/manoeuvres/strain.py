@@ -4,7 +4,7 @@ The marker only says where to look. The times come from the signals, so that an 
 marker gives the same strain.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,6 +25,7 @@ _NARROWED_SHARE = 0.25  # of the pulse pressure, which a spontaneous swing hardl
 _LEAST_EVIDENCE_SPREADS = 4.0
 _LARGEST_STEP_MMHG = 30.0  # no strain gives more, so an artefact earns no more
 _MMHG_PER_S_OFF_LENGTH = 0.4
+_USUAL_DIASTOLIC_SHARE = 0.6
 _PART_OF_STEP_SHARE = 0.35
 _LEAST_SPEEDING, _LEAST_SLOWING = 1.1, 1.15
 _RELEASE_TO_SHORTEST_S = 2.5
@@ -56,7 +57,9 @@ def strain_from_pressure(pulses: PulseSeries, onsets: Span, planned_s: float) ->
     Pressure steps up as it begins and down as it ends. Between the two, the pulse narrows and
     pressure sags, or, in a square-wave response, pressure stays high.
     """
-    if len(pulses) < 2:
+    if np.isnan(pulses.dbp_mmhg).all():  # a beat table with systolic values alone
+        pulses = replace(pulses, dbp_mmhg=_USUAL_DIASTOLIC_SHARE * pulses.sbp_mmhg)
+    if len(pulses := pulses[np.isfinite(pulses.dbp_mmhg)]) < 2:
         return None
     times_s = even_times(onsets.start_s - 15, onsets.end_s + LONGEST_STRAIN_S + 10)
     level_mmhg = (pulses.sbp_mmhg + 2 * pulses.dbp_mmhg) / 3

@@ -88,11 +88,11 @@ def _performing(course: ReflexCourse, performance: Performance, body: Physiology
     since_s, hold = course.time_s - performance.start_s, performance.hold(course.time_s)
     response = respond(performance.name, since_s, body.reflexes, rate_bpm)
     scripted_sbp = sbp_mmhg + response.sbp_mmhg
-    scripted = {
+    scripted: dict[str, Floats] = {
         "heart_rate_bpm": rate_bpm / response.interval_share,
         "sbp_mmhg": scripted_sbp,
         "dbp_mmhg": scripted_sbp - (sbp_mmhg - dbp_mmhg) * response.pulse_share,
-        "freedom": _FREEDOM_IN_MANOEUVRE,
+        "freedom": np.full_like(hold, _FREEDOM_IN_MANOEUVRE),
     }
     blended = {
         name: getattr(course, name) * (1 - hold) + to * hold for name, to in scripted.items()

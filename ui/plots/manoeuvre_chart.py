@@ -87,7 +87,7 @@ def _panel(
 ) -> ManoeuvrePanel:
     points = [point for point in result.points if point.series == series]
     dots = [_dot(point) for point in points]
-    y = fitted_axis([drawn.y for drawn in (*curves, *dots)], _LEAST_SPANS[series])
+    y = fitted_axis([curve.y for curve in curves] + [dot.y for dot in dots], _LEAST_SPANS[series])
     if any(any(dot.labels) for dot in dots):
         room = _ROOM_FOR_LABELS * y.span
         y = replace(y, low=y.low - room, high=y.high + room)

@@ -59,6 +59,7 @@ def test_a_pause_belongs_to_its_own_side():
     right, left = score_manoeuvres(history, SETTINGS)
     assert (right.side, left.side) == ("right", "left")
     assert right.numbers["longest_pause_s"] < 1.2
+    assert "the recovery from the manoeuvre before" in left.notes[0]
     assert left.numbers["longest_pause_s"] == pytest.approx(4.5)
 
 

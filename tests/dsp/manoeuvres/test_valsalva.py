@@ -137,6 +137,13 @@ def test_an_ecg_alone_gives_the_ratio():
     assert result.reason == "no pressure was recorded"
 
 
+def test_systolic_values_alone_show_the_strain():
+    history = without(healthy(), "expiratory")
+    pulses = replace(history.pulses, dbp_mmhg=history.pulses.dbp_mmhg * np.nan)
+    numbers = scored(replace(history, pulses=pulses)).numbers
+    assert numbers == pytest.approx(scored(history).numbers, abs=0.5)
+
+
 def test_a_short_blow_is_refused_and_a_weak_one_is_noted():
     time_s, mmhg = healthy().expiratory.time_s, healthy().expiratory.value
     short = scored(
