@@ -98,8 +98,10 @@ class SampleClock:
         while len(self._held) and (self._settled or self._settle(final)):
             residuals_s = self._residuals_s(_LONGEST_EXACT_RUN if self._exact else self._block_left)
             outlying = np.abs(residuals_s) > self._tolerance_s()
-            outlying[: max(self._excused_until - self._count, 0)] = False
-            count = int(outlying.argmax()) if outlying.any() else len(outlying)
+            if self._excused_until > self._count:
+                outlying[: self._excused_until - self._count] = False
+            first = int(outlying.argmax())
+            count = first if outlying[first] else len(outlying)
             if count:
                 if self._jump_s or not runs:
                     runs.append((self._jump_s, []))
@@ -112,7 +114,7 @@ class SampleClock:
     def _residuals_s(self, count: int) -> Floats:
         stamps_s = self._held[:count]
         index, stamp_s = self._fit.anchor
-        steps = np.arange(self._count, self._count + len(stamps_s)) - index
+        steps = np.arange(self._count, self._count + len(stamps_s), dtype=np.float64) - index
         return stamps_s + (self.shift_s - stamp_s) - steps * self._fit.period_s
 
     def _tolerance_s(self) -> float:
@@ -172,7 +174,7 @@ class SampleClock:
 
     def _take(self, residuals_s: Floats) -> Floats:
         first = self._count - self._line_index
-        steps = np.arange(first, first + len(residuals_s))
+        steps = np.arange(first, first + len(residuals_s), dtype=np.float64)
         # Dividing keeps whole seconds whole.
         elapsed_s = steps / self._rate_hz if self._exact else steps * self._line_period_s
         times_s = self._line_s + elapsed_s
@@ -189,10 +191,13 @@ class SampleClock:
         """Refit, and steer the times towards the new line."""
         if self._blocks >= 0:
             tolerance_s = self._tolerance_s()
-            residuals_s = np.concatenate(self._block).clip(-tolerance_s, tolerance_s)
-            middle = self._count - (len(residuals_s) + 1) / 2
-            self._fit.add(middle, self._fit.stamp_at(middle) + float(residuals_s.mean()))
-            change = float(np.mean(residuals_s**2)) - self._spread_s**2
+            # This runs twice a second for each stream, and `clip` and `mean` are slow to call.
+            residuals_s = np.concatenate(self._block) if self._block[1:] else self._block[0]
+            residuals_s = np.minimum(np.maximum(residuals_s, -tolerance_s), tolerance_s)
+            count, total = len(residuals_s), np.add.reduce
+            middle = self._count - (count + 1) / 2
+            self._fit.add(middle, self._fit.stamp_at(middle) + float(total(residuals_s)) / count)
+            change = float(total(residuals_s * residuals_s)) / count - self._spread_s**2
             memory = min(self._blocks + 4, _SPREAD_MEMORY_BLOCKS)
             self._spread_s = math.sqrt(self._spread_s**2 + change / memory)
         self._blocks += 1

@@ -1,5 +1,6 @@
 """The engine in a thread of its own, so that the intake never waits for it."""
 
+import math
 import threading
 import time
 from collections import deque
@@ -22,8 +23,10 @@ from .traces import TraceBuffer
 Sink = Callable[[Sequence[Output]], None]
 
 _KEEPING_UP_BATCHES = 2
-_COMPUTED_AGAIN_S = 180.0
+_COMPUTED_AGAIN_S = 120.0
 """So much before an interruption, no stored row is used, since its samples may have been lost."""
+_RUN_UP_S = 5.0
+"""An analysis starts this long before its stored rows end, so that it is in step by then."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class Processing:
     """Gives the outputs to each sink. A failure anywhere is reported, and the rest go on.
 
     In a resumed test the engine first takes the stored messages again, which brings back all of
-    its state. The slow analyses that have none are skipped, and their stored rows are used.
+    its state. Analyses that have none are skipped, and their stored rows are used.
     """
 
     def __init__(
@@ -57,9 +60,11 @@ class Processing:
         self._sinks = sinks
         self._slow_work = ThreadPoolExecutor(1, "slow-analyses")
         stored = _stored_rows(rebuilding.resumption) if rebuilding else {}
-        stored_s = {name: rows[-1].time_s for name, rows in stored.items() if rows}
+        stored_s = {name: rows[-1].time_s - _RUN_UP_S for name, rows in stored.items() if rows}
+        self._stored_until_s = {type(rows[-1]): rows[-1].time_s for rows in stored.values() if rows}
         self._stored = deque(sorted(chain(*stored.values()), key=lambda row: row.time_s))
-        self._engine = Engine(wiring, settings, traces, self._slow_work, stored_s=stored_s)
+        timebase = rebuilding.resumption.timebase_for_engine() if rebuilding else None
+        self._engine = Engine(wiring, settings, traces, self._slow_work, stored_s, timebase)
         self.roles = self._engine.roles
         self._guard = Guard()
         self._lead = 0
@@ -117,11 +122,15 @@ class Processing:
         for output in self._guard.run("the engine", self.now_s, work, *arguments):
             if isinstance(output, Trace):
                 self._guard.run("the traces", self.now_s, self._keep_trace, output)
-            else:
+            elif not (self._stored_until_s and self._is_stored(output)):
                 self._lead = output.lead if isinstance(output, LeadChange) else self._lead
                 results.append(output)
         self.now_s, self.roles = self._engine.now_s, self._engine.roles
         return results + self._guard.take_notices()
+
+    def _is_stored(self, output: Output) -> bool:
+        until_s = self._stored_until_s.get(type(output))
+        return until_s is not None and getattr(output, "time_s", math.inf) <= until_s
 
     def _keep_trace(self, trace: Trace) -> None:
         column = self._lead if trace.role == "ecg" else 0

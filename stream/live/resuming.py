@@ -2,10 +2,11 @@
 
 import math
 import time
+from collections import deque
 from collections.abc import Iterator
 from copy import deepcopy
 
-from ..clock.timebase import Timebase
+from ..clock.timebase import Timebase, Timed
 from ..engine.batching import in_batches
 from ..engine.messages import Action, Flow, Mark, Message, Opened, Origin, StreamMarker
 from ..lsl.library import clock_zero_s
@@ -13,6 +14,26 @@ from ..study.earlier import EarlierPart
 
 _SAME_CLOCK_S = 2.0
 """Up to so much, it is the wall clock that has been set, and LSL's has run on."""
+
+
+class _RepeatingTimebase(Timebase):
+    """Gives the first messages the times that they have been given before, and then goes on."""
+
+    def __init__(self, final: Timebase, steps: deque[tuple[list[Timed], float]]) -> None:
+        vars(self).update(vars(final))
+        self._steps, self._repeated_s = steps, 0.0
+
+    @property
+    def now_s(self) -> float:
+        """The time of the newest sample."""
+        return self._repeated_s if self._steps else super().now_s
+
+    def process(self, message: Message) -> list[Timed]:
+        """Take one message, and give all that has a time with it."""
+        if not self._steps:
+            return super().process(message)
+        timed, self._repeated_s = self._steps.popleft()
+        return timed
 
 
 class Resumption:
@@ -28,16 +49,16 @@ class Resumption:
         self.headers = {one.header.name: one.header for one in stored if isinstance(one, Opened)}
         """Of each stream, as it was last opened."""
         self._messages = list(in_batches(stored))
-        self._timebase = Timebase(self.wiring)
-        self.origin_s = math.nan
-        """The stamp of time 0; NaN if the test was interrupted before it had one."""
-        for message in self._messages:
-            for timed in self._timebase.process(message):
-                self.origin_s = timed.stamp_s if isinstance(timed, Origin) else self.origin_s
         self.stalls = [Flow(name, flowing=False) for name in self.wiring.streams]
         """The first messages of the new part."""
-        for stall in self.stalls:
-            self._timebase.process(stall)
+        self._timebase = Timebase(self.wiring)
+        self._steps = deque(
+            (self._timebase.process(message), self._timebase.now_s)
+            for message in (*self._messages, *self.stalls)
+        )
+        origins = (one for timed, _ in self._steps for one in timed if isinstance(one, Origin))
+        self.origin_s = next(origins, Origin(math.nan)).stamp_s
+        """The stamp of time 0; NaN if the test was interrupted before it had one."""
         self.last_s = self._timebase.now_s
         moved_s = clock_zero_s() - part.point.clock_zero_s
         self.clock_shift_s = moved_s if abs(moved_s) > _SAME_CLOCK_S else 0.0
@@ -57,6 +78,10 @@ class Resumption:
     def timebase(self) -> Timebase:
         """Give a clock of one's own that has seen the earlier part."""
         return deepcopy(self._timebase)
+
+    def timebase_for_engine(self) -> Timebase:
+        """Give a clock for the stored messages, the stalls and all after, without new fitting."""
+        return _RepeatingTimebase(self.timebase(), self._steps)
 
     def take_messages(self) -> Iterator[Message]:
         """Give the stored messages once, letting go of each."""

@@ -69,15 +69,15 @@ class Journal:
         self._bytes.clear()
         opened = [message.header for message in messages if isinstance(message, Opened)]
         self._headers = {header.name: header for header in opened}
-        stamps_s: dict[XdfStream, list[Floats]] = {}
+        streams = [chunk for chunk in chunks if isinstance(chunk, XdfStream)]
+        stamps_s: dict[int, list[Floats]] = {stream.stream_id: [] for stream in streams}
         for chunk in chunks:
-            if isinstance(chunk, XdfStream):
-                stamps_s[chunk] = []
-            elif isinstance(chunk, XdfSamples | XdfStrings):
-                stamps_s[chunk.stream].append(chunk.stamps_s)
+            if isinstance(chunk, XdfSamples | XdfStrings):
+                stamps_s[chunk.stream.stream_id].append(chunk.stamps_s)
             if isinstance(chunk, XdfSamples):
                 self._latest_stamp_s = float(chunk.stamps_s[-1])
-        for stream, parts in stamps_s.items():
+        for stream in streams:
+            parts = stamps_s[stream.stream_id]
             key = _original_header(stream, opened), stream.channel_format
             written = (sum(map(len, parts)), parts[0][0], parts[-1][-1]) if parts else ()
             self._encoders[key] = StreamEncoder(stream.stream_id, *key, *written)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from support.live import DEVICE, Program
+from support.live import DEVICE, TILTWATCH, Program
 from tiltwatch.stream.lsl.config import config_text
 
 RATES_HZ = {"ECG": 1000, "Pressure": 100, "Respiration": 25}
@@ -38,6 +38,10 @@ class Rig:
         self.started_s = time.monotonic()
         command = (*screen, *_PROBE, self._log, *words, *(() if window else ["--headless"]))
         return Program(*command, env=self._environment | platform)
+
+    def command(self, *words):
+        self.started_s = time.monotonic()
+        return Program(*TILTWATCH, *words, env=self._environment)
 
     def log(self):
         with np.load(self._log) as log:

@@ -251,6 +251,16 @@ def monitoring(tmp_path, settings=None, window=False, resume=None, **source_opti
     return watching(tmp_path / "study", source, settings, window, resume)
 
 
+def reached_s(folder):
+    """The last second whose results are on the disk, in a study that may be growing."""
+    try:
+        with (folder / "vitals.csv").open("rb") as file:
+            file.seek(max(file.seek(0, os.SEEK_END) - 1000, 0))
+            return float(file.read().split(b"\n")[-2].split(b",")[0])
+    except (OSError, LookupError, ValueError):
+        return 0.0
+
+
 def raw_samples(study, stream):
     """The stamps and values of a stream, as the study has them."""
     chunks = [one for one in study.messages() if isinstance(one, Chunk) and one.stream == stream]

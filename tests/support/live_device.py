@@ -28,6 +28,7 @@ def _arguments():
     parser.add_argument("--source", default="device")
     parser.add_argument("--speed", type=float, default=1)
     parser.add_argument("--tick", type=float, default=0.01)
+    parser.add_argument("--jitter", type=float, default=0, help="of each chunk's stamps")
     parser.add_argument("--lap", type=float, default=60, help="the signal repeats after this")
     parser.add_argument("--origin", type=float, help="the first stamp; by default, now")
     parser.add_argument("--ahead", type=float, default=0, help="so much is sent at top speed")
@@ -48,7 +49,7 @@ def _send(tracks, outlets, asked):
     sent = [0] * len(tracks)
     started_s = pylsl.local_clock() - asked.ahead / asked.speed
     origin_s = asked.origin or started_s
-    position_s = 0.0
+    position_s, chance = 0.0, np.random.default_rng(0)
     while position_s < asked.seconds:
         time.sleep(asked.tick)
         due_s = (pylsl.local_clock() - started_s) * asked.speed
@@ -58,7 +59,8 @@ def _send(tracks, outlets, asked):
             numbers = np.arange(sent[index], int(np.ceil(position_s * rate_hz)))
             if len(numbers):
                 values = np.column_stack((track.values[numbers % len(track.values), 0], numbers))
-                outlet.push_chunk(values, (origin_s + numbers / rate_hz).tolist())
+                jittered_s = origin_s + chance.normal(0, asked.jitter)
+                outlet.push_chunk(values, (jittered_s + numbers / rate_hz).tolist())
                 sent[index] += len(numbers)
 
 

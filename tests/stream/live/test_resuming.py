@@ -18,6 +18,7 @@ from support.live import (
     monitoring,
     play,
     raw_samples,
+    reached_s,
     settings_with,
     stock_pylsl,
     wait_for,
@@ -57,13 +58,6 @@ def send(senders, start_s, end_s, origin_s):
         rows = (track.stamps_s >= start_s) & (track.stamps_s < end_s)
         feeds.append((device, track.stamps_s[rows], track.values[rows]))
     play(*feeds, origin_s=origin_s)
-
-
-def reached_s(folder):
-    try:
-        return float((folder / "vitals.csv").read_text().splitlines()[-2].split(",")[0])
-    except (OSError, LookupError, ValueError):
-        return 0.0
 
 
 def assert_analysis_agrees(folder):
@@ -151,8 +145,7 @@ def test_it_goes_on_with_all_that_it_knew_and_the_time_away_is_a_gap(
 
 def test_the_clock_goes_on_by_the_wall_clock_and_another_patients_stream_is_not_taken(folder):
     set_start(folder, ago_s=300)
-    heart, _ = devices()
-    del _
+    heart = devices()[0]
     with (
         heart,
         devices("other bed")[1] as one,
