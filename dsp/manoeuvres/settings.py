@@ -14,11 +14,13 @@ class ManoeuvreSettings:
     """The section `[manoeuvres]`."""
 
     strain_s: float = 15.0
+    """How long a Valsalva's strain should last."""
     strain_mmhg: float = 40.0
     """The expiratory pressure that a Valsalva aims at."""
     breaths: int = 6
     """How many deep breaths the pacer leads, at six a minute."""
     massage_s: float = 10.0
+    """How long a carotid sinus is massaged."""
     limits: tuple[NormalLimit, ...] = ()
     """Of several for one number, the first that applies at the subject's age holds."""
 

@@ -16,6 +16,7 @@ from .picture import Curve, Dots, Picture, Shade
 _BEFORE_S, _AFTER_S, _MARGIN_S = 12.0, 20.0, 4.0
 _LEAST_SPANS = {"rr": 200.0, "sbp": 40.0, "expiratory": 50.0}
 _LONGEST_JOINED_S = 2.5
+_BEAT_DOT_SIZE = 0.35
 _ROOM_FOR_LABELS = 0.2  # of the range, above and below
 _LABELS = {
     "shortest_rr": "shortest",
@@ -58,12 +59,9 @@ def manoeuvre_pictures(
         baseline = np.full(2, result.numbers.get("baseline_sbp_mmhg", math.nan))
         curves = [
             Curve(pulses.time_s, pulses.sbp_mmhg, colours.SIGNAL["bp"], max_gap=_LONGEST_JOINED_S),
-            Curve(
-                pulses.time_s, pulses.dbp_mmhg, colours.DIASTOLIC, 0.6, max_gap=_LONGEST_JOINED_S
-            ),
             Curve(np.array([x.low, x.high]), baseline, colours.MUTED, 0.6, dashed=True),
         ]
-        panels.append(_panel(result, "Pressure, mmHg", "sbp", x, curves))
+        panels.append(_panel(result, "Systolic pressure, mmHg", "sbp", x, curves))
     if result.name == "valsalva" and expiratory and (blown := expiratory.between(x.low, x.high)):
         curve = Curve(blown.time_s, blown.value, colours.SIGNAL["resp"])
         panels.append(_panel(result, "Expiratory pressure, mmHg", "expiratory", x, [curve]))
@@ -92,7 +90,10 @@ def _panel(
         room = _ROOM_FOR_LABELS * y.span
         y = replace(y, low=y.low - room, high=y.high + room)
     shades = [Shade(result.start_s, result.end_s, colours.ACCENT)]
-    note = "" if len(curves[0].x) else "No beats were read"
+    course = curves[0]
+    if series != "expiratory":
+        dots.insert(0, Dots(course.x, course.y, course.colour, _BEAT_DOT_SIZE))
+    note = "" if len(course.x) else "No beats were read"
     return ManoeuvrePanel(title, series, Picture(x, y, curves, shades=shades, dots=dots, note=note))
 
 

@@ -27,8 +27,8 @@ def manoeuvres_section(study: RevisedStudy, summary: Summary) -> list[Block]:
     blocks = [
         heading("Manoeuvres", new_page=True),
         *introduction(
-            "Grey is the manoeuvre, and the dashed line the baseline of systolic pressure. A dot "
-            "is a beat that a number rests on; it is hollow where that number is withheld. "
+            "Grey is the manoeuvre, and the dashed line the baseline of systolic pressure. "
+            "A large dot is a beat that a number rests on; it is hollow where that is withheld. "
             + (
                 "The normal limits are this lab's own."
                 if has_limits

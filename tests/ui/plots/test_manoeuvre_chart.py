@@ -16,7 +16,7 @@ def test_every_deciding_point_is_drawn_inside_its_own_chart(name, lost):
     drawn = [
         (panel.series, dots.x[0], dots.y[0])
         for panel in manoeuvre_pictures(result, history.beats, history.pulses, history.expiratory)
-        for dots in panel.picture.dots
+        for dots in panel.picture.dots[1:]
         if panel.picture.x.low < dots.x[0] < panel.picture.x.high
         if panel.picture.y.low < dots.y[0] < panel.picture.y.high
     ]
