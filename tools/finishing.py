@@ -19,5 +19,5 @@ def finish_study(folder: Path, pdf: bool | None = None, paper: str | None = None
     if study.settings.output.pdf if pdf is None else pdf:
         from ..ui.report.report import write_report  # Matplotlib takes a while to load.
 
-        write_report(study, summary)
+        write_report(study, summary, paper)
     return summary

@@ -25,6 +25,8 @@ class Particulars:
     """The clinical fields as page 1 and summary.json give them."""
 
     lab_name: str = ""
+    test_date: str = ""
+    """As typed; empty where nobody did."""
     indication: str = ""
     drugs: tuple[DrugGiven, ...] = ()
     symptoms: tuple[Symptom, ...] = ()
@@ -57,6 +59,7 @@ def particulars_of(study: RevisedStudy, fields: ReportFields | None = None) -> P
     conclusion = fields.conclusion
     return Particulars(
         study.settings.output.lab_name if fields.lab_name is None else fields.lab_name,
+        fields.test_date,
         fields.indication,
         _by_time(drugs),
         _by_time(symptoms),

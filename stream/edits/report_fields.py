@@ -66,6 +66,8 @@ class ReportFields:
 
     lab_name: str | None = None
     """None for the name in the study's settings."""
+    test_date: str = ""
+    """As typed, where the study was made on another day than the test."""
     indication: str = ""
     drugs: tuple[DrugGiven, ...] = ()
     symptoms: tuple[Symptom, ...] = ()

@@ -2,9 +2,10 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 
-from .picture import Band, Dots, Picture, Shade
+from .ecg_paper import caliper_words, millivolt_mark, ruling
+from .picture import Band, Dots, Paper, Picture, Shade
 from .reduction import band_outlines, min_max
 from .trends import TrendChart
 
@@ -24,6 +25,8 @@ def print_picture(axes: Axes, picture: Picture, chart: TrendChart | None = None)
     the curves their labels for a legend.
     """
     axes.set(xlim=(picture.x.low, picture.x.high), ylim=(picture.y.low, picture.y.high))
+    if picture.paper:
+        _print_paper(axes, picture, picture.paper)
     for band in picture.bands:
         _print_band(axes, band)
     labels = [line.label for line in chart.lines] if chart else []
@@ -47,7 +50,35 @@ def print_picture(axes: Axes, picture: Picture, chart: TrendChart | None = None)
     if picture.note:
         axes.text(0.5, 0.5, picture.note, transform=axes.transAxes, ha="center", color="0.35")
     if chart:
-        axes.set_title(chart.heading, y=1.0)  # A stated place spares Matplotlib a slow search.
+        axes.set_title(chart.heading)
+
+
+def print_calipers(axes: Axes, from_s: float, to_s: float) -> None:
+    """Draw calipers low on a chart of time. The reading stands where their middle is in view."""
+    place, (left_s, right_s) = axes.get_xaxis_transform(), axes.get_xlim()
+    if to_s > left_s and from_s < right_s:
+        axes.plot([from_s, to_s], [0.1, 0.1], "k|-", lw=0.6, ms=8, mew=0.6, transform=place)
+        if left_s <= (middle_s := (from_s + to_s) / 2) < right_s:
+            ground = {"facecolor": "white", "linewidth": 0, "pad": 1}
+            words = caliper_words(to_s - from_s)
+            axes.text(middle_s, 0.1, words, transform=place, ha="center", va="center", bbox=ground)
+
+
+def _print_paper(axes: Axes, picture: Picture, paper: Paper) -> None:
+    x, y = picture.x, picture.y
+    width_mm = x.span * paper.speed_mm_s
+    height_mm = width_mm * axes.bbox.height / axes.bbox.width
+    along, across = ruling(x, width_mm), ruling(y, height_mm)
+    for times_s, levels, grey, width_pt in (
+        (along.fine, across.fine, "0.87", 0.2),
+        (along.bold, across.bold, "0.66", 0.35),
+    ):
+        lines = [[(at, y.low), (at, y.high)] for at in times_s]
+        lines += [[(x.low, at), (x.high, at)] for at in levels]
+        grid = LineCollection(lines, colors=grey, linewidths=width_pt, zorder=0.5)
+        axes.add_collection(grid, autolim=False)
+    if paper.unit == "mV":
+        axes.plot(*millivolt_mark(x, y, height_mm), color="black", lw=0.6)
 
 
 def _print_band(axes: Axes, band: Band) -> None:

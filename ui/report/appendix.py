@@ -7,9 +7,11 @@ from ...stream.config.settings_file import settings_to_dict
 from ...stream.edits.revised import RevisedStudy
 from ...stream.study.events import Event
 from ...stream.study.summary import Summary
+from ..format import names
 from ..format.wording import clock, one_line, sentence
 from .blocks import heading, note, paragraph, table
 from .pages import Block
+from .timeline import alert_title
 
 _MOST_ROWS = 300
 _NOT_LISTED = ("signal", "alert-end", "phase", "lead", "undo")
@@ -42,7 +44,8 @@ def settings_section(study: RevisedStudy) -> list[Block]:
     manifest = study.stored.manifest
     sections = settings_to_dict(study.settings)
     steps = [
-        f"{step.name} at {step.angle_deg:g}°"
+        step.name
+        + (f" at {step.angle_deg:g}°" if step.upright else "")
         + (f" for {clock(step.duration_s)}" if step.duration_s else "")
         for step in study.settings.protocol.steps
     ]
@@ -52,7 +55,7 @@ def settings_section(study: RevisedStudy) -> list[Block]:
             f"tiltwatch {manifest.software_version}; this report: {version('tiltwatch')}",
         ],
         ["sources", "\n".join(map(one_line, describe(manifest.sources)))],
-        ["protocol", ", ".join(steps)],
+        ["protocol", f"as planned: {', '.join(steps)}"],
         *(
             [name, ", ".join(f"{key}={_value(value)}" for key, value in section.items())]
             for name, section in sections.items()
@@ -72,6 +75,11 @@ def _listed(
 
 
 def _text(event: Event) -> str:
+    if event.kind == "limit":
+        title, unit = names.LIMITS.get(event.label, (event.label, ""))
+        return f"Alert limit changed: {title.lower()} {event.detail} {unit}"
+    if event.kind == "alert":
+        return f"{alert_title(event.label)}: {event.detail}"
     until = "" if event.end_s is None else f", until {clock(event.end_s)}"
     return one_line(event.label + (f": {event.detail}" if event.detail else "") + until)
 

@@ -1,22 +1,24 @@
 """Headings, paragraphs, tables and rows of charts."""
 
+import unicodedata
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 from matplotlib.axes import Axes
-from matplotlib.font_manager import FontProperties, findfont, get_font
-from matplotlib.ft2font import LoadFlags
 
 from ..format.wording import one_line
-from .pages import GREY, WIDTH_MM, Block, Page
+from .fonts import advance_em, is_mark, is_plain, is_right_to_left, width_em
+from .pages import GREY, MM_PER_PT, WIDTH_MM, Block, Page
 
 AXIS_MM = 12.0
 """The room for the labels of a chart's upright axis."""
 
-_MM_PER_PT = 25.4 / 72
 _LEADING = 1.35
-_MOST_CELL_LINES = 12
+_MOST_CELL_LINES = 24
+_MOST_LINE_LETTERS = 400
+_LEFT_TO_RIGHT_MARK, _RIGHT_TO_LEFT_MARK = "\u200e", "\u200f"
 _ROWS_KEPT_TOGETHER = 10
 
 
@@ -31,24 +33,30 @@ def title(text: str, aside: str) -> Block:
     return Block(10, draw, keep_with_next=True)
 
 
-def heading(text: str, size_pt: float = 10.5, new_page: bool = False) -> Block:
-    """Give a heading, which stays with what follows it."""
+def heading(text: str, size_pt: float = 10.5, new_page: bool = False, aside: str = "") -> Block:
+    """Give a heading, with a remark at the right. It stays with what follows it."""
     height_mm = 0.85 * size_pt
 
     def draw(page: Page, top_mm: float) -> None:
         page.text(0, top_mm + height_mm - 2, text, size_pt, bold=True)
+        page.text(WIDTH_MM, top_mm + height_mm - 2, aside, 7, colour=GREY, align="right")
 
     return Block(height_mm, draw, keep_with_next=True, new_page=new_page)
 
 
-def paragraph(text: str, size_pt: float = 8, colour: str = "black") -> list[Block]:
-    """Give a block for each line of a text."""
+def paragraph(
+    text: str, size_pt: float = 8, colour: str = "black", bold: bool = False
+) -> list[Block]:
+    """Give a block for each line of a text. What reads from the right stands at the right."""
 
     def draw(line: str, page: Page, top_mm: float) -> None:
-        page.text(0, top_mm + size_pt * _MM_PER_PT * 1.1, line, size_pt, colour=colour)
+        left_mm, align = (WIDTH_MM, "right") if is_right_to_left(line) else (0, "left")
+        baseline_mm = top_mm + size_pt * MM_PER_PT * 1.1
+        page.text(left_mm, baseline_mm, line, size_pt, bold=bold, colour=colour, align=align)
 
-    height_mm = size_pt * _MM_PER_PT * _LEADING
-    return [Block(height_mm, partial(draw, line)) for line in wrapped(text, WIDTH_MM, size_pt)]
+    height_mm = size_pt * MM_PER_PT * _LEADING
+    lines = wrapped(text, WIDTH_MM, size_pt, bold)
+    return [Block(height_mm, partial(draw, line)) for line in lines]
 
 
 def note(text: str) -> list[Block]:
@@ -97,12 +105,12 @@ def charts(height_mm: float, plots: Sequence[Callable[[Axes], None]], columns: i
 
 def text_width_mm(text: str, size_pt: float, bold: bool = False) -> float:
     """Measure one line of text."""
-    return sum(_advance_em(character, bold) for character in text) * size_pt * _MM_PER_PT
+    return width_em(text, bold) * size_pt * MM_PER_PT
 
 
 def shortened(text: str, width_mm: float, size_pt: float) -> str:
     """Fit a text on one line, with an ellipsis where it is cut."""
-    line = one_line(text)[:200]
+    line = _printable(one_line(text)[:_MOST_LINE_LETTERS])
     if text_width_mm(line, size_pt) <= width_mm:
         return line
     return line[: _fitting(line, width_mm - text_width_mm("…", size_pt), size_pt, False)] + "…"
@@ -112,12 +120,15 @@ def wrapped(text: str, width_mm: float, size_pt: float, bold: bool = False) -> l
     """Break a text into lines that fit, at spaces where it has them."""
     lines = []
     for part in text.split("\n"):
-        rest = "".join(c if c.isprintable() else "\ufffd" for c in one_line(part))
+        rest, own = _printable(one_line(part)), []
         while (count := _fitting(rest, width_mm, size_pt, bold)) < len(rest):
             cut = space if (space := rest.rfind(" ", 0, count + 1)) > 0 else max(count, 1)
-            lines.append(rest[:cut])
+            own.append(rest[:cut])
             rest = rest[cut:].lstrip()
-        lines.append(rest)
+        # A line reads in the direction of its paragraph, whatever word it starts with.
+        from_right = is_right_to_left(part)
+        mark = _RIGHT_TO_LEFT_MARK if from_right else _LEFT_TO_RIGHT_MARK
+        lines += [mark * (is_right_to_left(line) != from_right) + line for line in (*own, rest)]
     return lines
 
 
@@ -131,7 +142,7 @@ def _row(
     for lines in columns:
         if len(lines) > _MOST_CELL_LINES:
             lines[_MOST_CELL_LINES - 1 :] = ["…"]
-    line_mm = size_pt * _MM_PER_PT * _LEADING
+    line_mm = size_pt * MM_PER_PT * _LEADING
     height_mm = line_mm * max(map(len, columns)) + 1.3
 
     def draw(page: Page, top_mm: float) -> None:
@@ -145,19 +156,23 @@ def _row(
     return Block(height_mm, draw)
 
 
+def _printable(text: str) -> str:
+    """Signs that steer joining and direction stay, since some scripts are misspelt without them."""
+    if text.isprintable():
+        return text
+    return "".join("\ufffd" if unicodedata.category(c) in ("Cc", "Cs") else c for c in text)
+
+
 def _fitting(text: str, width_mm: float, size_pt: float, bold: bool) -> int:
     """How many characters fit."""
-    room_em = width_mm / (size_pt * _MM_PER_PT)
-    for count, character in enumerate(text):
-        if (room_em := room_em - _advance_em(character, bold)) < 0:
+    room_em, start = width_mm / (size_pt * MM_PER_PT), text[:_MOST_LINE_LETTERS]
+    if not is_plain(start):
+        counts = range(1, len(start) + 1)
+        count = bisect_left(counts, True, key=lambda n: width_em(start[:n], bold) > room_em)
+        while 1 < count < len(text) and is_mark(text[count]):
+            count -= 1
+        return count
+    for count, character in enumerate(start):
+        if (room_em := room_em - advance_em(character, bold)) < 0:
             return count
-    return len(text)
-
-
-@cache
-def _advance_em(character: str, bold: bool) -> float:
-    face = FontProperties(family="DejaVu Sans", weight="bold" if bold else "normal")
-    font = get_font(findfont(face))
-    font.set_size(100, 72)
-    glyph = font.load_glyph(font.get_char_index(ord(character)), LoadFlags.NO_HINTING)
-    return glyph.linearHoriAdvance / 65536 / 100
+    return len(start)

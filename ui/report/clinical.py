@@ -1,129 +1,112 @@
-"""The first page, for the clinician."""
+"""The first page, which the physician signs."""
 
 import math
 from collections import Counter
-from datetime import datetime
+from dataclasses import replace
 
-import numpy as np
 from matplotlib.axes import Axes
 
-from ...dsp.records import Floats
-from ...dsp.vitals.averages import Means, Trends
+from ...dsp.vitals.averages import Means
 from ...dsp.vitals.phases import TimedReading, overall_trends
-from ...stream.disclaimer import DISCLAIMER
+from ...stream.edits.particulars import Particulars
 from ...stream.edits.revised import RevisedStudy
-from ...stream.study.summary import PhaseSummary, SignalQuality, Summary
-from ..format import names
-from ..format.wording import DASH, clock, fixed, one_line, sentence
-from . import timeline
-from .blocks import AXIS_MM, heading, note, paragraph, table, title
-from .pages import HEIGHT_MM, Block, Page
+from ...stream.study.summary import Summary
+from ..format.wording import DASH, clock, fixed, sentence
+from ..plots import phase_words
+from ..plots.axes import Axis
+from ..plots.printing import print_picture
+from ..plots.trends import pressure_chart, rate_chart
+from . import close_up, signed_part, timeline
+from .blocks import AXIS_MM, heading, note, paragraph, table
+from .by_phase import pressure
+from .pages import GREY, Block, Page, height_of
 
-_TREND_HEIGHTS_MM = (70.0, 135.0)
-_MOST_PHASES_NAMED = 6
-
-
-def clinical_page(study: RevisedStudy, summary: Summary) -> list[Block]:
-    """The trends take the room that the text leaves."""
-    above = [title("Tilt test report", DISCLAIMER), *_particulars(study, summary), Block(2)]
-    below = [*_readings(study, summary), *_findings(summary), *_signal_quality(summary)]
-    room_mm = HEIGHT_MM - sum(block.height_mm for block in (*above, *below))
-    lowest_mm, highest_mm = _TREND_HEIGHTS_MM
-    return [*above, _trends(study, summary, min(max(room_mm, lowest_mm), highest_mm)), *below]
+_LEAST_TRENDS_MM, _MOST_TRENDS_MM = 47.0, 120.0
+_CLOSE_UP_SHARE = 0.4
+"""Of the room that is left over."""
+_MOST_FINDINGS_MM = 62.0
+_PHASE_NAME_SHARE = 0.16
 
 
-def _particulars(study: RevisedStudy, summary: Summary) -> list[Block]:
-    subject = summary.subject
-    who = [one_line(subject.code) or "no code given"]
-    who += [] if subject.age_years is None else [f"{subject.age_years:g} years"]
-    length = f"{clock(summary.duration_s)} of signal"
-    length += ", interrupted and not closed" if summary.interrupted else ""
-    rows = [
-        ["Subject", ", ".join(who), "Study", f"made {_date(summary.start_time)}; {length}"],
-        ["Rhythm", _rhythm(study, summary), "Protocol", f"{summary.protocol}: {_course(summary)}"],
-    ]
-    return table([], rows, [9, 31, 10, 57], size_pt=8, bold_columns=(0, 2))
+def clinical_page(
+    study: RevisedStudy, summary: Summary, particulars: Particulars, height_mm: float
+) -> list[Block]:
+    """Lay out page 1. What the particulars, findings and conclusion leave no room for follows it.
 
-
-def _date(start_time: str) -> str:
-    try:
-        return datetime.fromisoformat(start_time).strftime("%Y-%m-%d %H:%M")
-    except ValueError:
-        return start_time
-
-
-def _rhythm(study: RevisedStudy, summary: Summary) -> str:
-    if not any(event.kind == "rhythm" for event in study.events):
-        return "not determined"
-    how = "detected" if study.settings.rhythm.declared == "auto" else "declared"
-    if summary.af_share == 0:
-        return "no atrial fibrillation detected" if how == "detected" else "regular (declared)"
-    return f"atrial fibrillation, {max(round(100 * summary.af_share), 1)}% of the time ({how})"
-
-
-def _course(summary: Summary) -> str:
-    if len(summary.phases) > _MOST_PHASES_NAMED:
-        upright = sum(phase.group is not None for phase in summary.phases)
-        return f"{len(summary.phases)} phases, {upright} of them upright"
-    return ", ".join(
-        f"{_named(phase)} for {clock(phase.end_s - phase.start_s)}" for phase in summary.phases
-    )
-
-
-def _named(phase: PhaseSummary) -> str:
-    shows_angle = phase.angle_deg and "°" not in phase.name
-    return phase.name + (f" at {phase.angle_deg:g}°" if shows_angle else "")
+    The charts take the room that is left over.
+    """
+    head, (findings, later) = signed_part.head(study, summary, particulars), _findings(summary)
+    findings += signed_part.reliability(summary)
+    room_mm = height_mm - height_of([*head, *findings])
+    signed = signed_part.conclusion(particulars, room_mm)
+    room_mm -= height_of(signed)
+    collapse, readings = close_up.collapse_of(summary), _readings(study, summary)
+    needs_mm = {
+        "trends": _LEAST_TRENDS_MM,
+        "close-up": close_up.LEAST_HEIGHT_MM if collapse else 0.0,
+        "readings": height_of(readings),
+    }
+    on_page = []
+    for name, need_mm in needs_mm.items():
+        if need_mm <= room_mm:
+            on_page.append(name)
+            room_mm -= need_mm
+    close_mm, trends_mm = close_up.MOST_HEIGHT_MM, _MOST_TRENDS_MM
+    if collapse and "close-up" in on_page:
+        close_mm = min(close_mm, needs_mm["close-up"] + _CLOSE_UP_SHARE * room_mm)
+        room_mm -= close_mm - needs_mm["close-up"]
+    if "trends" in on_page:
+        trends_mm = min(trends_mm, _LEAST_TRENDS_MM + room_mm)
+    parts = {
+        "trends": [_trends(study, summary, trends_mm)],
+        "close-up": [close_up.close_up(study, summary, collapse, close_mm)] if collapse else [],
+        "readings": readings,
+    }
+    shown = [block for name in on_page for block in parts.pop(name)]
+    if "readings" in parts:
+        parts["readings"].insert(0, heading("Response"))
+    after = [*later, *(block for blocks in parts.values() for block in blocks)]
+    fits = height_of([*head, *findings, *signed]) <= height_mm
+    return [*head, *shown, *findings, *signed, Block(0, new_page=fits), *after]
 
 
 def _trends(study: RevisedStudy, summary: Summary, height_mm: float) -> Block:
     trends = overall_trends(study.history, study.settings.findings)
-    curves = [(_plot_pressure, trends.sbp_mmhg, 3), (_plot_rate, trends.heart_rate_bpm, 2)]
-    shown = [(plot, share) for plot, values, share in curves if np.isfinite(values).any()]
-    if not shown:
+    axis = Axis(0, max(summary.duration_s, 1.0), "time")
+    charts = {
+        replace(pressure_chart(), filled=False): 3,
+        rate_chart("ecg" in study.history.roles): 2,
+    }
+    pictures = {chart: chart.picture(vars(trends), axis) for chart in charts}
+    shares = {chart: share for chart, share in charts.items() if pictures[chart].y.kind != "bare"}
+    if not shares:
         return paragraph("The study has neither heartbeats nor pulses to show.")[0]
 
     def draw(page: Page, top_mm: float) -> None:
-        labels_mm = (
-            timeline.LABEL_ROWS * timeline.LABEL_ROW_MM if timeline.events_of(summary) else 1
-        )
-        strip = page.axes(AXIS_MM, top_mm, timeline.TREND_WIDTH_MM, labels_mm)
-        unit_mm = (height_mm - labels_mm - 6) / sum(share for _, share in shown)
+        rows = min(len(timeline.events_of(summary)), timeline.LABEL_ROWS)
+        labels_mm = rows * timeline.LABEL_ROW_MM + 0.5
+        strip = page.axes(AXIS_MM, top_mm + 1, timeline.TREND_WIDTH_MM, labels_mm)
+        unit_mm = (height_mm - labels_mm - 7) / sum(shares.values())
         panels: list[Axes] = []
-        top_mm += labels_mm
-        for plot, share in shown:
-            panels.append(page.axes(AXIS_MM, top_mm, timeline.TREND_WIDTH_MM, share * unit_mm - 3))
-            plot(panels[-1], trends)
-            timeline.on_timeline(panels[-1], summary, labelled=len(panels) == len(shown))
+        top_mm += labels_mm + 1
+        for chart, share in shares.items():
+            picture, y = pictures[chart], pictures[chart].y
+            if not panels:
+                picture = replace(picture, y=Axis(y.low, y.high + _PHASE_NAME_SHARE * y.span))
+            panels.append(page.axes(AXIS_MM, top_mm, timeline.TREND_WIDTH_MM, share * unit_mm - 2))
+            print_picture(panels[-1], picture)
+            panels[-1].set_ylabel(f"{chart.title},\n{chart.unit}", linespacing=1.0)
+            timeline.on_timeline(panels[-1], summary, labelled=len(panels) == len(shares))
             top_mm += share * unit_mm
         timeline.name_phases(panels[0], summary)
-        unlabelled = timeline.label_events(strip, panels, summary)
+        unlabelled = timeline.label_events(strip, panels, summary, rows)
         caption = f"Time, min:s. Averages over {study.settings.findings.average_s:g} s. "
         caption += "Shaded: upright. ▼ alert, ▽ marker"
-        panels[-1].set_xlabel(
-            caption + (f"; {unlabelled} more under Events." if unlabelled else ".")
-        )
+        caption += f"; {unlabelled} more under Events." if unlabelled else "."
+        middle_mm = AXIS_MM + timeline.TREND_WIDTH_MM / 2
+        page.text(middle_mm, top_mm + 4.6, caption, 6.5, colour=GREY, align="center")
 
     return Block(height_mm, draw)
-
-
-def _plot_pressure(axes: Axes, trends: Trends) -> None:
-    axes.plot(trends.time_s, trends.sbp_mmhg, color="black", lw=0.9)
-    axes.plot(trends.time_s, trends.dbp_mmhg, color="0.4", lw=0.6)
-    axes.set_ylabel("Systolic and diastolic, mmHg")
-    _fit(axes, np.concatenate((trends.sbp_mmhg, trends.dbp_mmhg)), least_span=80)
-
-
-def _plot_rate(axes: Axes, trends: Trends) -> None:
-    axes.plot(trends.time_s, trends.heart_rate_bpm, color="black", lw=0.9)
-    axes.set_ylabel("Heart rate, /min")
-    _fit(axes, trends.heart_rate_bpm, least_span=40)
-
-
-def _fit(axes: Axes, values: Floats, least_span: float) -> None:
-    """With room at the top for the names of the phases."""
-    low, high = float(np.nanmin(values)), float(np.nanmax(values))
-    span = max(high - low, least_span)
-    axes.set_ylim(max((low + high) / 2 - 0.55 * span, 0), (low + high) / 2 + 0.65 * span)
 
 
 def _readings(study: RevisedStudy, summary: Summary) -> list[Block]:
@@ -135,76 +118,87 @@ def _readings(study: RevisedStudy, summary: Summary) -> list[Block]:
         readings = vitals.at_1_min, vitals.at_3_min, vitals.at_5_min, vitals.at_10_min
         first = vitals.baseline.means if upright else vitals.means
         cells = [_reading(reading, has_pressure) for reading in (first, *readings)]
-        rows.append([sentence(_named(phase)), *cells])
+        rows.append([sentence(phase_words.with_angle(phase)), *cells])
     header = ["Phase", "Baseline" if upright else "Mean", "1 min", "3 min", "5 min", "10 min"]
     units = "Systolic/diastolic mmHg · beats a minute." if has_pressure else "Beats a minute."
     stretches = dict.fromkeys(
         f"{clock(p.vitals.baseline.start_s)} to {clock(p.vitals.baseline.end_s)}" for p in upright
     )
     baseline = f"Baseline: {', '.join(stretches)}." if upright else "No tilt was marked."
+    outside = " Extremes leave the manoeuvres out." if summary.manoeuvres else ""
     return [
-        heading("Response"),
-        *table(header, rows, [26, 20, 20, 20, 20, 20], size_pt=8),
-        *note(f"{units} {baseline}"),
-        Block(1.5),
-        *_extremes(summary),
+        Block(1),
+        *table(header, rows, [26, 20, 20, 20, 20, 20], size_pt=7.5)[:-1],
+        *_extremes(summary, "ecg" in study.history.roles),
+        *note(f"{units} {baseline}{outside}"),
     ]
 
 
 def _reading(reading: TimedReading | Means, has_pressure: bool) -> str:
-    rate = fixed(reading.heart_rate_bpm)
-    pressure = _pressure(reading.sbp_mmhg, reading.dbp_mmhg)
-    return f"{pressure} · {rate}" if has_pressure and (pressure, rate) != (DASH, DASH) else rate
+    rate, both = fixed(reading.heart_rate_bpm), pressure(reading.sbp_mmhg, reading.dbp_mmhg)
+    return f"{both} · {rate}" if has_pressure and (both, rate) != (DASH, DASH) else rate
 
 
-def _pressure(sbp_mmhg: float, dbp_mmhg: float) -> str:
-    return fixed(sbp_mmhg) + (f"/{fixed(dbp_mmhg)}" if math.isfinite(dbp_mmhg) else "")
-
-
-def _extremes(summary: Summary) -> list[Block]:
-    found = summary.extremes
-    lowest = _pressure(found.lowest_sbp_mmhg, found.dbp_at_lowest_mmhg)
+def _extremes(summary: Summary, has_ecg: bool) -> list[Block]:
+    found, rate = summary.extremes, "heart rate" if has_ecg else "pulse rate"
+    lowest = pressure(found.lowest_sbp_mmhg, found.dbp_at_lowest_mmhg)
+    pause = "Longest without a pulse" if phase_words.is_pulseless(found) else "Longest pause"
     cells = {
-        "Lowest pressure": (f"{lowest} mmHg", found.lowest_sbp_time_s),
-        "Longest pause": (f"{found.longest_pause_s:.1f} s", found.longest_pause_time_s),
-        "Lowest rate": (f"{found.lowest_heart_rate_bpm:.0f}/min", found.lowest_heart_rate_time_s),
-        "Highest rate": (
+        "Lowest pressure": (f"{lowest} mmHg", found.lowest_sbp_time_s, "pressure"),
+        pause: (f"{found.longest_pause_s:.1f} s", found.longest_pause_time_s, "heart_rate"),
+        f"Lowest {rate}": (
+            f"{found.lowest_heart_rate_bpm:.0f}/min",
+            found.lowest_heart_rate_time_s,
+            "heart_rate",
+        ),
+        f"Highest {rate}": (
             f"{found.highest_heart_rate_bpm:.0f}/min",
             found.highest_heart_rate_time_s,
+            "heart_rate",
         ),
     }
     row = [
-        f"{text} at {clock(at_s)}" if math.isfinite(at_s) else DASH for text, at_s in cells.values()
+        f"{text} at {clock(at_s)}{_unread(summary, signal)}" if math.isfinite(at_s) else DASH
+        for text, at_s, signal in cells.values()
     ]
-    return table(list(cells), [row], [1, 1, 1, 1], size_pt=8)
+    return table(list(cells), [row], [1, 1, 1, 1], size_pt=7.5)
 
 
-def _findings(summary: Summary) -> list[Block]:
+def _unread(summary: Summary, signal: str) -> str:
+    """Of the upright phase that was read least, since the true extreme may lie there."""
+    phases = [phase for phase in summary.phases if phase.group is not None] or summary.phases
+    shares = {p.name: getattr(p.vitals.extremes, f"{signal}_unread_percent") for p in phases}
+    said = {name: percent for name, percent in shares.items() if phase_words.unread(percent)}
+    if not said:
+        return ""
+    name = max(said, key=said.__getitem__)
+    return f"\n({name}: {phase_words.unread(said[name])})"
+
+
+def _findings(summary: Summary) -> tuple[list[Block], list[Block]]:
+    """Those for page 1, the leading one first, and any that follow it."""
     rows = [
         [finding.title, f"{sentence(finding.phase)}, {clock(finding.time_s)}", finding.detail]
         for finding in summary.findings
     ]
-    if rows:
-        found = table([], rows, [38, 16, 61], size_pt=8, bold_columns=(0,))
-    else:
-        found = paragraph(_why_no_finding(summary))
+    every = table([], rows, [31, 12, 76], size_pt=7.5, bold_columns=(0,))[:-1]
+    count = sum(height_of(every[: n + 1]) <= _MOST_FINDINGS_MM for n in range(len(every))) or 1
+    found, later = every[:count] or paragraph(_why_no_finding(summary)), every[count:]
+    more = f"{len(later)} more findings follow the signature. " if later else ""
+    remark = "A finding names a criterion that was met. It is no diagnosis."
+    alerts = paragraph(f"{more}Alerts: {_alerts(summary) or 'none'}.", 7.5)
+    first = [heading("Findings", aside=remark), *found, Block(0.6), *alerts]
+    return first, [heading("Findings, continued"), *later] if later else []
+
+
+def _alerts(summary: Summary) -> str:
     counts = Counter(alert.name for alert in summary.alerts)
     first_s = {alert.name: alert.start_s for alert in reversed(summary.alerts)}
-    alerts = [
-        f"{timeline.alert_title(name).lower()} "
-        + (
-            f"at {clock(first_s[name])}"
-            if count == 1
-            else f"{count} times from {clock(first_s[name])}"
-        )
+    return "; ".join(
+        f"{timeline.alert_title(name).lower()} {'at' if count == 1 else f'{count} times from'} "
+        f"{clock(first_s[name])}"
         for name, count in counts.items()
-    ]
-    return [
-        heading("Findings"),
-        *found,
-        *paragraph(f"Alerts: {'; '.join(alerts) or 'none'}."),
-        *note("A finding says which criterion was met, and with what numbers. It is no diagnosis."),
-    ]
+    )
 
 
 def _why_no_finding(summary: Summary) -> str:
@@ -216,32 +210,3 @@ def _why_no_finding(summary: Summary) -> str:
         return "No criterion was tested, since there is no supine baseline."
     untested = "" if has_pressure else " Those on pressure could not be tested."
     return f"No criterion was met.{untested}"
-
-
-def _signal_quality(summary: Summary) -> list[Block]:
-    rows = [
-        [
-            names.SIGNALS[role],
-            f"{math.floor(100 * quality.usable_share + 1e-9)}% usable",
-            _faults(quality),
-        ]
-        for role, quality in summary.signal_quality.items()
-    ]
-    deficits = [phase.vitals.pulse_deficit for phase in summary.phases]
-    deficit = sum(count for count in deficits if count)
-    remarks = [f"{deficit} QRS complexes brought no pulse."] if deficit else []
-    remarks += [f"Edits by the operator: {len(summary.edits) or 'none'}."]
-    return [
-        heading("Signal quality"),
-        *table([], rows, [16, 14, 85], size_pt=8, bold_columns=(0,)),
-        *note(" ".join(remarks)),
-    ]
-
-
-def _faults(quality: SignalQuality) -> str:
-    marks = sorted(quality.marks.items(), key=lambda item: -item[1])
-    parts = [
-        ", ".join(f"{count} {word}" for word, count in marks),
-        ", ".join(f"{word} ×{count}" for word, count in quality.faults.items()),
-    ]
-    return sentence("; ".join(filter(None, parts)) or "no faults")

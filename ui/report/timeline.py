@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import AutoLocator
 
 from ...dsp.records import Floats
 from ...dsp.tilt.markers import meaning
@@ -15,7 +16,7 @@ from .blocks import AXIS_MM, shortened, text_width_mm
 from .pages import GREY, WIDTH_MM
 
 TREND_WIDTH_MM = WIDTH_MM - AXIS_MM - 1
-LABEL_ROWS = 4
+LABEL_ROWS = 3
 LABEL_ROW_MM = 3.2
 
 _LABEL_PT = 6.5
@@ -25,18 +26,27 @@ _SHADES = {"tilt": "0.92", "drug": "0.85"}
 
 def on_timeline(axes: Axes, summary: Summary, labelled: bool = True) -> None:
     """Give a chart the test's time axis, with the upright phases shaded."""
+    shade_phases(axes, summary)
+    time_ticks(axes, Axis(0, max(summary.duration_s, 1.0), "time"), 12, labelled)
+    if type(axes.yaxis.get_major_locator()) is AutoLocator:
+        axes.locator_params(axis="y", nbins=6, steps=[1, 2, 5, 10])
+    axes.grid(axis="y", color="0.8", lw=0.3)
+
+
+def shade_phases(axes: Axes, summary: Summary) -> None:
+    """Shade the upright phases, and rule a line where each phase starts."""
     for phase in summary.phases:
         if phase.kind in _SHADES:
             axes.axvspan(phase.start_s, phase.end_s, color=_SHADES[phase.kind], lw=0, zorder=0)
         axes.axvline(phase.start_s, color="0.6", lw=0.4, zorder=0.5)
-    axis = Axis(0, max(summary.duration_s, 1.0), "time")
-    ticks = axis.ticks(12)
+    axes.set_axisbelow(True)
+
+
+def time_ticks(axes: Axes, axis: Axis, most: int, labelled: bool = True) -> None:
+    """Give a chart a stretch of the test as its time axis."""
+    ticks = axis.ticks(most)
     axes.set_xticks([at_s for at_s, _ in ticks], [text * labelled for _, text in ticks])
     axes.set_xlim(axis.low, axis.high)
-    if axes.get_yscale() == "linear":
-        axes.locator_params(axis="y", nbins=6, steps=[1, 2, 5, 10])
-    axes.grid(axis="y", color="0.8", lw=0.3)
-    axes.set_axisbelow(True)
 
 
 def legend_above(axes: Axes) -> None:
@@ -72,20 +82,20 @@ def events_of(summary: Summary) -> list[tuple[float, str, bool]]:
     return sorted(markers + alerts)
 
 
-def label_events(strip: Axes, trends: Sequence[Axes], summary: Summary) -> int:
+def label_events(strip: Axes, trends: Sequence[Axes], summary: Summary, rows: int) -> int:
     """Write each event's label in the first row with room. Gives the number left without one."""
     end_s = max(summary.duration_s, 1.0)
-    strip.set(xlim=(0, TREND_WIDTH_MM), ylim=(0, LABEL_ROWS))
+    strip.set(xlim=(0, TREND_WIDTH_MM), ylim=(0, max(rows, 1)))
     strip.set_axis_off()
     events = events_of(summary)
-    taken: list[list[tuple[float, float]]] = [[] for _ in range(LABEL_ROWS)]
+    taken: list[list[tuple[float, float]]] = [[] for _ in range(rows)]
     for time_s, label, is_alert in sorted(events, key=lambda event: not event[2]):
         text, at_mm = shortened(label, 30, _LABEL_PT), TREND_WIDTH_MM * time_s / end_s
         width_mm = text_width_mm(text, _LABEL_PT, is_alert) + 2.5
         sides = (at_mm - 1, at_mm + width_mm), (at_mm - width_mm, at_mm + 1)
         places = (
             (row, side)
-            for row in range(LABEL_ROWS)
+            for row in range(rows)
             for side in sides
             if side[0] > -AXIS_MM and side[1] < TREND_WIDTH_MM + 2
             if all(side[1] < left or side[0] > right for left, right in taken[row])

@@ -38,7 +38,11 @@ def test_the_first_page_has_what_the_clinician_needs_with_the_summarys_numbers(f
         "{sbp_mmhg:.0f}/{dbp_mmhg:.0f} · {heart_rate_bpm:.0f}".format(**third_minute),
         "{lowest_sbp_mmhg:.0f}/{dbp_at_lowest_mmhg:.0f} mmHg".format(**summary["extremes"]),
         "{longest_pause_s:.1f} s at".format(**summary["extremes"]),
+        "Reflex fall",
         "VASIS",
+        "beat by beat",
+        "Waveforms in the bracket",
+        "Name Date Signature",
         "Baseline: 3:00 to 5:30",
         "Signal quality",
     ):
@@ -56,9 +60,19 @@ def test_the_next_pages_have_every_analysis_and_each_page_the_disclaimer(faint):
         "Waveforms at each alert",
         "Excluded 50.0 to 55.0 s",
         "window_s=180",
+        "RMSSD, ms",
+        "without the transition and the collapse",
+        "Estimated stroke volume, % of baseline",
+        "25 mm/s, 10 mm/mV",
     ):
         assert text in " ".join(pages[1:])
-    assert all("not a medical device" in page for page in pages)
+    assert all("not a medical device" in page and "Simulated" in page for page in pages)
+
+
+def test_an_assumed_angle_is_not_printed_and_calipers_read_the_pause(faint):
+    _, pages, summary = faint
+    assert "75°" not in pages[0]
+    assert f"{summary['extremes']['longest_pause_s']:.2f} s ECG from" in " ".join(pages)
 
 
 def test_the_report_is_vector_and_has_no_colour(faint):
@@ -74,9 +88,9 @@ def test_the_report_is_vector_and_has_no_colour(faint):
     ("keep", "markers", "expected"),
     [
         (["ECG"], [], "No tilt was marked"),
-        (["Pressure"], [(50.0, "tilt-up")], "Tilt at 75°"),
+        (["Pressure"], [(50.0, "tilt 70")], "Tilt at 70°"),
         (["Respiration"], [], "neither heartbeats nor pulses"),
-        (["ECG", "Pressure"], SIX_TILTS, "Tilt 6 at 75°"),
+        (["ECG", "Pressure"], SIX_TILTS, "Tilt 6"),
     ],
 )
 def test_missing_signals_one_phase_and_several_tilts_fit_the_first_page(
