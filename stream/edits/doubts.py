@@ -1,13 +1,15 @@
 """The beats and pulses that an operator should look at."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ...dsp.history import History
-from ...dsp.records import Flags, Floats
+from ...dsp.records import Flags, Floats, Span
 from ...dsp.series.screening import PAUSE_S, touched
 from ..engine.history_builder import EXCLUDED
 from .marks import BeatMark, BeatMarks, is_labelled, marks_of
@@ -18,6 +20,10 @@ ODD_RATIO = 1.3
 ODD_RATIO_IN_AF = 2.0
 
 _NEIGHBOURS = 5
+_STRETCH_GAP_S = 5.0
+_LEAST_IN_STRETCH = 8
+"""So many doubts, each within `_STRETCH_GAP_S` of the one before, are one doubtful stretch."""
+_STRETCH_MARGIN_S = 0.1
 _SETTLED = (EXCLUDED, "calibration", "flush")
 _CUT_SHORT_S = 0.2
 """A calibration that starts this soon after a pulse has spoilt it."""
@@ -49,6 +55,20 @@ def find_doubts(study: RevisedStudy) -> list[Doubt]:
         for index in np.flatnonzero((reasons != "") & ~_settled(marks, study))
     ]
     return sorted(doubts, key=lambda doubt: doubt.mark.time_s)
+
+
+def stops_of(doubts: Sequence[Doubt]) -> list[BeatMark | Span]:
+    """List the places to stop at, by time: single marks, and each long run of them as a stretch."""
+    times_s = np.array([doubt.mark.time_s for doubt in doubts])
+    edges = [0, *(np.flatnonzero(np.diff(times_s) > _STRETCH_GAP_S) + 1), len(doubts)]
+    stops: list[BeatMark | Span] = []
+    for first, stop in pairwise(edges):
+        if stop - first < _LEAST_IN_STRETCH:
+            stops += [doubt.mark for doubt in doubts[first:stop]]
+        else:
+            start_s, end_s = float(times_s[first]), float(times_s[stop - 1])
+            stops.append(Span(max(start_s - _STRETCH_MARGIN_S, 0.0), end_s + _STRETCH_MARGIN_S))
+    return stops
 
 
 def _reasons(marks: BeatMarks, history: History) -> NDArray[np.object_]:

@@ -47,6 +47,13 @@ class Operator:
         QTest.mouseClick(self.window.bars.buttons[name], LEFT)
         self.settle()
 
+    def open_tab(self, name):
+        side = self.window.side
+        place = side.bar.tabRect(list(side.pages).index(name)).center()
+        QTest.mouseClick(side.bar, LEFT, PLAIN, place)
+        self.settle()
+        return side.pages[name]
+
     def look_at(self, time_s, span_s=10.0):
         self.window.perform(lambda: self.review.view.centre(time_s, span_s))
         self.settle()

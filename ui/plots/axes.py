@@ -10,6 +10,7 @@ import numpy as np
 from ...dsp.records import Floats
 from ..format.wording import clock
 
+_WRITTEN_OUT_UNDER = 10_000
 _TIME_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400)
 
 
@@ -62,7 +63,7 @@ class Axis:
         if self.kind == "log":
             value = 10 ** math.floor(value) * (3 if value % 1 else 1)
         for size, suffix in ((1e6, "M"), (1e3, "k")):
-            if abs(value) >= size:
+            if abs(value) >= size and (self.kind == "log" or abs(value) >= _WRITTEN_OUT_UNDER):
                 return f"{value / size:g}{suffix}".replace("-", "−")
         return f"{value:g}".replace("-", "−")
 

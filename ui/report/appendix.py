@@ -5,13 +5,11 @@ from importlib.metadata import version
 from ...stream.channels.mapping import describe
 from ...stream.config.settings_file import settings_to_dict
 from ...stream.edits.revised import RevisedStudy
-from ...stream.study.events import Event
 from ...stream.study.summary import Summary
-from ..format import names
 from ..format.wording import clock, one_line, sentence
+from ..plots.event_words import event_text
 from .blocks import heading, note, paragraph, table
 from .pages import Block
-from .timeline import alert_title
 
 _MOST_ROWS = 300
 _NOT_LISTED = ("signal", "alert-end", "phase", "lead", "undo")
@@ -21,7 +19,7 @@ _SIGNAL_SECTIONS = ("ecg", "bp", "resp", "msna")
 def events_section(study: RevisedStudy) -> list[Block]:
     """List the markers, alerts and notices."""
     events = [event for event in study.events if event.kind not in _NOT_LISTED]
-    rows = [[clock(event.time_s), sentence(event.kind), _text(event)] for event in events]
+    rows = [[clock(event.time_s), sentence(event.kind), event_text(event)] for event in events]
     if not rows:
         return []
     return [heading("Events"), *_listed(["Time", "Kind", "What"], rows, [8, 10, 82], "events.csv")]
@@ -72,16 +70,6 @@ def _listed(
     return table(header, rows[:_MOST_ROWS], shares) + (
         note(f"{more} more are in {file}.") if more > 0 else []
     )
-
-
-def _text(event: Event) -> str:
-    if event.kind == "limit":
-        title, unit = names.LIMITS.get(event.label, (event.label, ""))
-        return f"Alert limit changed: {title.lower()} {event.detail} {unit}"
-    if event.kind == "alert":
-        return f"{alert_title(event.label)}: {event.detail}"
-    until = "" if event.end_s is None else f", until {clock(event.end_s)}"
-    return one_line(event.label + (f": {event.detail}" if event.detail else "") + until)
 
 
 def _value(value: object) -> str:

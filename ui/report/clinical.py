@@ -14,6 +14,7 @@ from ...stream.study.summary import Summary
 from ..format.wording import DASH, clock, fixed, sentence
 from ..plots import phase_words
 from ..plots.axes import Axis
+from ..plots.event_words import alert_title
 from ..plots.printing import print_picture
 from ..plots.trends import pressure_chart, rate_chart
 from . import close_up, signed_part, timeline
@@ -195,7 +196,7 @@ def _alerts(summary: Summary) -> str:
     counts = Counter(alert.name for alert in summary.alerts)
     first_s = {alert.name: alert.start_s for alert in reversed(summary.alerts)}
     return "; ".join(
-        f"{timeline.alert_title(name).lower()} {'at' if count == 1 else f'{count} times from'} "
+        f"{alert_title(name).lower()} {'at' if count == 1 else f'{count} times from'} "
         f"{clock(first_s[name])}"
         for name, count in counts.items()
     )

@@ -115,7 +115,7 @@ def advance_em(letter: str, bold: bool) -> float:
 @cache
 def _font(families: tuple[str, ...], size_pt: float, bold: bool) -> FontProperties:
     weight = "bold" if bold else "normal"
-    return FontProperties(list(families), "normal", "normal", weight, "normal", size_pt)
+    return FontProperties(family=list(families), style="normal", weight=weight, size=size_pt)
 
 
 @cache

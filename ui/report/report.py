@@ -11,6 +11,7 @@ from ..format.wording import one_line
 from . import appendix, by_phase, research
 from .clinical import clinical_page
 from .manoeuvres import manoeuvres_section
+from .model import coupling_section
 from .pages import printed_height_mm, write_pdf
 from .spectra import spectra_section
 from .strips import strips_section
@@ -30,7 +31,7 @@ def write_report(study: RevisedStudy, summary: Summary, paper: str | None = None
         *research.course_section(study, summary),
         *research.entropy_section(study, summary),
         *research.ramps_section(study, summary),
-        *research.coupling_section(summary),
+        *coupling_section(summary),
         *research.baroreflex_section(summary),
         *strips_section(study, summary, fields.ecg_mm_s),
         *appendix.events_section(study),

@@ -16,11 +16,12 @@ from ..format import colours
 from ..format.wording import clock
 from ..plots.axes import Axis, fitted_axis
 from ..plots.ecg_paper import paper_scale, scale_words
+from ..plots.event_words import alert_title
 from ..plots.picture import Curve, Dots, Paper, Picture
 from ..plots.printing import print_calipers, print_picture
 from .blocks import AXIS_MM, heading, introduction, note
 from .pages import GREY, Block, Page
-from .timeline import TREND_WIDTH_MM, alert_title, time_ticks
+from .timeline import TREND_WIDTH_MM, time_ticks
 
 _BEFORE_S, _AFTER_S = 8.0, 12.0
 _SHARED_S = 8.0

@@ -9,9 +9,9 @@ from matplotlib.ticker import AutoLocator
 from ...dsp.records import Floats
 from ...dsp.tilt.markers import meaning
 from ...stream.study.summary import Summary
-from ..format import names
 from ..format.wording import sentence
 from ..plots.axes import Axis
+from ..plots.event_words import alert_title
 from .blocks import AXIS_MM, shortened, text_width_mm
 from .pages import GREY, WIDTH_MM
 
@@ -63,11 +63,6 @@ def name_phases(axes: Axes, summary: Summary) -> None:
             name, middle_s = shortened(phase.name, room_mm, 7), (phase.start_s + phase.end_s) / 2
             place = axes.get_xaxis_transform()
             axes.text(middle_s, 0.985, sentence(name), transform=place, ha="center", va="top")
-
-
-def alert_title(name: str) -> str:
-    """Name an alert for a reader."""
-    return next((title for known, title in names.ALERTS.items() if known == name), name)
 
 
 def events_of(summary: Summary) -> list[tuple[float, str, bool]]:

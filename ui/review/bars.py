@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from functools import partial
 
-from PySide6.QtWidgets import QLayout
+from PySide6.QtWidgets import QLayout, QWidget
 
 from ...stream.disclaimer import DISCLAIMER
 from ..format import colours, names
@@ -21,6 +21,7 @@ _TOOLS = (
     ("template",),
     ("exclude", "let-in"),
     ("marker", "rename"),
+    ("paper", "calipers"),
 )
 _HINTED = {name for group in _TOOLS for name in group}
 _SMALL_EM = 2.2
@@ -43,17 +44,19 @@ class Bars:
         """Lay out the study's name, the state of its edits, and the buttons for all of it."""
         review = self._review
         return row(
+            *origin_badge(review),
             ShortenedText(words.title(review), "heading"),
             (ShortenedText(words.subtitle(review), "muted"), 1),
             self.saving,
-            *(self._button(name) for name in ("undo", "redo", "report", "help")),
+            *(self._button(name) for name in ("undo", "redo", "form", "report", "help")),
             gap_px=10,
         )
 
     def navigation(self) -> QLayout:
         """Lay out the row between the overview and the waveforms."""
         has_leads = len(self._review.levels.get("ecg", ())) > 1
-        viewing = ["lead"] * has_leads + ["wider", "closer", "whole"]
+        viewing = ["trends"] * bool(self._review.results.declared) + ["lead"] * has_leads
+        viewing += ["wider", "closer", "whole"]
         return row(
             self._button("previous"),
             self._button("next"),
@@ -71,6 +74,10 @@ class Bars:
         )
         return row(*groups, gap_px=14)
 
+    def attempt_buttons(self) -> list[QWidget]:
+        """Make the buttons of an open manoeuvre."""
+        return [self._button(name) for name in ("attempt", "manoeuvre", "dismiss")]
+
     def footer(self) -> QLayout:
         """Lay out the last message and the disclaimer."""
         return row((self.message, 1), Text(DISCLAIMER, "small"))
@@ -81,6 +88,9 @@ class Bars:
         for name, button in self.buttons.items():
             button.setEnabled(name in possible)
         self.series.setText(names.SERIES[review.series])
+        self.buttons["calipers"].set_look("primary" if review.is_measuring else "plain")
+        is_rejected = review.attempt is not None and review.attempt.rejected
+        self.buttons["attempt"].setText(f"{'Accept' if is_rejected else 'Reject'} attempt")
         self.saving.setText(words.saving(review))
         self.doubts.setText(words.doubts(review))
         self.selection.setText(words.selection(review))
@@ -102,3 +112,14 @@ class Bars:
         button.setToolTip(f"{command.help}. {command.hint}" if name in _HINTED else command.help)
         self.buttons[name] = button
         return button
+
+
+def origin_badge(review: Review) -> list[QWidget]:
+    """Make a badge where the signals are simulated or replayed."""
+    if not (origin := names.ORIGINS.get(review.study.stored.manifest.sources.origin)):
+        return []
+    badge = Text(origin[0], "strong")
+    badge.setToolTip(origin[1])
+    colouring = f"background: {colours.NO_PATIENT}; color: {colours.BACKGROUND};"
+    badge.setStyleSheet(f"QLabel {{ {colouring} padding: 0 8px; border-radius: 4px; }}")
+    return [badge]

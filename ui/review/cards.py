@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit
 
 from ...dsp.records import Marker
 from ...stream.limits import MAX_MARKER_CHARACTERS
+from ..format.wording import parse_clock, sentence
 from ..widgets.buttons import KeyButton
 from ..widgets.card import Card
 from ..widgets.layouts import row
@@ -20,7 +21,7 @@ _POINTER = (
     "The wheel zooms, and a drag scrolls. Drag with Shift or the right button to select a stretch. "
     "Drag a mark by its dot, or a marker by its pin, to move it. A double click adds a mark.\n"
     "Marks: • good, E ectopic, w weak, × artefact, ? doubtful. A yellow result calls for caution: "
-    "point at it for the reason."
+    "point at it for the reason. ↑ and ↓ mark a change from rest that the 95% intervals support."
 )
 
 
@@ -36,7 +37,7 @@ def keys(dismiss: Callable[[], None]) -> Card:
             grid.addWidget(Text(command.cap, "strong"), line, 2 * index)
             grid.addWidget(Text(command.help, "muted"), line, 2 * index + 1)
     close = KeyButton("Close", "Esc", dismiss)
-    return Card(72, dismiss).fill(grid, row((Text(_POINTER, "small", wrap=True), 1), close))
+    return Card(76, dismiss).fill(grid, row((Text(_POINTER, "small", wrap=True), 1), close))
 
 
 def marker_form(
@@ -45,25 +46,39 @@ def marker_form(
     write: Callable[[Marker | None, Marker], None],
     dismiss: Callable[[], None],
 ) -> Card:
-    """Ask for the label of a new marker at the focus, or for another label."""
+    """Ask for the label and time of a marker, which is at the focus if it is new."""
     time_s = old.time_s if old else round(review.focus_s, 3)
-    field, effect = QLineEdit(maxLength=MAX_MARKER_CHARACTERS), Text(look="muted")
+    field, effect = QLineEdit(maxLength=MAX_MARKER_CHARACTERS), Text(look="muted", wrap=True)
+    shown_time = words.fine_clock(time_s, 1)
+    when = QLineEdit(shown_time)
+
+    def written(label: str) -> Marker:
+        """An untouched time keeps all its digits."""
+        return Marker(time_s if when.text() == shown_time else parse_clock(when.text()), label)
 
     def accept(label: str = "") -> None:
         if label := label or field.text().strip():
-            write(old, Marker(time_s, label))
+            try:
+                write(old, written(label))
+            except ValueError as error:
+                effect.setText(sentence(f"{error}."))
 
-    def foretell(label: str) -> None:
-        effect.setText(words.marker_effect(review, old, Marker(time_s, label)) if label else "")
+    def foretell() -> None:
+        try:
+            marker = written(field.text())
+        except ValueError:
+            effect.setText("")
+        else:
+            effect.setText(words.marker_effect(review, old, marker) if marker.label else "")
 
     field.textChanged.connect(foretell)
+    when.textChanged.connect(foretell)
     field.setPlaceholderText("A note, or a word such as those below")
     field.setText(old.label if old else "")
     field.selectAll()
-    heading = f"{'Rename the' if old else 'New'} marker at {words.fine_clock(time_s, 1)}"
     card = Card(46, accept).fill(
-        Text(heading, "heading"),
-        field,
+        Text("Change the marker" if old else "New marker", "heading"),
+        row((field, 5), Text("at", "muted"), (when, 1)),
         row(*(KeyButton(word, "", partial(accept, word), height_em=2.2) for word in _USUAL_LABELS)),
         row(
             (effect, 1),

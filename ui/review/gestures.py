@@ -1,4 +1,4 @@
-"""What the pointer does: select, drag, scroll and zoom."""
+"""What the pointer does: select, drag, measure, scroll and zoom."""
 
 from collections.abc import Callable
 from functools import partial
@@ -20,7 +20,7 @@ Perform = Callable[[Action], None]
 """Runs an action, and shows what it did or why it was refused."""
 
 REACH_EM = 0.7
-_CLICK_PX = 4
+CLICK_PX = 4
 _NOTCH = 120
 _ZOOM_PER_NOTCH = 1.3
 _SCROLL_PER_NOTCH = 0.1
@@ -54,6 +54,10 @@ class TimeSurface(QWidget):
         """How near the pointer must be to take a thing."""
         return REACH_EM * em(self) * self.axis.span / max(self.width(), 1)
 
+    @property
+    def _is_measuring(self) -> bool:
+        return self.review.is_measuring and self.role is not None and not self.is_overview
+
     def time_at(self, x_px: float) -> float:
         """Give the time under a pixel."""
         return self.axis.low + x_px / max(self.width(), 1) * self.axis.span
@@ -81,7 +85,8 @@ class TimeSurface(QWidget):
         self._pressed, self._drag = event.position(), None
         is_shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
         self._is_stretching = is_shifted or event.button() == Qt.MouseButton.RightButton
-        self._held = None if self._is_stretching else self.thing_at(event.position())
+        is_busy = self._is_stretching or self._is_measuring
+        self._held = None if is_busy else self.thing_at(event.position())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         """Drag, or show what could be dragged."""
@@ -89,7 +94,7 @@ class TimeSurface(QWidget):
             is_over = self.thing_at(event.position()) is not None
             self.setCursor(Qt.CursorShape.SizeHorCursor if is_over else Qt.CursorShape.ArrowCursor)
             return
-        if self._drag is None and abs(event.position().x() - self._pressed.x()) > _CLICK_PX:
+        if self._drag is None and abs(event.position().x() - self._pressed.x()) > CLICK_PX:
             self._drag = self._drag_from(self._pressed.x())
         if self._drag:
             self._perform(partial(self._drag, event.position().x()))
@@ -147,10 +152,29 @@ class TimeSurface(QWidget):
 
         if self._is_stretching:
             return lambda x_px: browsing.select_stretch(review, from_s, self.time_at(x_px))
+        if self._is_measuring:
+            return partial(self._measure, self._standing_leg_s(from_px))
         if self._held:
             review.selection = self._held
             return carry
         return (lambda x_px: review.view.centre(self.time_at(x_px))) if self.is_overview else scroll
+
+    def _standing_leg_s(self, from_px: float) -> float:
+        """A drag from one leg of the calipers leaves the other where it is."""
+        legs_s = self.review.calipers_s or ()
+        for taken_s, other_s in zip(legs_s, reversed(legs_s), strict=True):
+            if abs(taken_s - self.time_at(from_px)) <= self.reach_s:
+                return other_s
+        return self._snapped_s(from_px)
+
+    def _measure(self, from_s: float, x_px: float) -> None:
+        self.review.calipers_s = from_s, self._snapped_s(min(max(x_px, 0), self.width()))
+
+    def _snapped_s(self, x_px: float) -> float:
+        time_s, within_s = self.time_at(x_px), self.time_at(CLICK_PX) - self.time_at(0)
+        marks = self.review.found.marks
+        mark = marks[self.role].near(time_s, within_s) if self.role in ("ecg", "bp") else None
+        return mark.time_s if mark else time_s
 
     def _paint_selection(self, painter: QPainter) -> None:
         review, selection = self.review, self.review.selection

@@ -11,12 +11,12 @@ from ...dsp.records import Marker
 from ..format import colours
 from ..format.wording import one_line, sentence
 from ..plots.axes import round_step
+from ..plots.event_words import alert_title
 from ..widgets.painting import CENTRE, Canvas
 from ..widgets.theme import em, translucent
 from .gestures import Perform, TimeSurface
 from .model.browsing import marker_near
 from .model.review import Review
-from .model.side import alert_name
 from .model.words import fine_clock
 
 _ROW_EM = 1.3
@@ -72,7 +72,7 @@ class EventLane(_Rows):
 
     def _alerts(self) -> list[tuple[float, str, str]]:
         return [
-            (event.time_s, alert_name(event.label), colours.ALERT_TEXT["high"])
+            (event.time_s, alert_title(event.label), colours.ALERT_TEXT["high"])
             for event in self.review.study.stored.events
             if event.kind == "alert"
         ]

@@ -1,6 +1,6 @@
 """The side of the window: results by phase over the template, events, findings and edits."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
@@ -21,11 +21,11 @@ from ..widgets.layouts import column, row
 from ..widgets.text import Text
 from ..widgets.theme import em
 from .gestures import Perform
-from .model import browsing, side
+from .model import attempts, browsing, phases, side
 from .model.review import Review
 from .table import ResultsTable
 
-_WIDTH_EM = 27
+_WIDTH_EM = 29
 _STYLE = f"""
 QListWidget {{ background: {colours.PANEL}; border: none; }}
 QListWidget::item {{ padding: 2px; }}
@@ -45,17 +45,20 @@ class Side(QWidget):
             "Findings": Listing(review, perform, side.findings, "No findings"),
             "Edits": Listing(review, perform, side.edits, "No edits"),
         }
+        if review.found.attempts:
+            self.pages["Manoeuvres"] = Listing(review, perform, side.manoeuvres, "No manoeuvres")
         if review.templates:
             self.pages = {"Template": TemplatePage(review), **self.pages}
-        self.bar = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
-        self.bar.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.bar, self.table_bar = _tabs(self.pages), _tabs(phases.PAGES)
         self._stack = QStackedWidget()
         self._stack.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        for name, page in self.pages.items():
-            self.bar.addTab(name)
+        for page in self.pages.values():
             self._stack.addWidget(page)
+        if review.found.findings:
+            self.bar.setCurrentIndex(list(self.pages).index("Findings"))
         self.bar.currentChanged.connect(self.refresh)
-        heading = row(Text("By phase", "strong"), self.state, None, series)
+        self.table_bar.currentChanged.connect(self.refresh)
+        heading = row(self.table_bar, self.state, None, series)
         self.setLayout(column(heading, self.table, self.bar, (self._stack, 1), gap_px=2))
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
         self.setStyleSheet(_STYLE)
@@ -68,6 +71,10 @@ class Side(QWidget):
         """Never be narrower."""
         return self.sizeHint()
 
+    def next_table(self) -> None:
+        """Show the other results by phase."""
+        self.table_bar.setCurrentIndex((self.table_bar.currentIndex() + 1) % len(phases.PAGES))
+
     def next_tab(self) -> None:
         """Show the next page."""
         self.bar.setCurrentIndex((self.bar.currentIndex() + 1) % self.bar.count())
@@ -77,7 +84,7 @@ class Side(QWidget):
         results = self._review.results
         is_current = results.has_indices and results.has_summary
         self.state.setText("" if is_current else "out of date" if results.problem else "updating…")
-        self.table.refresh()
+        self.table.refresh(phases.PAGES[self.table_bar.currentIndex()])
         page = self.pages[self.bar.tabText(self.bar.currentIndex())]
         self._stack.setCurrentWidget(page)
         page.refresh()
@@ -138,4 +145,15 @@ class Listing(QListWidget):
     def _jump(self, line: int) -> None:
         if self._entries:
             entry = self._entries[line]
-            browsing.go_to(self._review, entry.time_s, entry.marker)
+            if entry.attempt:
+                attempts.open_attempt(self._review, entry.attempt)
+            else:
+                browsing.go_to(self._review, entry.time_s, entry.marker)
+
+
+def _tabs(titles: Iterable[str]) -> QTabBar:
+    bar = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
+    bar.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    for title in titles:
+        bar.addTab(title)
+    return bar

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QSize
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ...dsp.records import Role
@@ -12,14 +13,15 @@ from ..widgets.layouts import column, row
 from .gestures import Perform
 from .lane import EventLane, TimeRuler
 from .model import sheets
+from .model.browsing import TRENDS_A_PAGE
 from .model.review import Review
 from .model.sheets import Sheet
 from .strip import Strip, margin_px
 
-_SHARES: dict[Role, int] = {"ecg": 5, "bp": 5, "resp": 2, "msna": 3}
+_SHARES: dict[Role, int] = {"ecg": 7, "bp": 5, "resp": 2, "msna": 3}
 
-_Source = tuple[Role | None, int, Callable[[], Sheet]]
-"""The signal of a strip, its share of the height, and what it shows."""
+_Source = tuple[Role | None, int, Callable[[], Sheet | None]]
+"""The signal of a strip, its share of the height, and what it shows, if anything."""
 
 
 class Stack(QWidget):
@@ -51,13 +53,22 @@ class Stack(QWidget):
         review = self._review
         if self._is_overview:
             shown: object = review.study, review.series, review.results.study
+            shown = shown, review.trend_page, review.results.has_summary
         else:
             shown = review.study, review.view.axis, review.chosen_lead
+            shown = shown, review.paper_mm_s, self.size()
         if shown != self._drawn:
             self._drawn = shown
             for strip, (_, _, sheet) in zip(self.strips, self._sources, strict=True):
-                strip.draw(sheet())
+                content = sheet()
+                strip.setVisible(content is not None)
+                if content:
+                    strip.draw(sheets.on_paper(content, review.paper_mm_s, strip.aspect))
         self.update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Keep the squares of the ECG's paper square."""
+        self.refresh()
 
 
 class _Margin(QWidget):
@@ -76,8 +87,14 @@ def _overview(review: Review) -> Sequence[_Source]:
     ]
     if "bp" in marks:
         sources.append(("bp", 4, partial(sheets.pressures, review, whole)))
-    charts = (power_chart, ratio_chart, entropy_chart)
-    return [*sources, *((None, 3, partial(sheets.index_trend, review, each)) for each in charts)]
+    return [*sources, *((None, 3, partial(_trend, review, row)) for row in range(TRENDS_A_PAGE))]
+
+
+def _trend(review: Review, row: int) -> Sheet | None:
+    if review.trend_page == 0:
+        return sheets.index_trend(review, (power_chart, ratio_chart, entropy_chart)[row])
+    declared = list(review.results.declared)[(review.trend_page - 1) * TRENDS_A_PAGE :]
+    return sheets.declared_trend(review, declared[row]) if row < len(declared) else None
 
 
 def _waveforms(review: Review) -> Sequence[_Source]:

@@ -11,6 +11,7 @@ from ...dsp.records import Floats, Role
 from ...stream.edits.marks import BeatMark
 from ..format import colours
 from ..plots.chart import AXIS_WIDTH_EM, Chart
+from ..plots.ecg_painting import paint_calipers
 from ..plots.picture import Picture
 from ..widgets.layouts import row
 from ..widgets.painting import CENTRE, Canvas, Painted
@@ -20,9 +21,10 @@ from .model.review import Review
 from .model.sheets import MarkDots, Sheet
 from .model.viewport import BEAT_BY_BEAT_S
 
-LEGEND_EM = 8.6
+LEGEND_EM = 9.6
 
-_LINE_EM = 1.2
+_LINE_EM, _TIGHT_LINE_EM = 1.2, 0.88
+_INDENT_EM = 0.3
 _ROOM_EM = 0.9
 _DOT_EM = 0.23
 _SMALL_DOT_EM = 0.14
@@ -44,6 +46,11 @@ class Strip(QWidget):
     def sheet(self) -> Sheet:
         """What it shows."""
         return self.surface.sheet
+
+    @property
+    def aspect(self) -> float:
+        """The height of its chart over the width."""
+        return self.height() / max(self.width() - margin_px(self), 1)
 
     def draw(self, sheet: Sheet) -> None:
         """Show another sheet."""
@@ -89,6 +96,9 @@ class _MarkSurface(TimeSurface):
             radius = 0.5 * em(self)
             painter.drawEllipse(QPointF(self.x_of(mark.time_s), y_px), radius, radius)
 
+        if self.review.calipers_s and self.sheet.is_lettered and not self.is_overview:
+            paint_calipers(painter, QRectF(self.rect()), self.axis, *self.review.calipers_s)
+
     def _paint_dots(self, painter: QPainter, dots: MarkDots) -> None:
         is_close = not self.is_overview and self._has_room()
         radius = (_DOT_EM if is_close else _SMALL_DOT_EM) * em(self)
@@ -127,9 +137,15 @@ class _Legend(Painted):
 
     def paint(self, canvas: Canvas) -> None:
         sheet = self._surface.sheet
-        line = QRectF(0.3, 0.1, LEGEND_EM - 0.3, _LINE_EM)
-        canvas.write(line, sheet.title, sheet.colour, 0.95, bold=True)
-        line.translate(0, _LINE_EM)
+        titles, size, line_em = [sheet.title], 0.95, _LINE_EM
+        if canvas.width(sheet.title, size, bold=True) > LEGEND_EM - _INDENT_EM:
+            titles, size, line_em = sheet.title.split(" ", 1), 0.8, _TIGHT_LINE_EM
+        line = QRectF(_INDENT_EM, 0.05, LEGEND_EM - _INDENT_EM, line_em)
+        for title in titles:
+            canvas.write(line, title, sheet.colour, size, bold=True)
+            line.translate(0, line_em)
         for text, colour in sheet.keys:
-            if line.width() > 1 and line.bottom() <= canvas.area.height() + 0.2:
-                line.setLeft(line.left() + canvas.write(line, text, colour, 0.85) + 0.45)
+            if line.left() > _INDENT_EM and canvas.width(text, 0.85) > line.width():
+                line = QRectF(_INDENT_EM, line.bottom(), LEGEND_EM - _INDENT_EM, line_em)
+            if line.bottom() <= canvas.area.height() + 0.3:
+                line.setLeft(line.left() + canvas.write(line, text, colour, min(size, 0.85)) + 0.45)

@@ -1,23 +1,27 @@
 """The results of the phase in view and of its neighbours."""
 
+import html
 import math
+from bisect import bisect
 from functools import partial
+from itertools import accumulate, pairwise
 
 from PySide6.QtCore import QPointF, QRectF, QSize
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QFontMetricsF, QMouseEvent
 from PySide6.QtWidgets import QSizePolicy
 
 from ..format import colours
 from ..format.wording import sentence
 from ..widgets.painting import RIGHT, Canvas, Painted
-from ..widgets.theme import em
+from ..widgets.theme import em, sized_font
 from .gestures import Perform
 from .model import browsing
 from .model.phases import PhaseTable, phase_table
 from .model.review import Review
 
-_ROW_EM = 1.5
-_HEADINGS_EM = 8.8
+_ROW_EM, _TWO_LINES_EM = 1.45, 2.4
+_HEADINGS_EM = 11.0
+_HEADING_SIZE = 0.9
 
 
 class ResultsTable(Painted):
@@ -32,11 +36,11 @@ class ResultsTable(Painted):
 
     def sizeHint(self) -> QSize:
         """Ask for room for every row."""
-        return QSize(0, math.ceil((len(self.content.headings) + 1.2) * _ROW_EM * em(self)))
+        return QSize(0, math.ceil((self._edges()[-1] + 0.2) * em(self)))
 
-    def refresh(self) -> None:
+    def refresh(self, page: str) -> None:
         """Take over the newest results."""
-        content = phase_table(self._review)
+        content = phase_table(self._review, page)
         if content != self.content:
             self.content = content
             self.updateGeometry()
@@ -47,21 +51,22 @@ class ResultsTable(Painted):
         table = self.content
         canvas.card(canvas.area, colours.PANEL)
         canvas.write(QRectF(0.4, 0.1, _HEADINGS_EM, _ROW_EM), table.corner, colours.FAINT, 0.9)
-        for line, heading in enumerate(table.headings, 1):
-            box = QRectF(0.4, 0.1 + line * _ROW_EM, _HEADINGS_EM, _ROW_EM)
-            canvas.write(box, heading, colours.MUTED, 0.95)
+        rows = list(pairwise(self._edges()))
+        for heading, (top, bottom) in zip(table.headings, rows, strict=True):
+            box = QRectF(0.4, top, _HEADINGS_EM - 0.4, bottom - top)
+            canvas.wrap(box, heading, colours.MUTED, _HEADING_SIZE)
         for index, column in enumerate(table.columns):
             area = self._column_area(index)
             if column.is_in_view and len(table.columns) > 1:
                 canvas.card(area, colours.CONTROL)
             box = QRectF(area.left(), 0.1, area.width() - 0.3, _ROW_EM)
             canvas.write(box, column.name, colours.MUTED, 0.95, align=RIGHT)
-            for cell in column.cells:
-                box.translate(0, _ROW_EM)
+            for cell, (top, bottom) in zip(column.cells, rows, strict=True):
+                box = QRectF(box.left(), top, box.width(), bottom - top)
+                size = min(1.0, box.width() / max(canvas.width(cell.text) * 1.15, 1))
                 colour = colours.MEDIUM_PRIORITY if cell.caution else colours.TEXT
-                canvas.write(
-                    box, cell.text, colour if table.is_current else colours.FAINT, align=RIGHT
-                )
+                ink = colour if table.is_current else colours.FAINT
+                canvas.write(box, cell.text, ink, size, align=RIGHT)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         """Go to the phase that was clicked."""
@@ -70,13 +75,22 @@ class ResultsTable(Painted):
             self._perform(partial(browsing.go_to, self._review, start_s))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        """Offer the reason for a caution as a tip."""
-        index, line = (
-            self._column_at(event.position()),
-            int(event.position().y() / em(self) / _ROW_EM),
-        )
+        """Offer the reason for a caution, and the interval, as a tip."""
+        index = self._column_at(event.position())
+        line = bisect(self._edges(), event.position().y() / em(self)) - 1
         cells = () if index is None else self.content.columns[index].cells
-        self.setToolTip(sentence(cells[line - 1].caution) if 0 < line <= len(cells) else "")
+        parts = (cells[line].caution, cells[line].detail) if 0 <= line < len(cells) else ()
+        self.setToolTip("".join(f"<p>{html.escape(sentence(part))}</p>" for part in parts if part))
+
+    def _edges(self) -> list[float]:
+        """The top of each row of results, and the bottom of the last."""
+        metrics = QFontMetricsF(sized_font(self, _HEADING_SIZE * em(self)))
+        room_px = (_HEADINGS_EM - 0.4) * em(self)
+        heights = (
+            _ROW_EM if metrics.horizontalAdvance(heading) < room_px else _TWO_LINES_EM
+            for heading in self.content.headings
+        )
+        return list(accumulate(heights, initial=0.1 + _ROW_EM))
 
     def _column_area(self, index: int) -> QRectF:
         width = (self.width() / em(self) - _HEADINGS_EM) / len(self.content.columns)

@@ -4,18 +4,21 @@ from functools import partial
 
 from PySide6.QtCore import QKeyCombination, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QKeyEvent, QKeySequence, QResizeEvent
-from PySide6.QtWidgets import QLayout, QWidget
+from PySide6.QtWidgets import QLayout, QStackedWidget, QWidget
 
 from ...dsp.records import Marker
+from ...stream.edits.report_fields import load_fields
 from ...stream.errors import TiltwatchError
 from ..widgets.card import Card
 from ..widgets.layouts import GAP_PX, column, row
 from ..widgets.theme import SMALLEST_WINDOW_PX, style_sheet, text_px_for
 from . import cards
+from .attempt_view import AttemptView
 from .bars import Bars
 from .model import editing, words
 from .model.commands import COMMANDS, Action, possible_actions
 from .model.review import Review
+from .report_form import ReportForm
 from .side import Side
 from .stacks import Stack
 
@@ -32,14 +35,20 @@ class ReviewWindow(QWidget):
         super().__init__()
         self.review = review
         self.card: Card | None = None
+        self.form: ReportForm | None = None
         self._is_closing = self._is_leaving = self._may_close = False
         self._text_px = 0
         self.bars = bars = Bars(review, self.run)
         self.overview = Stack(review, self.perform, overview=True)
         self.waveforms = Stack(review, self.perform, overview=False)
         self.side = Side(review, self.perform, bars.series)
-        charts = column((self.overview, 8), bars.navigation(), (self.waveforms, 11), gap_px=4)
-        body = row((charts, 1), self.side, gap_px=10)
+        self.attempt_view = AttemptView(review, self.perform, bars.attempt_buttons())
+        self._top = QStackedWidget()
+        self._top.setSizePolicy(self.overview.sizePolicy())
+        self._top.addWidget(self.overview)
+        self._top.addWidget(self.attempt_view)
+        self._charts = column(self._top, bars.navigation(), (self.waveforms, 11), gap_px=4)
+        body = row((self._charts, 1), self.side, gap_px=10)
         parts = bars.header(), bars.banner, (body, 1), bars.tools(), bars.footer()
         layout = column(*parts, gap_px=4, margin_px=GAP_PX)
         layout.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
@@ -78,7 +87,9 @@ class ReviewWindow(QWidget):
     def refresh(self) -> None:
         """Bring every part up to date."""
         self.bars.refresh(self._actions())
-        for part in (self.overview, self.waveforms, self.side):
+        self._top.setCurrentWidget(self.attempt_view if self.review.attempt else self.overview)
+        self._charts.setStretch(0, 15 if self.review.attempt else 9)
+        for part in (self.overview, self.attempt_view, self.waveforms, self.side):
             part.refresh()
 
     def leave(self) -> None:
@@ -86,9 +97,18 @@ class ReviewWindow(QWidget):
         self._is_leaving = True
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Pass a key to the open card, or else run its command."""
+        """Pass a key to the open form or card, or else run its command."""
         name = _command_of(event)
-        if self.card and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if self.form:
+            is_held = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+            if name == "dismiss" or (is_enter and is_held):
+                self._leave_form()
+            elif name in ("report", "close") and self._leave_form():
+                self.run(name)
+            elif is_enter:
+                self.focusNextChild()
+        elif self.card and is_enter:
             if self.card.accept:
                 self.card.accept()
         elif self.card:
@@ -105,14 +125,20 @@ class ReviewWindow(QWidget):
             self.setStyleSheet(style_sheet(text_px))
         self._redraw.start()
         self._place_card()
+        if self.form:
+            self.form.setGeometry(self.rect())
 
     def closeEvent(self, event: QCloseEvent) -> None:
         """Close only once the edits and the report are written."""
         review = self.review
+        if self.form and not self._leave_form():
+            if not self._is_leaving:
+                event.ignore()
+                return
+            self.form.save(without_lists=True)  # A mistyped time must not cost the conclusion.
+            self._drop_form()
         review.draft.save()
-        if self._may_close or (
-            review.reports.hold(review.study.edits) and not review.draft.problem
-        ):
+        if self._may_close or (review.reports.hold(review.revision) and not review.draft.problem):
             self._timer.stop()
             self.closed.emit()
             return
@@ -121,7 +147,7 @@ class ReviewWindow(QWidget):
             self._ask_about_trouble()
         else:
             if not review.reports.is_busy:
-                review.reports.write(review.study, always_pdf=False)
+                review.reports.write(review.study, review.fields, always_pdf=False)
             self._lay(cards.closing_wait(self._put_away))
             self._is_closing = True
         self._redraw.start()
@@ -132,7 +158,8 @@ class ReviewWindow(QWidget):
             **possible_actions(review),
             "marker": partial(self._ask_for_marker, None),
             "tab": self.side.next_tab,
-            "dismiss": partial(setattr, review, "selection", None),
+            "table": self.side.next_table,
+            "form": self._open_form,
             "help": lambda: self._lay(cards.keys(self._put_away)),
             "close": self.close,
         }
@@ -159,7 +186,31 @@ class ReviewWindow(QWidget):
         """A report must not hold edits that the study lacks."""
         self.review.draft.save()
         if not self.review.draft.problem:
-            self.review.reports.write(self.review.study, always_pdf=True)
+            self.review.reports.write(self.review.study, self.review.fields, always_pdf=True)
+
+    def _open_form(self) -> None:
+        self._put_away()
+        self.review.fields = load_fields(self.review.draft.folder)
+        self.form = ReportForm(self.review, self._leave_form, self._drop_form)
+        self.form.setParent(self)
+        self.form.setGeometry(self.rect())
+        self.form.show()
+        self.form.setFocus()
+
+    def _leave_form(self) -> bool:
+        """Whether it was saved, and so could be left."""
+        if self.form and self.form.save():
+            self._drop_form()
+            self.review.follow()
+        return self.form is None
+
+    def _drop_form(self) -> None:
+        if self.form:
+            self.form.hide()
+            self.form.deleteLater()
+        self.form = None
+        self.setFocus()
+        self._redraw.start()
 
     def _ask_for_marker(self, old: Marker | None) -> None:
         self._lay(cards.marker_form(self.review, old, self._write_marker, self._put_away))
@@ -190,8 +241,8 @@ class ReviewWindow(QWidget):
 
     def _place_card(self) -> None:
         if card := self.card:
-            card.lay_over(self.overview)
-            card.move(max(card.x(), GAP_PX), max(card.y(), self.overview.y()))
+            card.lay_over(self._top)
+            card.move(max(card.x(), GAP_PX), max(card.y(), self._top.y()))
 
     def _put_away(self) -> None:
         self._is_closing = False

@@ -5,8 +5,10 @@ import wfdb
 
 from support.studies import QUICK, recording_of, with_track
 from tiltwatch.stream import TiltwatchError, analyze, load_study, open_recording
+from tiltwatch.stream.channels.labels import provenance
 from tiltwatch.stream.edits.kinds import BeatEdit, save_edits
 from tiltwatch.stream.export.exporting import export_study
+from tiltwatch.stream.study.stored import StoredStudy
 
 MARKERS = [(10.0, "tilt-up"), (20.0, "Übel,\tnausea\n=1")]
 
@@ -62,9 +64,11 @@ def test_wfdb_reads_back_the_signals_beats_and_markers(study, tmp_path):
 def test_an_export_is_private_reads_as_a_recording_and_is_never_overwritten(study, tmp_path, name):
     written = export_study(study.folder, tmp_path / name)
     assert all(path.stat().st_mode & 0o077 == 0 for path in written)
-    markers = open_recording(tmp_path / name).markers
-    assert (10, "tilt-up") in [(marker.time_s, marker.label) for marker in markers]
-    assert len(markers) < 10
+    again = open_recording(tmp_path / name)
+    assert {"signal", "rhythm"} & {event.kind for event in StoredStudy(study.folder).events}
+    assert [marker.time_s for marker in again.markers] == [10, 20]
+    assert again.markers[0].label == "tilt-up"
+    assert provenance(track.header for track in again.tracks) == "simulated"
     with pytest.raises(TiltwatchError, match="nothing is overwritten"):
         export_study(study.folder, tmp_path / name)
 

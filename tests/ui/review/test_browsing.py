@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QLabel
 from support.reviewing import LEFT, PLAIN
 from support.studies import recording_of, with_track
 from tiltwatch.stream.disclaimer import DISCLAIMER
-from tiltwatch.stream.edits.doubts import find_doubts
+from tiltwatch.stream.edits.doubts import find_doubts, stops_of
 from tiltwatch.stream.edits.kinds import BeatEdit, save_edits
 from tiltwatch.stream.edits.marks import BeatMark
 from tiltwatch.stream.edits.revised import RevisedStudy
@@ -49,8 +49,7 @@ def test_the_overview_the_lists_and_the_table_lead_to_the_waveforms(operator, qt
     x = operator.strip_of("ECG").sheet.picture.curves[0].x
     assert (x[0], x[-1]) == pytest.approx((65, 75), abs=0.3)
 
-    operator.press("B")
-    events = operator.window.side.pages["Events"]
+    events = operator.open_tab("Events")
     assert events.item(1).text() == "2:30  <b>a note</b>"
     QTest.mouseClick(events.viewport(), LEFT, PLAIN, events.visualItemRect(events.item(1)).center())
     assert operator.review.view.middle_s == 150
@@ -63,7 +62,7 @@ def test_the_overview_the_lists_and_the_table_lead_to_the_waveforms(operator, qt
 
 def test_n_and_p_go_round_the_doubtful_beats_and_a_label_settles_one(open_review, folder):
     study = RevisedStudy.open(folder)
-    beats_s, known = study.history.beats.time_s, len(find_doubts(study))
+    beats_s, known = study.history.beats.time_s, len(stops_of(find_doubts(study)))
     save_edits(folder, [BeatEdit(beats_s[60], None), BeatEdit(beats_s[120], None)])
     operator = open_review(folder)
     bars, review = operator.window.bars, operator.review
@@ -88,8 +87,18 @@ def test_the_table_shows_the_figures_of_the_summary(operator, qtbot):
     rates = [phase["vitals"]["means"]["heart_rate_bpm"] for phase in phases]
     entropies = [phase["series"]["sbp"]["entropy"]["figures"]["apen"] for phase in phases]
     assert operator.result("Heart rate, /min") == [f"{rate:.0f}" for rate in rates]
+    operator.press("U")
+    sdnn = [phase["series"]["rr"]["time_domain"]["sdnn_ms"] for phase in phases]
+    assert operator.result("SDNN, ms") == [f"{value:.1f}" for value in sdnn]
     assert operator.result("ApEn") == ["–" if e is None else f"{e:.2f}" for e in entropies]
     assert "Systolic power" in operator.titles(overview=True)
+    operator.press("O", "U")
+    outputs = [phase["measures"]["estimated_cardiac_output_percent"] for phase in phases]
+    assert operator.result("Estimated cardiac output, % of baseline") == [
+        f"{v:.0f}" for v in outputs
+    ]
+    curve = operator.strip_of("Estimated cardiac output", overview=True).sheet.picture.curves[0]
+    assert np.nanmean(curve.y[curve.x >= 100]) == pytest.approx(outputs[1], abs=0.5)
 
 
 @pytest.mark.parametrize("size", [(1366, 768), (1920, 1080)])
@@ -99,12 +108,13 @@ def test_every_button_and_label_has_its_room(open_review, folder, qtbot, size):
     operator.press("H")
     window = operator.window
     labels = [label for label in window.findChildren(QLabel) if label.isVisible()]
-    for widget in [*window.bars.buttons.values(), *labels]:
+    buttons = [button for button in window.bars.buttons.values() if button.isVisible()]
+    for widget in [*buttons, *labels]:
         assert window.rect().contains(QRect(widget.mapTo(window, QPoint()), widget.size()))
         if not (isinstance(widget, QLabel) and widget.wordWrap()):
             assert widget.width() >= widget.sizeHint().width(), widget.text()
     texts = {label.text() for label in labels}
-    assert {DISCLAIMER, *(command.cap for command in COMMANDS.values())} <= texts
+    assert {DISCLAIMER, "SIMULATED", *(command.cap for command in COMMANDS.values())} <= texts
 
 
 def test_each_key_has_one_command_and_is_spelt_as_qt_spells_it():

@@ -140,7 +140,7 @@ def test_markers_are_added_moved_renamed_and_deleted_and_phases_follow(operator,
 
 
 def test_a_chosen_template_is_shown_and_judges_the_pulses_of_its_phase(operator):
-    before, page = operator.review.history.pulses, operator.window.side.pages["Template"]
+    before, page = operator.review.history.pulses, operator.open_tab("Template")
     select(operator, "Pressure", before.time_s[40])
     assert "learned" in page.caption.text()
     operator.press("W", ".", "T")

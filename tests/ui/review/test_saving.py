@@ -1,13 +1,16 @@
 import json
 import os
+import shutil
 import signal
 
+import numpy as np
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import QTimer
 from PySide6.QtTest import QTest
 from typer.testing import CliRunner
 
+from support.data import ROOT
 from support.reviewing import PATIENCE_MS
 from support.studies import recording_of
 from tiltwatch.stream import TiltwatchError
@@ -37,6 +40,19 @@ def test_looking_changes_no_file(operator, qtbot):
     assert contents(operator.folder) == before
 
 
+def test_a_copy_of_a_format_1_study_opens_and_closes_byte_for_byte(open_review, tmp_path, qtbot):
+    fixture = ROOT / "tests" / "fixtures" / "study-format-1"
+    folder = shutil.copytree(fixture, tmp_path / "old")
+    os.utime(folder / "summary.json", (0, 0))  # A copy need not keep the order of the dates.
+    operator = open_review(folder)
+    operator.wait_for_results(qtbot)
+    (entropy,) = operator.strip_of("RR SampEn", overview=True).sheet.picture.curves
+    assert np.isfinite(entropy.y).any()
+    operator.press("N", "V", "U", "C", "Esc")
+    close(operator, qtbot)
+    assert contents(folder) == contents(fixture)
+
+
 def test_closing_after_edits_writes_the_summary_and_leaves_the_rest(operator, qtbot):
     before = contents(operator.folder)
     operator.press(".", "Del")
@@ -64,7 +80,6 @@ def test_the_button_writes_the_report_with_the_edits(operator, qtbot):
 
 def test_a_summary_that_a_crash_left_behind_is_written_on_closing(open_review, folder, qtbot):
     save_edits(folder, [StretchEdit(10.0, 20.0)])
-    os.utime(folder / "summary.json", (0, 0))
     close(open_review(folder), qtbot)
     assert summary_edits(folder) == ["Excluded 10.0 to 20.0 s"]
 

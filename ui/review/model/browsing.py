@@ -1,33 +1,42 @@
 """Moving about in a study, and selecting."""
 
+import math
 from bisect import bisect_left
 
 from ....dsp.records import Marker, Role, Span
 from ....stream.edits.marks import BeatMark, MarkRole
 from ....stream.errors import TiltwatchError
+from ...plots.ecg_paper import SCREEN_STRIP_MM, SPEEDS_MM_S
 from .review import Cursor, Review
-from .viewport import USUAL_S
+from .viewport import BEAT_BY_BEAT_S, USUAL_S
 
 _ZOOM_STEP = 1.5
+_STRETCH_SHARE = 0.8
+"""Of the view, which a doubtful stretch fills."""
+TRENDS_A_PAGE = 3
 
 
 def jump_to_doubt(review: Review, later: bool) -> None:
-    """From the selection, or else from the edge of the view; round from the last to the first."""
-    doubts, view = review.found.doubts, review.view
-    if not doubts:
+    """Go to the next doubtful mark or stretch, or the one before, and round from last to first."""
+    stops, view = review.found.stops, review.view
+    if not stops:
         raise TiltwatchError("No beat or pulse is doubtful.")
     from_s, selection = review.selected_s, review.selection
     if from_s is None or not view.shows(from_s):
         from_s, selection = view.axis.low if later else view.axis.high, None
-    if isinstance(selection, BeatMark) and selection in review.found.doubt_numbers:
+    if isinstance(selection, BeatMark | Span) and selection in stops:
         # By number, since the beat and the pulse of a beat table can share their time.
-        number = review.found.doubt_numbers[selection] + (1 if later else -1)
+        number = stops.index(selection) + (1 if later else -1)
     else:
-        number = bisect_left(doubts, from_s, key=lambda doubt: doubt.mark.time_s) - (not later)
-    if not 0 <= number < len(doubts):
-        review.say(f"Started again from the {'first' if later else 'last'} doubtful beat.")
-    review.selection = mark = doubts[number % len(doubts)].mark
-    view.close_in(mark.time_s)
+        number = bisect_left(stops, from_s, key=_start_s) - (not later)
+    if not 0 <= number < len(stops):
+        review.say(f"Started again from the {'first' if later else 'last'} doubtful place.")
+    review.selection = stop = stops[number % len(stops)]
+    if isinstance(stop, Span):
+        span_s = min(max((stop.end_s - stop.start_s) / _STRETCH_SHARE, USUAL_S), BEAT_BY_BEAT_S)
+        view.place(stop.start_s - span_s * (1 - _STRETCH_SHARE) / 2, span_s)
+    else:
+        view.close_in(stop.time_s)
 
 
 def go_to(review: Review, time_s: float, marker: Marker | None = None) -> None:
@@ -68,6 +77,42 @@ def next_lead(review: Review) -> None:
     review.chosen_lead = (review.column_of("ecg") + 1) % len(review.levels["ecg"])
 
 
+def next_trends(review: Review) -> None:
+    """Show the overview's next page of trends."""
+    pages = 1 + math.ceil(len(review.results.declared) / TRENDS_A_PAGE)
+    review.trend_page, review.attempt_key = (review.trend_page + 1) % pages, None
+
+
+def next_paper_speed(review: Review) -> None:
+    """Show the ECG as a strip of paper; if it is one already, at the other speed."""
+    if math.isclose(review.view.axis.span * review.paper_mm_s, SCREEN_STRIP_MM):
+        review.paper_mm_s = next(speed for speed in SPEEDS_MM_S if speed != review.paper_mm_s)
+    review.view.centre(review.focus_s, SCREEN_STRIP_MM / review.paper_mm_s)
+
+
+def toggle_calipers(review: Review) -> None:
+    """Take up the calipers, set to the selected mark's interval, or put them down."""
+    review.is_measuring, review.calipers_s = not review.is_measuring, None
+    if not review.is_measuring:
+        return
+    review.say("Drag across a waveform to measure. A leg snaps to a beat, and can be dragged.")
+    mark = review.selection
+    if isinstance(mark, BeatMark) and (
+        before := review.found.marks[mark.role].beside(mark.time_s, later=False)
+    ):
+        review.calipers_s = before.time_s, mark.time_s
+
+
+def dismiss(review: Review) -> None:
+    """Put down the calipers, or else select nothing, or else close the manoeuvre."""
+    if review.is_measuring:
+        toggle_calipers(review)
+    elif review.selection or not review.attempt:
+        review.selection = None
+    else:
+        review.attempt_key = None
+
+
 def marker_near(review: Review, time_s: float, within_s: float) -> Marker | None:
     """Give the nearest marker within reach."""
     near = [marker for marker in review.history.markers if abs(marker.time_s - time_s) <= within_s]
@@ -90,3 +135,7 @@ def select_stretch(review: Review, from_s: float, to_s: float, label: str = "") 
     """Select the part of a stretch that lies in the test."""
     start_s, end_s = (min(max(s, 0.0), review.view.whole.high) for s in sorted((from_s, to_s)))
     review.selection = Span(start_s, end_s, label) if end_s > start_s else None
+
+
+def _start_s(stop: BeatMark | Span) -> float:
+    return stop.start_s if isinstance(stop, Span) else stop.time_s

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeAlias
 
+from ....dsp.manoeuvres.rows import DecidingPoint
 from ....dsp.records import Marker, Quality, Span
 from ....stream.edits.marks import BeatMark
-from . import browsing, editing
+from . import attempts, browsing, editing
 from .review import Cursor, Review
 
 Action: TypeAlias = Callable[[], object]
@@ -38,8 +39,8 @@ _STRETCH = "Select a stretch first: drag with Shift or with the right button."
 
 GROUPS: dict[str, dict[str, ReviewCommand]] = {
     "Look": {
-        "next": ReviewCommand("Next", "N", ("N", "Space"), "Next doubtful beat", repeats=True),
-        "previous": ReviewCommand("Previous", "P", ("P",), "Previous doubtful beat", repeats=True),
+        "next": ReviewCommand("Next", "N", ("N", "Space"), "Next doubtful place", repeats=True),
+        "previous": ReviewCommand("Previous", "P", ("P",), "Previous doubtful place", repeats=True),
         "later": ReviewCommand("", ".", (".",), "Select the next beat", repeats=True),
         "earlier": ReviewCommand("", ",", (",",), "Select the beat before", repeats=True),
         "back": ReviewCommand("", "←", ("Left",), "Scroll back", repeats=True),
@@ -51,6 +52,10 @@ GROUPS: dict[str, dict[str, ReviewCommand]] = {
         "closer": ReviewCommand("In", "+", ("+", "=", "Up"), "Zoom in", repeats=True),
         "wider": ReviewCommand("Out", "−", ("-", "Down"), "Zoom out", repeats=True),
         "whole": ReviewCommand("All", "V", ("V",), "View the whole test, or 10 s"),
+        "paper": ReviewCommand("Paper", "D", ("D",), "ECG at 25 or 50 mm/s", "There is no ECG."),
+        "calipers": ReviewCommand(
+            "Calipers", "K", ("K",), "Calipers on or off", "There is no waveform to measure."
+        ),
     },
     "Correct": {
         "add": ReviewCommand(
@@ -76,7 +81,14 @@ GROUPS: dict[str, dict[str, ReviewCommand]] = {
         "let-in": ReviewCommand("Let in", "I", ("I",), "Let the stretch in again", _STRETCH),
         "marker": ReviewCommand("Marker", "M", ("M",), "Add a marker or a phase"),
         "rename": ReviewCommand(
-            "Rename", "F2", ("F2",), "Rename a marker", "Click a marker first."
+            "Change", "F2", ("F2",), "Change a marker’s text or time", "Click a marker first."
+        ),
+        "attempt": ReviewCommand(
+            "Reject attempt",
+            "Shift R",
+            ("Shift+R",),
+            "Reject or accept a manoeuvre",
+            "Open a manoeuvre first, with J.",
         ),
     },
     "Study": {
@@ -88,11 +100,17 @@ GROUPS: dict[str, dict[str, ReviewCommand]] = {
             "Series", "S", ("S",), "Indices of another series", "There is no other."
         ),
         "lead": ReviewCommand("Lead", "L", ("L",), "Another ECG lead", "There is no other lead."),
+        "trends": ReviewCommand("Trends", "O", ("O",), "Other trends", "There are no others."),
+        "manoeuvre": ReviewCommand(
+            "Next", "J", ("J",), "Next manoeuvre", "This test has no manoeuvre."
+        ),
+        "table": ReviewCommand("", "U", ("U",), "Other results by phase"),
+        "form": ReviewCommand("Conclusion", "C", ("C",), "Conclusion, drugs, symptoms"),
         "tab": ReviewCommand("", "B", ("B",), "Next tab at the side"),
         "report": ReviewCommand(
             "Write report", "Ctrl S", ("Ctrl+S",), "Write summary and report", "It is under way."
         ),
-        "dismiss": ReviewCommand("", "Esc", ("Esc",), "Select nothing"),
+        "dismiss": ReviewCommand("Back", "Esc", ("Esc",), "Select nothing, or go back"),
         "help": ReviewCommand("Keys", "H", ("H", "F1", "?"), "These keys"),
         "close": ReviewCommand("Close", "Ctrl Q", ("Ctrl+Q", "Ctrl+W"), "Close the review"),
     },
@@ -117,15 +135,22 @@ def possible_actions(review: Review) -> dict[str, Action]:
         "closer": partial(browsing.zoom, review, closer=True),
         "wider": partial(browsing.zoom, review, closer=False),
         "whole": partial(browsing.toggle_whole, review),
+        "dismiss": partial(browsing.dismiss, review),
     }
     for name, action, is_possible in (
         ("undo", editing.undo, review.study.edits),
         ("redo", editing.redo, review.draft.undone),
         ("series", browsing.next_series, review.series_names[1:]),
         ("lead", browsing.next_lead, review.levels.get("ecg", [])[1:]),
+        ("paper", browsing.next_paper_speed, "ecg" in review.signals),
+        ("calipers", browsing.toggle_calipers, review.signals),
+        ("trends", browsing.next_trends, review.results.declared),
+        ("manoeuvre", attempts.next_attempt, review.found.attempts),
     ):
         if is_possible:
             actions[name] = partial(action, review)
+    if attempt := review.attempt:
+        actions["attempt"] = partial(attempts.toggle_rejection, review, attempt)
     return actions | _on_selection(review)
 
 
@@ -141,6 +166,11 @@ def _on_selection(review: Review) -> dict[str, Action]:
         actions["delete"] = partial(editing.delete, review, selection)
         actions["nudge-back"] = partial(editing.nudge, review, selection, -1)
         actions["nudge-on"] = partial(editing.nudge, review, selection, 1)
+    if isinstance(selection, DecidingPoint) and review.attempt:
+        actions["nudge-back"] = partial(attempts.step_point, review, selection, -1)
+        actions["nudge-on"] = partial(attempts.step_point, review, selection, 1)
+        if selection.moved:
+            actions["delete"] = partial(attempts.move_point, review, selection, None)
     if isinstance(selection, BeatMark):
         qualities: list[Quality] = ["good", "ectopic", "rejected"]
         if selection.role == "bp":

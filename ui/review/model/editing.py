@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from ....dsp.cuff import parse_cuff
+from ....dsp.manoeuvres.rows import ManoeuvreEdit
 from ....dsp.records import Marker, Quality, Span
 from ....dsp.series.screening import overlapping
 from ....stream.edits.kinds import (
@@ -69,6 +71,12 @@ def nudge(review: Review, thing: BeatMark | Marker, direction: int) -> None:
 def write_marker(review: Review, old: Marker | None, new: Marker) -> None:
     """Add a marker, or put it in place of another."""
     check_marker(new.label)
+    try:
+        parse_cuff(new.label)
+    except ValueError as error:
+        raise TiltwatchError(f"That reading is refused: {error}.") from error
+    if not 0 <= new.time_s <= review.history.now_s:
+        raise TiltwatchError("That moment lies outside the test.")
     if new != old:
         _apply(review, MarkerEdit(old, new))
 
@@ -142,3 +150,6 @@ def _outcome(review: Review, edit: Edit) -> Selection:
             return Span(edit.start_s, edit.end_s)
         case TemplateEdit():
             return review.found.marks["bp"].near(edit.chosen_s)
+        case ManoeuvreEdit():
+            review.attempt_key = edit.name, edit.marker_s
+            return None

@@ -1,23 +1,23 @@
 """The table of results by phase."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
+from ....dsp.indices.change import interval_of, supported_change
 from ....dsp.indices.phases import SeriesIndices
 from ....dsp.measures import SeriesName
 from ....stream.study.summary import PhaseSummary
 from ...format import names
 from ...format.wording import fixed, one_line, sentence, significant
+from ...plots import phase_words
+from ...plots.phase_words import Cell, caution
+from ...plots.trends import declared_chart
 from .review import Review
 
+PAGES = ("Vitals", "Variability")
+
 _MOST_COLUMNS = 3
-
-
-@dataclass(frozen=True)
-class Cell:
-    """A result, and why it calls for caution."""
-
-    text: str
-    caution: str = ""
+_ARROWS = {"rise": "↑ ", "fall": "↓ ", None: ""}
 
 
 @dataclass(frozen=True)
@@ -41,15 +41,18 @@ class PhaseTable:
     is_current: bool = False
 
 
-def phase_table(review: Review) -> PhaseTable:
-    """Tabulate the phase in view and its neighbours."""
+def phase_table(review: Review, page: str) -> PhaseTable:
+    """Tabulate one of the `PAGES`, for the phase in view and its neighbours."""
     if review.results.summary is None:
         return PhaseTable()
     phases = review.results.summary.phases
     in_view = sum(phase.start_s <= review.focus_s for phase in phases[1:])
     first = max(min(in_view - 1, len(phases) - _MOST_COLUMNS), 0)
     shown = phases[first : first + _MOST_COLUMNS]
-    cells = [_cells(review, phase) for phase in shown]
+    cells = [
+        _vitals(review, phase) if page == PAGES[0] else _variability(review, phase, phases[0])
+        for phase in shown
+    ]
     columns = tuple(
         PhaseColumn(
             sentence(one_line(p.name)), p.start_s, p is phases[in_view], tuple(own.values())
@@ -62,32 +65,67 @@ def phase_table(review: Review) -> PhaseTable:
     return PhaseTable(tuple(cells[0]), columns, corner, review.results.has_summary)
 
 
-def _cells(review: Review, phase: PhaseSummary) -> dict[str, Cell]:
+def _vitals(review: Review, phase: PhaseSummary) -> dict[str, Cell]:
     """By the heading of their row."""
     roles, means, extremes = review.history.roles, phase.vitals.means, phase.vitals.extremes
-    cells = {"Heart rate, /min": Cell(fixed(means.heart_rate_bpm))}
+    has_ecg = "ecg" in roles
+    cells = {f"{'Heart' if has_ecg else 'Pulse'} rate, /min": Cell(fixed(means.heart_rate_bpm))}
     if "bp" in roles:
+        unread = phase_words.unread(extremes.pressure_unread_percent)
         cells["Pressure, mmHg"] = Cell(f"{fixed(means.sbp_mmhg)}/{fixed(means.dbp_mmhg)}")
-        cells["Lowest systolic"] = Cell(fixed(extremes.lowest_sbp_mmhg))
-    cells["Longest pause, s"] = Cell(fixed(extremes.longest_pause_s, 1))
+        cells["Lowest systolic"] = Cell(fixed(extremes.lowest_sbp_mmhg), unread)
+        cells["Pressure unread, %"] = Cell(fixed(extremes.pressure_unread_percent))
+    doubt = phase_words.unread(extremes.heart_rate_unread_percent)
+    if has_ecg and phase_words.is_pulseless(extremes):
+        doubt = "of the pulse, where no ECG shows whether the heart beat"
+    pause = "Longest pause, s" if has_ecg else "Longest without a pulse, s"
+    cells[pause] = Cell(fixed(extremes.longest_pause_s, 1), doubt)
     if review.history.af:
         cells["In AF, %"] = Cell(fixed(100 * phase.af_share))
     if roles >= {"ecg", "bp"}:
         baroreflex = phase.coupling.baroreflex
         cells["BRS, ms/mmHg"] = Cell(fixed(baroreflex.brs_ms_per_mmhg, 1), baroreflex.brs_reason)
-    if indices := getattr(phase.series, review.series):
-        cells |= _series_cells(review.series, indices)
+    for trend in review.results.declared:
+        cells[declared_chart(trend).heading] = Cell(phase_words.declared_value(trend, phase))
     return cells
 
 
-def _series_cells(name: SeriesName, indices: SeriesIndices) -> dict[str, Cell]:
-    spectrum, entropy, unit = indices.spectrum, indices.entropy.figures, names.POWER_UNITS[name]
+def _variability(review: Review, phase: PhaseSummary, rest: PhaseSummary) -> dict[str, Cell]:
+    indices, at_rest = (getattr(each.series, review.series) for each in (phase, rest))
+    cells = {"Stretch used": phase_words.stretch_used(indices), **phase_words.variability(phase)}
+    return cells | _series_cells(review.series, indices, at_rest) if indices else cells
+
+
+def _series_cells(name: SeriesName, indices: SeriesIndices, rest: SeriesIndices) -> dict[str, Cell]:
+    spectrum, entropy, unit = indices.spectrum, indices.entropy, names.POWER_UNITS[name]
+    doubt, title = caution(spectrum.status, spectrum.reason), names.SERIES[name]
+    entropy_doubt = caution(entropy.status, entropy.reason)
+    sound_rest = rest.spectrum.bands if rest.spectrum.status == "ok" else None
+    sampen = _compared(
+        entropy,
+        rest.entropy if rest.entropy.status == "ok" else None,
+        "sampen_detrended",
+        entropy_doubt,
+    )
+    bridged = f"{fixed(100 * spectrum.bridged_share, 1)}% of it is bridged"
     return {
-        f"{names.SERIES[name]} spectrum": Cell(spectrum.status, spectrum.reason),
-        "Bridged, %": Cell(fixed(100 * spectrum.bridged_share, 1)),
-        f"LF, {unit}": Cell(significant(spectrum.bands.lf_power), spectrum.reason),
-        f"HF, {unit}": Cell(significant(spectrum.bands.hf_power), spectrum.reason),
-        "LF/HF": Cell(significant(spectrum.bands.lf_hf), spectrum.reason),
-        "SampEn": Cell(fixed(entropy.sampen, 2), entropy.reason),
-        "ApEn": Cell(fixed(entropy.apen, 2), entropy.reason),
+        f"{title} window, s": Cell(fixed(spectrum.bands.window_s), doubt, bridged),
+        f"LF, {unit}": _compared(spectrum.bands, sound_rest, "lf_power", doubt),
+        f"HF, {unit}": _compared(spectrum.bands, sound_rest, "hf_power", doubt),
+        "LF/HF": _compared(spectrum.bands, sound_rest, "lf_hf", doubt),
+        "SampEn, detrended": sampen,
+        "SampEn": Cell(fixed(entropy.figures.sampen, 2), entropy_doubt or entropy.figures.reason),
+        "ApEn": Cell(fixed(entropy.figures.apen, 2), entropy_doubt or entropy.figures.reason),
     }
+
+
+def _compared(figures: object, rest: object, name: str, doubt: str) -> Cell:
+    """With its interval, and an arrow where that lies clear of the interval at rest."""
+    low, high = interval_of(figures, name)
+    cell = Cell(significant(getattr(figures, name)), doubt)
+    if math.isnan(low):
+        return cell
+    change = None if doubt else supported_change(interval_of(rest, name), (low, high))
+    detail = f"95% interval {significant(low)} to {significant(high)}"
+    detail += f"; a clear {change} from rest" if change else ""
+    return replace(cell, text=_ARROWS[change] + cell.text, detail=detail)

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 
 from ....dsp.records import Role
 from ....stream.edits.currency import results_are_current
 from ....stream.edits.kinds import Edit
+from ....stream.edits.report_fields import ReportFields
 from ....stream.edits.revised import RevisedStudy
 from ....stream.errors import TiltwatchError
 from ....stream.study.folder import REPORT
@@ -15,6 +17,7 @@ from ....stream.study.tables import Columns
 from ...plots.trends import declared_values
 
 _Edits = tuple[Edit, ...]
+Revision = tuple[_Edits, ReportFields]
 
 
 class _Worker:
@@ -115,24 +118,24 @@ class Results(_Worker):
 
 
 class Reports(_Worker):
-    """Writes summary.json and report.pdf, and knows which edits they hold."""
+    """Writes summary.json and report.pdf, and knows which edits and fields they hold."""
 
-    def __init__(self, study: RevisedStudy) -> None:
+    def __init__(self, folder: Path, revision: Revision) -> None:
         super().__init__()
-        self._folder = study.stored.folder
-        self._written = study.edits if results_are_current(self._folder) else None
+        self._folder = folder
+        self._written = revision if results_are_current(folder) else None
 
-    def hold(self, edits: _Edits) -> bool:
-        """Say whether the files were written with these edits."""
-        return self._written == edits
+    def hold(self, revision: Revision) -> bool:
+        """Say whether the files were written with these edits and fields."""
+        return self._written == revision
 
-    def write(self, study: RevisedStudy, *, always_pdf: bool) -> None:
+    def write(self, study: RevisedStudy, fields: ReportFields, *, always_pdf: bool) -> None:
         """Start writing. The PDF is left out only where nothing asks for one and none exists."""
         pdf = always_pdf or study.settings.output.pdf or (self._folder / REPORT).exists()
         self._written = None
-        self.start(partial(self._write, study, pdf))
+        self.start(partial(self._write, study, fields, pdf))
 
-    def _write(self, study: RevisedStudy, pdf: bool) -> Callable[[], None]:
+    def _write(self, study: RevisedStudy, fields: ReportFields, pdf: bool) -> Callable[[], None]:
         summary = summarise(study)
         write_summary(summary, self._folder)
         if pdf:
@@ -141,6 +144,6 @@ class Reports(_Worker):
             write_report(study, summary)
 
         def take() -> None:
-            self._written = study.edits
+            self._written = study.edits, fields
 
         return take

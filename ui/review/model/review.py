@@ -9,16 +9,23 @@ from typing import TypeAlias
 import numpy as np
 
 from ....dsp.history import History, covered_share
+from ....dsp.manoeuvres.rows import DecidingPoint, Manoeuvre
+from ....dsp.manoeuvres.tracker import score_manoeuvres
 from ....dsp.measures import SeriesName
 from ....dsp.records import ROLES, Floats, Marker, Role, Span
 from ....dsp.series.clean import SIGNAL_OF, series_names
-from ....stream.edits.doubts import Doubt, find_doubts
+from ....dsp.tilt.findings import find_findings
+from ....dsp.tilt.rows import Finding
+from ....stream.edits.doubts import Doubt, find_doubts, stops_of
 from ....stream.edits.draft import Draft
 from ....stream.edits.marks import MARK_ROLES, BeatMark, BeatMarks, MarkRole, marks_of
+from ....stream.edits.report_fields import load_fields
 from ....stream.edits.revised import RevisedStudy
 from ....stream.edits.templates import Templates
+from ...format.wording import clock
 from .levels import Levels
-from .results import Reports, Results
+from .opening import leading_event
+from .results import Reports, Results, Revision
 from .viewport import BEAT_BY_BEAT_S, ReviewViewport
 
 
@@ -30,7 +37,11 @@ class Cursor:
     time_s: float
 
 
-Selection: TypeAlias = BeatMark | Marker | Span | Cursor | None
+Selection: TypeAlias = BeatMark | Marker | Span | Cursor | DecidingPoint | None
+
+_MOSTLY_AF_SHARE = 0.5
+_OPENING_S = 30.0
+"""The first view holds an event with what led up to it."""
 
 
 class Findable:
@@ -53,6 +64,23 @@ class Findable:
         return {doubt.mark: number for number, doubt in enumerate(self.doubts)}
 
     @cached_property
+    def stops(self) -> list[BeatMark | Span]:
+        """The doubtful marks, with each long run of them as one stretch."""
+        return stops_of(self.doubts)
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """The criteria that are met, the leading one first."""
+        settings = self.study.settings
+        return find_findings(self.study.history, settings.findings, settings.subject.age_years)
+
+    @cached_property
+    def attempts(self) -> tuple[Manoeuvre, ...]:
+        """The manoeuvres, scored with the edits."""
+        settings = self.study.settings
+        return score_manoeuvres(self.study.history, settings.manoeuvres, settings.subject.age_years)
+
+    @cached_property
     def doubtful_s(self) -> dict[MarkRole, Floats]:
         """The times of each signal's doubtful marks."""
         return {
@@ -66,6 +94,7 @@ class Review:
 
     def __init__(self, folder: Path) -> None:
         self.draft = Draft(folder)
+        self._findable = Findable(self.study)
         stored = self.study.stored
         signals = ((role, stored.signal(role)) for role in ROLES)
         self.signals = {role: signal for role, signal in signals if signal is not None}
@@ -84,14 +113,26 @@ class Review:
         self.series: SeriesName = self.series_names[0]
         if (
             "sbp" in self.series_names
-            and covered_share(self.history.af, 0, stored.duration_s) > 0.5
+            and covered_share(self.history.af, 0, stored.duration_s) > _MOSTLY_AF_SHARE
         ):
             self.series = "sbp"  # The spectrum of RR says little in atrial fibrillation.
         self.chosen_lead: int | None = None
+        self.fields = load_fields(folder)
+        self.paper_mm_s = self.fields.ecg_mm_s
+        self.is_measuring = False
+        self.calipers_s: tuple[float, float] | None = None
+        self.trend_page = 0
+        """Of the overview: the indices, and then the declared trends."""
+        self.attempt_key: tuple[str, float] | None = None
+        """The name and the marker's time of the manoeuvre that is open."""
+        if event := leading_event(self.study, self.found.findings):
+            time_s, what = event
+            self.selection = Cursor(None, time_s)
+            self.view.centre(time_s, max(self.view.axis.span, _OPENING_S))
+            self.say(f"Opened at {clock(time_s)}: {what}")
         self.results = Results(self.study, SIGNAL_OF[self.series])
-        self.reports = Reports(self.study)
+        self.reports = Reports(folder, self.revision)
         self.templates = Templates(self.signals["bp"]) if "bp" in self.signals else None
-        self._findable = Findable(self.study)
         self._measuring = Thread(target=self._measure_shapes, name="shapes")
         self._measuring.start()
         self.follow()
@@ -112,6 +153,17 @@ class Review:
         if self._findable.study is not self.study:
             self._findable = Findable(self.study)
         return self._findable
+
+    @property
+    def revision(self) -> Revision:
+        """All that the operator has added, and so all that can outdate the report."""
+        return self.study.edits, self.fields
+
+    @property
+    def attempt(self) -> Manoeuvre | None:
+        """The manoeuvre that is open."""
+        attempts = self.found.attempts if self.attempt_key else ()
+        return next((a for a in attempts if (a.name, a.marker_s) == self.attempt_key), None)
 
     @property
     def selected_s(self) -> float | None:

@@ -15,7 +15,8 @@ from ....stream.study.trends import DeclaredTrend
 from ...format import colours, names
 from ...format.wording import one_line
 from ...plots.axes import Axis, fitted_axis
-from ...plots.picture import Curve, Picture, Rule, Shade
+from ...plots.ecg_paper import paper_scale, scale_words
+from ...plots.picture import Curve, Paper, Picture, Rule, Shade
 from ...plots.trends import THIN, TrendChart, declared_chart, power_chart
 from .review import Review
 from .viewport import BEAT_BY_BEAT_S
@@ -33,8 +34,9 @@ _LEAST_SPAN: dict[Role, float] = {"ecg": 1e-6, "bp": 30.0, "resp": 1e-6, "msna":
 _MOST_GOOD_DOTS = 150
 _THICK_UP_TO_S = 20.0
 _GAP_SAMPLES = 2.5
+_LEAST_PAPER_MM, _WIDEST_PAPER_MM = 15.0, 400.0
 _LETTER_ROOM_SHARE = 0.16
-_LABEL_ROOM_SHARE = 0.45
+_LABEL_ROOM_SHARE = 0.25
 _PULSE_GAP_S = 6.0
 
 
@@ -60,6 +62,8 @@ class Sheet:
     dots: Sequence[MarkDots] = ()
     is_lettered: bool = False
     """Whether the dots have room for their letters."""
+    paper_unit: str | None = None
+    """The unit of an ECG, which is put on paper where the view suits."""
 
 
 def waveform(review: Review, role: Role) -> Sheet:
@@ -83,7 +87,25 @@ def waveform(review: Review, role: Role) -> Sheet:
     picture = Picture(axis, scale, [curve], note=note, **_backdrop(review, role, axis, True))
     label = "" if signal.labels[column].casefold() == role else one_line(signal.labels[column])
     keys = [(", ".join(filter(None, (label, signal.unit))), colours.MUTED)]
-    return Sheet(names.SIGNALS[role], colours.SIGNAL[role], picture, keys, dots, True)
+    if role == "bp" and any(each.time_s < axis.high for each in review.history.corrections):
+        keys = [(f"{signal.unit}, uncorrected", colours.MUTED)]
+    unit = signal.unit if role == "ecg" else None
+    return Sheet(names.SIGNALS[role], colours.SIGNAL[role], picture, keys, dots, True, unit)
+
+
+def on_paper(sheet: Sheet, speed_mm_s: int, aspect: float) -> Sheet:
+    """Put an ECG on paper. `aspect` is the chart's height over its width. Other sheets stay."""
+    picture, unit = sheet.picture, sheet.paper_unit
+    width_mm = picture.x.span * speed_mm_s
+    fits = width_mm * aspect >= _LEAST_PAPER_MM and width_mm <= _WIDEST_PAPER_MM
+    if unit is None or picture.y.kind == "bare" or not fits:
+        return sheet
+    y = paper_scale(picture.curves[0].y, unit, width_mm * aspect)
+    words = scale_words(speed_mm_s, y, unit, width_mm * aspect)
+    picture = replace(picture, y=y, paper=Paper(speed_mm_s, unit))
+    return replace(
+        sheet, picture=picture, keys=[*((word, colours.MUTED) for word in words), *sheet.keys]
+    )
 
 
 def heart_period(review: Review, role: MarkRole, axis: Axis) -> Sheet:

@@ -1,17 +1,20 @@
 """What the side of the window shows: the template, and lists to jump from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from ....dsp.manoeuvres.rows import Manoeuvre
 from ....dsp.pressure.template import SHAPE_TIMES_S
 from ....dsp.records import Marker
 from ....stream.edits.kinds import TemplateEdit, describe_edit, extent_s
 from ....stream.edits.marks import BeatMark
 from ....stream.edits.templates import Templates
-from ...format import colours, names
+from ...format import colours
 from ...format.wording import clock, fixed, one_line
+from ...plots import manoeuvre_words
 from ...plots.axes import Axis
+from ...plots.event_words import event_text
 from ...plots.picture import Curve, Picture
 from ...plots.trends import THIN
 from .review import Review
@@ -29,6 +32,7 @@ class ListEntry:
     text: str
     colour: str = colours.TEXT
     marker: Marker | None = None
+    attempt: Manoeuvre | None = field(default=None, compare=False)
 
 
 def template_view(review: Review, templates: Templates) -> tuple[Picture, str]:
@@ -69,31 +73,37 @@ def _shape_colour(quality: str) -> str:
     return colours.SIGNAL["bp"] if quality == "good" else LOOKS.get(quality, LOOKS["rejected"])[1]
 
 
-def alert_name(name: str) -> str:
-    """Name an alert for a reader."""
-    return next((title for key, title in names.ALERTS.items() if key == name), name)
-
-
 def events(review: Review) -> list[ListEntry]:
-    """List the markers and alerts by time."""
+    """List the markers, the alerts and the changes of their limits, by time."""
     entries = [
         ListEntry(marker.time_s, one_line(marker.label)[:_LONGEST_ENTRY], marker=marker)
         for marker in review.history.markers
     ]
+    shown = {"alert": colours.ALERT_TEXT["high"], "limit": colours.MUTED}
     entries += [
-        ListEntry(
-            event.time_s, f"{alert_name(event.label)}: {event.detail}", colours.ALERT_TEXT["high"]
-        )
+        ListEntry(event.time_s, event_text(event), shown[event.kind])
         for event in review.study.stored.events
-        if event.kind == "alert"
+        if event.kind in shown
     ]
     return sorted(entries, key=lambda entry: entry.time_s)
 
 
 def findings(review: Review) -> list[ListEntry]:
     """List the findings, the leading one first."""
-    found = review.results.summary.findings if review.results.summary else ()
+    found = review.found.findings
     return [ListEntry(finding.time_s, f"{finding.title}. {finding.detail}") for finding in found]
+
+
+def manoeuvres(review: Review) -> list[ListEntry]:
+    """List the attempts, each with its first number."""
+    entries = []
+    for attempt in review.found.attempts:
+        name = manoeuvre_words.heading(attempt).replace(f" at {clock(attempt.start_s)}", "")
+        first = [f"{line.title} {line.value}" for line in manoeuvre_words.number_lines(attempt)[:1]]
+        colour = colours.FAINT if attempt.rejected else colours.TEXT
+        text = " · ".join([name.rstrip(","), *first])
+        entries.append(ListEntry(attempt.start_s, text, colour, attempt=attempt))
+    return entries
 
 
 def edits(review: Review) -> list[ListEntry]:

@@ -1,5 +1,8 @@
 """The review window's lines of text."""
 
+from collections import Counter
+
+from ....dsp.manoeuvres.rows import DecidingPoint, point_title
 from ....dsp.records import Marker, Span
 from ....dsp.tilt.protocol import phases_from
 from ....stream.edits.marks import NOUNS, BeatMark
@@ -39,8 +42,12 @@ def saving(review: Review) -> str:
     if review.reports.is_busy:
         report = "writing the report…"
     else:
-        report = "report up to date" if review.reports.hold(edits) else "report follows on closing"
-    return f"{count}{', saved' * bool(edits)} · {report}"
+        report = (
+            "report up to date"
+            if review.reports.hold(review.revision)
+            else "report follows on closing"
+        )
+    return f"{count}{', saved' * bool(edits)} · {conclusion(review)} · {report}"
 
 
 def unwritten(review: Review) -> str:
@@ -58,10 +65,24 @@ def trouble(review: Review) -> str:
 
 def doubts(review: Review) -> str:
     """Count the doubtful places, and say which is selected."""
-    numbers = review.found.doubt_numbers
-    if isinstance(review.selection, BeatMark) and review.selection in numbers:
-        return f"Doubtful {numbers[review.selection] + 1} of {len(numbers)}"
-    return f"{len(numbers) or 'None'} doubtful"
+    stops, selected = review.found.stops, review.selection
+    if isinstance(selected, BeatMark | Span) and selected in stops:
+        return f"Doubtful {stops.index(selected) + 1} of {len(stops)}"
+    return f"{len(stops) or 'None'} doubtful"
+
+
+def findings(review: Review) -> str:
+    """Write out the findings of the present edits."""
+    found = review.found.findings
+    return "\n\n".join(f"{f.title}, at {clock(f.time_s)}. {f.detail}" for f in found) or "None."
+
+
+def conclusion(review: Review) -> str:
+    """Say whether there is a conclusion, and whether it is as new as the data."""
+    if (written := review.fields.conclusion) is None:
+        return "no conclusion"
+    is_older = written.is_older_than(review.draft.folder, review.study.edits)
+    return "conclusion older than the edits" if is_older else "concluded"
 
 
 def selection(review: Review) -> str:
@@ -71,8 +92,15 @@ def selection(review: Review) -> str:
             return _mark(review, mark)
         case Marker(time_s, label):
             return f"Marker at {fine_clock(time_s, 1)} · {one_line(label)}"
+        case DecidingPoint(name, series, time_s, value):
+            unit = "ms" if series == "rr" else "mmHg"
+            return f"{point_title(name)} at {fine_clock(time_s, 1)} · {fixed(value, 0, unit)}"
         case Span(start_s, end_s, label):
             what = sentence(names.STATES.get(label, label) or "stretch")
+            if review.selection in review.found.stops:
+                inside = (d for d in review.found.doubts if start_s <= d.mark.time_s <= end_s)
+                reasons = Counter(doubt.reason for doubt in inside)
+                what = f"{reasons.total()} doubtful, mostly {reasons.most_common(1)[0][0]},"
             ends = f"{fine_clock(start_s, 1)} to {fine_clock(end_s, 1)}"
             return f"{what} from {ends} · {fixed(end_s - start_s, 1, 's')}"
         case Cursor(_, time_s):
@@ -97,6 +125,8 @@ def _mark(review: Review, mark: BeatMark) -> str:
     else:
         pulses = review.history.pulses
         value = f"{fixed(pulses.sbp_mmhg[index])}/{fixed(pulses.dbp_mmhg[index], 0, 'mmHg')}"
+        if any(each.time_s <= mark.time_s for each in review.history.corrections):
+            value += ", corrected to the cuff"
     number = found.doubt_numbers.get(mark)
     verdict = marks.quality[index] if number is None else found.doubts[number].reason
     return f"{sentence(NOUNS[mark.role])} at {fine_clock(mark.time_s, 3)} · {value} · {verdict}"
