@@ -14,6 +14,7 @@ from rich.text import Text
 
 from ..dsp.alerts.rows import Alert
 from ..dsp.indices.rows import IndexRow
+from ..dsp.manoeuvres.rows import Manoeuvre, ManoeuvreResults
 from ..dsp.records import ROLES, RhythmChange, SignalChange
 from ..dsp.tilt.rows import Findings
 from ..stream.disclaimer import DISCLAIMER
@@ -23,6 +24,7 @@ from ..stream.live.monitor import Monitor, Status
 from .format import names
 from .format.wording import clock, fixed, one_line, sentence, significant
 from .live_state import LiveState, limit_text
+from .plots.manoeuvre_words import heading, number_lines, remarks
 
 _FRAME_S = 0.1
 _TABLE_EVERY_S = 1.0
@@ -98,7 +100,7 @@ def summary_line(live: LiveState) -> str:
 def table_of(live: LiveState) -> Group:
     """Draw the numbers, the warnings and the indices of every series."""
     rhythm = live.present_rhythm
-    heading = [f"Test time {clock(live.now_s)}", _phase(live), rhythm and names.RHYTHMS[rhythm]]
+    top = [f"Test time {clock(live.now_s)}", _phase(live), rhythm and names.RHYTHMS[rhythm]]
     table = Table("Series", "LF", "HF", "Unit", "LF/HF", "Window", "SampEn", "Status", box=None)
     for column in (1, 2, 4, 5, 6):
         table.columns[column].justify = "right"
@@ -113,7 +115,7 @@ def table_of(live: LiveState) -> Group:
     return Group(
         _text(""),
         *(_text(text, "bold black on magenta") for text in origin),
-        _text("   ".join(filter(None, heading))),
+        _text("   ".join(filter(None, top))),
         _text("   ".join(_vital_signs(live)), "bold"),
         *(_text(f" {warning} ", _LOUD) for warning in _warnings(live).values()),
         *(_text(fault, "bold yellow") for fault in faults),
@@ -126,8 +128,6 @@ def _await_start(monitor: Monitor, say: Callable[[str], None]) -> Status:
     """Say what is waited for, until the test's signals are known or it is over."""
     said = ""
     while (status := monitor.status).state in ("starting", "waiting"):
-        if status.state == "waiting" and status.now_s > 0:
-            break
         if status.detail not in ("", said):
             say(said := status.detail)
         time.sleep(_FRAME_S)
@@ -157,11 +157,14 @@ def _news(live: LiveState, output: Output) -> Iterator[tuple[float, str]]:
             for finding in findings:
                 if (finding.name, finding.phase) not in told:
                     yield time_s, f"Finding: {finding.title}. {finding.detail}"
+        case ManoeuvreResults(time_s, results):
+            final = {(each.name, each.marker_s) for each in live.manoeuvres if not each.provisional}
+            for result in results:
+                if not result.provisional and (result.name, result.marker_s) not in final:
+                    yield time_s, _manoeuvre_text(result)
 
 
 def _status_news(before: Status, status: Status) -> Iterator[str]:
-    if status.state == "waiting" and status.detail not in ("", before.detail):
-        yield status.detail
     if status.state != "running":
         return
     for role in (role for role in ROLES if role in status.lost ^ before.lost):
@@ -209,6 +212,14 @@ def _cells(live: LiveState, row: IndexRow) -> list[str]:
     status = row.status + (f", SampEn {row.entropy_status}" * (row.entropy_status != row.status))
     unit, window = names.POWER_UNITS[row.series], fixed(row.window_s, 0, "s")
     return [names.SERIES[row.series], lf, hf, unit, ratio, window, entropy, status]
+
+
+def _manoeuvre_text(result: Manoeuvre) -> str:
+    numbers = "; ".join(
+        f"{line.title} {line.value}" + (line.remark and f" ({line.remark})")
+        for line in number_lines(result)
+    )
+    return " ".join((f"{heading(result)}: {numbers}.", *remarks(result)))
 
 
 def _phase(live: LiveState) -> str:

@@ -1,11 +1,13 @@
 import io
 import sys
+from dataclasses import replace
 from types import SimpleNamespace
 
 from rich.console import Console
 
 from tiltwatch.dsp.alerts.rows import Alert, AlertReading, LastingAlerts
 from tiltwatch.dsp.indices.rows import IndexRow
+from tiltwatch.dsp.manoeuvres.rows import Manoeuvre, ManoeuvreResults
 from tiltwatch.dsp.records import Marker, Phase, SignalChange
 from tiltwatch.dsp.vitals.rows import Vitals
 from tiltwatch.stream.config.settings import Settings
@@ -86,6 +88,13 @@ def test_a_users_text_is_neither_mark_up_nor_a_command_to_the_terminal():
     live, news = state_with(Timeline(1.0, (Marker(1.0, "[red]a\nb"),), (phase,)))
     assert news == ["   0:01  Marker: [red]a b"]
     assert "[/bold] [2J" in drawn(live)
+
+
+def test_a_manoeuvres_numbers_are_told_once_when_they_are_final():
+    final = Manoeuvre("valsalva", 20, 35, {"valsalva_ratio": 1.5}, "", 17)
+    steps = (replace(final, provisional=True), final, final)
+    _, news = state_with(*(ManoeuvreResults(70, (each,)) for each in steps))
+    assert news == ["   1:10  Valsalva at 0:20: Valsalva ratio 1.50."]
 
 
 def test_a_record_that_fails_loses_only_itself():

@@ -98,6 +98,10 @@ def test_every_analysis_has_its_picture(faint):
     for figure in faint.turn_to("Entropy").values():
         (band,) = figure.picture.bands
         assert np.sum(band.low < band.high) > 10
+        mixed = figure.picture.shades[-1]
+        assert (
+            mixed.veil and len(faint.bedside.history.pulses.between(mixed.start, mixed.end)) == 300
+        )
     (ramps,) = faint.turn_to("Ramps").values()
     assert {curve.dashed for curve in ramps.picture.curves[1:]} == {False, True}
     (model,) = faint.turn_to("Model").values()

@@ -46,3 +46,15 @@ def test_a_resumed_test_goes_on_with_its_clock_trends_and_undo_and_no_old_sound(
     monitor.emit(Alert(62, "pause", True, "high", "no beat for 3 s"))
     rig.frame()
     assert rig.speaker.tones == ["high"]
+
+
+def test_an_old_alert_that_outlasts_the_new_signals_sounds_again(open_window):
+    monitor = simulated_monitor(duration_s=150)
+    monitor.emit(Alert(3, "low-pressure", True, "high", "systolic 60 mmHg"))
+    monitor.play_until(5)
+    monitor.resumed_at_s = 5.0
+    rig = open_window(monitor)
+    rig.play(10)
+    assert (rig.says(BannerSign)[0].title, rig.speaker.tones) == ("!!! Low pressure", [])
+    rig.play(6)
+    assert rig.speaker.tones == ["high"]

@@ -22,6 +22,7 @@ class Alarm:
     alert: Alert
     end: Alert | None = None
     acknowledged: bool = False
+    is_old: bool = False
 
     @property
     def ended(self) -> bool:
@@ -60,9 +61,12 @@ class Alarms:
         return bool(self._new_faults()) or any(not alarm.acknowledged for alarm in self.shown)
 
     def observe(self, alert: Alert, *, is_old: bool = False) -> None:
-        """Take an alert's start or end. One from before an interruption makes no sound."""
+        """Take an alert's start or end.
+
+        One from before an interruption makes no sound, unless it outlasts the first new signals.
+        """
         if alert.raised and is_old:
-            self._alarms[alert.name] = Alarm(alert, acknowledged=True)
+            self._alarms[alert.name] = Alarm(alert, acknowledged=True, is_old=True)
         elif alert.raised:
             self._alarms[alert.name] = Alarm(alert)
             self._unheard.add(alert.priority)
@@ -71,6 +75,12 @@ class Alarms:
         elif alert.name in self._alarms:
             self._alarms[alert.name].end = alert
             self._drop_finished()
+
+    def recall_lasting(self) -> None:
+        """Demand attention again for the old alerts that have still not ended."""
+        for alarm in self._alarms.values():
+            if alarm.is_old:
+                alarm.acknowledged = alarm.is_old = False
 
     def set_faults(self, faults: Sequence[Fault]) -> None:
         """Replace the faults; a new urgent one sounds."""
@@ -83,7 +93,7 @@ class Alarms:
     def acknowledge(self) -> None:
         """Silence everything that is on show now."""
         for alarm in self._alarms.values():
-            alarm.acknowledged = True
+            alarm.acknowledged, alarm.is_old = True, False
         self._acknowledged_faults = self._urgent_sources()
         self._unheard.clear()
         self._drop_finished()

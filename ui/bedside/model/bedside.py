@@ -25,6 +25,8 @@ from .viewport import TREND_SPANS_S, Viewport
 _NOTICE_SHOWN_S = 20.0
 _ANSWER_SHOWN_S = 6.0
 _PACE_WINDOW_S = 3.0
+_SETTLING_S = 15.0
+"""In which the new signals of a resumed test end any alert that is no longer true."""
 
 _log = logging.getLogger(__name__)
 
@@ -48,7 +50,7 @@ class Bedside:
         self.actions = Actions(monitor, self._confirm)
         self.manoeuvres = Manoeuvres(self.live, self.history, self.actions)
         self.sound_problem = ""
-        self.wall_s = wall_s
+        self.wall_s = self._opened_s = wall_s
         self._answer = (-math.inf, "", False)
         self._chosen_series: SeriesName | None = None
         self._trend_choice: list[DeclaredTrend | None] = []
@@ -132,6 +134,8 @@ class Bedside:
                 self.attempt("a result", partial(take, output))
         if not self.is_running:
             self.alarms.clear()
+        elif wall_s - self._opened_s > _SETTLING_S:
+            self.alarms.recall_lasting()
         self.alarms.set_faults(self._faults())
         self._follow_progress()
         return self._pressing() != before

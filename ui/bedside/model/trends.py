@@ -3,8 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from ....dsp.alerts.rows import Alert
+from ....dsp.indices.cautions import moved
 from ....dsp.indices.change import INTERVAL_COLUMNS
 from ....dsp.indices.rows import IndexRow
 from ....dsp.measures import SeriesName
@@ -110,7 +112,14 @@ def surrogate_trend(bedside: Bedside, name: SeriesName, measure: str) -> Figure:
     limits = bedside.history.surrogates[name].on(bedside.viewport.trend_axis(), chart.column_names)
     behind = [charts.surrogate_band(limits, chart)]
     figure = _index_trend(bedside, name, replace(chart, status="status", former=None), behind)
-    return replace(figure, title=f"{chart.title}, raw")
+    mixed = _mixed_postures(bedside, name)
+    is_mixed = bool(mixed) and mixed[-1].end >= bedside.now_s
+    return Figure(
+        f"{chart.title}, raw",
+        replace(figure.picture, shades=[*figure.picture.shades, *mixed]),
+        figure.keys,
+        "Its beats span a change of posture" if is_mixed else figure.caution,
+    )
 
 
 def declared_trend(bedside: Bedside, trend: DeclaredTrend) -> Figure:
@@ -132,6 +141,18 @@ def caution(row: IndexRow, index: str = "lf_hf") -> str:
         return ""
     reason = (row.entropy_reason if index == "sampen_detrended" else row.reason).partition("; ")[0]
     return sentence(f"{status}: {reason}" if reason else status)
+
+
+def _mixed_postures(bedside: Bedside, name: SeriesName) -> list[Shade]:
+    """Veils for as long as the paper's entropy still holds beats from before the table moved."""
+    beats = bedside.history.beats if name == "rr" else bedside.history.pulses
+    count, veils = int(bedside.settings.entropy.beats), []
+    for before, phase in pairwise(bedside.live.begun_phases):
+        if moved(before, phase):
+            after_s = beats.between(phase.start_s, math.inf).time_s
+            end_s = float(after_s[count]) if len(after_s) > count else bedside.now_s
+            veils.append(Shade(phase.start_s, end_s, colours.MUTED, veil=True))
+    return veils
 
 
 def _vital_trend(bedside: Bedside, chart: TrendChart) -> Figure:

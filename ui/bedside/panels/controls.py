@@ -118,7 +118,7 @@ class ControlBar(Panel):
         if not bedside.is_running:
             self._show_ending()
             return
-        self._stack.setCurrentWidget(self.entry or self._stack.widget(0))
+        self._stack.setCurrentIndex(self._stack.indexOf(self.entry) if self.entry else 0)
         self._buttons["undo"].setEnabled(bedside.actions.can_undo)
         self._buttons["freeze"].setText("Go live" if bedside.viewport.frozen else "Freeze")
         self._buttons["freeze"].set_look("primary" if bedside.viewport.frozen else "quiet")

@@ -68,8 +68,10 @@ class NoteEntry(Entry):
 
     def accept(self) -> None:
         """Add the note, unless it is empty."""
-        text = self.field.text().strip()
-        self._close_after(lambda: text and self.bedside.actions.mark(text, self._time_s))
+        if text := self.field.text().strip():
+            self._close_after(partial(self.bedside.actions.mark, text, self._time_s))
+        else:
+            self.closed.emit()
 
 
 class CuffEntry(Entry):

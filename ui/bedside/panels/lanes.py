@@ -81,7 +81,8 @@ class Lane(Panel):
         fitted = paper_scale(values, "mV", height_mm)
         # The gain leaves the baseline where it is.
         level = float(np.median(values[np.isfinite(values)])) if fitted.kind != "bare" else 0.0
-        axis = Axis(*(level + (end - level) / gain for end in (fitted.low, fitted.high)), "bare")
+        low, high = (level + (end - level) / gain for end in (fitted.low, fitted.high))
+        axis = Axis(low, high, "bare")
         self.trace.set_scale(axis, [])
         self._scale.display(None)
         self.gain.display(scale_words(speed_mm_s, axis, "mV", height_mm)[1])

@@ -2,7 +2,6 @@
 
 import math
 
-import numpy as np
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
@@ -83,7 +82,7 @@ class SweepTrace(QWidget):
         area = event.rect()
         with QPainter(self) as painter:
             painter.fillRect(area, QColor(colours.PANEL))
-            for y_px in self._y_px(np.array(self._levels)).tolist():
+            for y_px in map(self._level_px, self._levels):
                 line = QRect(area.left(), round(y_px), area.width(), 1)
                 painter.fillRect(line, translucent(colours.TEXT, 0.07))
             frozen, speed_mm_s = self._viewport.frozen, self._viewport.paper_mm_s
@@ -205,7 +204,7 @@ class SweepTrace(QWidget):
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(QColor(colours.MUTED))
                 if math.isfinite(level):
-                    centre.setY(float(self._y_px(np.array(level))))
+                    centre.setY(self._level_px(level))
                     painter.setBrush(QColor(colours.TEXT))
                 painter.drawEllipse(centre, 0.17 * size_px, 0.17 * size_px)
 
@@ -251,7 +250,11 @@ class SweepTrace(QWidget):
     def _x_px(self, time_s: float, shown: Pass) -> float:
         return (time_s - shown.origin_s) / self._pixel_s
 
+    def _level_px(self, level: float) -> float:
+        share = min(max((self._axis.high - level) / self._axis.span, 0.0), 1.0)
+        return 1 + share * (self.height() - 2)
+
     def _y_px(self, values: Floats) -> Floats:
         """What lies beyond the range runs along the edge."""
-        shares = np.clip((self._axis.high - values) / self._axis.span, 0, 1)
+        shares = ((self._axis.high - values) / self._axis.span).clip(0, 1)
         return 1 + shares * (self.height() - 2)
