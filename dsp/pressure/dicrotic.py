@@ -22,7 +22,7 @@ _AFTER_WAVE_SHARE = 0.22
 _FIRST_SHARE, _REMEMBERED_WAVES = 0.4, 9
 _GROWTH, _GROWTH_MARGIN = 1.4, 0.08
 """A wave may be this many times the recent ones, and this much more."""
-_TALL_SHARE = 0.7
+_LARGE_SHARE, _TALL_SHARE = 0.55, 0.7
 _LOWER_PEAK, _DEEP_NOTCH = 0.2, 0.1
 _HIGHER_PEAK = 0.15
 _OFF_BEAT_INTERVALS, _TALL_OFF_BEAT_INTERVALS = 0.75, 0.65
@@ -78,8 +78,11 @@ class DicroticWaves:
     def _is_deep_wave(self, delay_s: float, share: float) -> bool:
         """Judge a rise that is prompt, starts from a deep notch and peaks lower than the pulse."""
         intervals = _TALL_MID_CYCLE_INTERVALS if share > _TALL_SHARE else _MID_CYCLE_INTERVALS
-        is_wave = self._is_small_wave(delay_s, share, is_prompt=True) or delay_s < max(
-            _EARLY_DELAY_S, intervals * self._recent.interval_s
+        is_wave = (
+            self._is_small_wave(delay_s, share, is_prompt=True)
+            or delay_s < intervals * self._recent.interval_s
+            # This holds where waves that were taken for pulses have halved the interval.
+            or (delay_s < _EARLY_DELAY_S and share > _LARGE_SHARE)
         )
         self._may_be_wave = not is_wave
         return is_wave
