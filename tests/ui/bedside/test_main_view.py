@@ -46,10 +46,17 @@ def faint():
     rig.dispose()
 
 
-def test_the_large_numbers_are_the_patients_with_their_change_from_baseline(open_window):
-    truth = simulation("pots", 480).truth
-    rig = open_window(simulated_monitor("pots", 480))
+@pytest.fixture(scope="module")
+def upright():
+    """The patient with postural tachycardia, 110 s after the tilt."""
+    rig = Rig(simulated_monitor("pots", 480))
     rig.play_until(470)
+    yield rig
+    rig.dispose()
+
+
+def test_the_large_numbers_are_the_patients_with_their_change_from_baseline(upright):
+    rig, truth = upright, simulation("pots", 480).truth
 
     def true_rate(start_s, end_s):
         return (
@@ -68,7 +75,6 @@ def test_the_large_numbers_are_the_patients_with_their_change_from_baseline(open
     expected = truth.pulses.sbp_mmhg[recent].mean(), truth.pulses.dbp_mmhg[recent].mean()
     assert [int(part) for part in pressure.value.split("/")] == pytest.approx(expected, abs=3)
     assert rig.view.tabs.findings.content == ["Postural tachycardia"]
-    assert rig.figures["RR LF/HF"].caution.startswith("Transition: ")
 
 
 def test_in_asystole_no_number_speaks_of_a_beating_heart(faint):
@@ -90,26 +96,29 @@ def test_the_trends_share_one_axis_with_phases_and_markers(faint):
     assert shown["RR spectrum over time, Hz"].picture.heat is not None
 
 
-def test_every_analysis_has_its_picture(faint):
-    for figure in faint.turn_to("Spectra").values():
+def test_every_analysis_has_its_picture(upright):
+    for figure in upright.turn_to("Spectra").values():
         ghost, now = figure.picture.curves
         assert ghost.dashed and not now.dashed and figure.picture.bands
-    assert len(faint.figures) == 4
-    for figure in faint.turn_to("Entropy").values():
+    assert len(upright.figures) == 4
+    for figure in upright.turn_to("Entropy").values():
         (band,) = figure.picture.bands
         assert np.sum(band.low < band.high) > 10
-        mixed = figure.picture.shades[-1]
-        assert (
-            mixed.veil and len(faint.bedside.history.pulses.between(mixed.start, mixed.end)) == 300
-        )
-    (ramps,) = faint.turn_to("Ramps").values()
+        assert figure.caution == "Its beats span a change of posture"
+    (ramps,) = upright.turn_to("Ramps").values()
     assert {curve.dashed for curve in ramps.picture.curves[1:]} == {False, True}
-    (model,) = faint.turn_to("Model").values()
+    (model,) = upright.turn_to("Model").values()
     assert len(model.picture.curves) == 2
-    for figure in faint.turn_to("Baroreflex").values():
+    for figure in upright.turn_to("Baroreflex").values():
         assert np.isfinite(figure.picture.curves[0].y).any()
-    (pulse,) = faint.turn_to("Pulse").values()
-    assert tuple(pulse.picture.curves[-1].y) == faint.bedside.history.template.shape
+    (pulse,) = upright.turn_to("Pulse").values()
+    assert tuple(pulse.picture.curves[-1].y) == upright.bedside.history.template.shape
+
+
+def test_raw_entropy_is_hatched_until_all_its_beats_are_upright(faint):
+    for figure in faint.turn_to("Entropy").values():
+        mixed = figure.picture.shades[-1]
+        assert mixed.veil and len(faint.bedside.history.pulses.between(360, mixed.end)) == 300
 
 
 def test_a_click_on_the_finding_shows_its_numbers_and_baseline(faint):
@@ -195,7 +204,8 @@ def test_in_real_atrial_fibrillation_the_pressure_spectrum_leads(open_window):
 def test_a_value_that_is_filling_or_stale_says_so(rig):
     assert rig.figures["RR LF/HF"].picture.note.startswith("Filling")
     rig.play_until(80)
-    assert rig.figures["RR LF/HF"].caution.startswith("Filling: ")
+    assert rig.figures["RR LF/HF"].caution == ""
+    assert rig.figures["RR SampEn"].caution.startswith("Filling: ")
     for stream in ("ECG", "Pressure", "Respiration"):
         rig.monitor.stall(stream)
     rig.settle()
@@ -292,17 +302,20 @@ def test_a_bar_names_signals_that_are_no_live_patients(open_window):
     ]
 
 
-def test_an_index_shows_its_band_its_window_and_only_a_clear_change(open_window):
-    rig = open_window(simulated_monitor("pots", 480))
-    rig.play_until(350)
-    at_rest = rig.figures["RR power, ms²"]
-    assert [key.aside for key in at_rest.keys] == ["last 180 s"] * 2
-    assert not any(arrow in key.text for key in at_rest.keys for arrow in "▲▼")
-    for curve, band in zip(at_rest.picture.curves, at_rest.picture.bands, strict=True):
+def test_an_index_shows_its_band_its_window_and_only_a_clear_change(upright):
+    rig = upright
+    power, row = rig.turn_to("Trends")["RR power, ms²"], rig.bedside.live.indices("rr")
+    for curve, band in zip(power.picture.curves, power.picture.bands, strict=True):
         assert band.low[-1] < curve.y[-1] < band.high[-1]
-    rig.play_until(478)
-    row, (_, hf) = rig.bedside.live.indices("rr"), rig.figures["RR power, ms²"].keys
-    assert hf.text.endswith("▼") and row.window_s < 120 and hf.aside == f"last {row.window_s:.0f} s"
+    assert [key.aside for key in power.keys] == [f"last {row.window_s:.0f} s"] * 2
+    assert row.window_s < 110 and power.keys[1].text.endswith("▼")
+    rest = rig.bedside.live.at_rest("rr", "lf_hf")
+    assert (
+        row.lf_hf != rest.lf_hf
+        and rest.lf_hf_low < row.lf_hf_high
+        and row.lf_hf_low < rest.lf_hf_high
+    )
+    assert rig.figures["RR LF/HF"].keys[0].text == f"{row.lf_hf:.2f}"
     (entropy,) = rig.figures["RR SampEn"].keys
     assert entropy.text.startswith(f"{row.sampen_detrended:.2f}")
     assert entropy.aside == f"last {row.entropy_beats} beats"
