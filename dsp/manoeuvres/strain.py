@@ -15,12 +15,16 @@ from .beat_course import BeatCourse, even_times
 SHORTEST_STRAIN_S, LONGEST_STRAIN_S = 9.0, 25.0
 LEAST_STRAIN_MMHG = 10.0
 """Above the resting level of an expiratory pressure channel."""
+NO_RELEASE = "no release"
+"""The label of a strain whose end left no step, and is taken from its planned length."""
 
 _LONGEST_LEAK_S = 1.5  # a dip of expiratory pressure that does not end the strain
 _STEP_S = 1.6  # the chest's pressure reaches the arteries within a beat or two
 _AFTER_RELEASE_S = 4.0
 _LEAST_RISE_MMHG, _LEAST_DROP_MMHG = 2.0, 4.0
-_LEAST_EVIDENCE_MMHG, _LEAST_EVIDENCE_IF_NARROWED_MMHG = 28.0, 20.0
+_LEAST_EVIDENCE_MMHG, _LEAST_BACKED_EVIDENCE_MMHG = 28.0, 18.0
+_WIDE_SWING_MMHG = 35.0
+_BEFORE_S = 22.0
 _NARROWED_SHARE = 0.25  # of the pulse pressure, which a spontaneous swing hardly ever takes
 _LEAST_EVIDENCE_SPREADS = 4.0
 _LARGEST_STEP_MMHG = 30.0  # no strain gives more, so an artefact earns no more
@@ -75,24 +79,34 @@ def strain_from_pressure(pulses: PulseSeries, onsets: Span, planned_s: float) ->
     narrowing = usual_width - width.over(start + 4, end)
     sag = level.over(start, start + 2.4) - level.over(start + 4, start + 8)
     widening = width.over(end + 2, end + 6) - width.over(end - 4, end)
-    evidence = 2 * steps + (narrowing + np.maximum(sag, 0) + widening) / 2
+    # After a true release pressure turns within seconds. In phase II it goes on falling.
+    sinking = np.maximum(level.over(end + 1, end + 3) - level.over(end + 3, end + 7), 0)
+    evidence = 2 * (steps - sinking) + (narrowing + np.maximum(sag, 0) + widening) / 2
     score = evidence - _MMHG_PER_S_OFF_LENGTH * abs(length_s - planned_s)
-    possible = (rise >= _LEAST_RISE_MMHG) & (drop >= _LEAST_DROP_MMHG)
-    possible &= (end + _AFTER_RELEASE_S <= pulses.time_s[-1]) & (start > pulses.time_s[0])
-    if not possible.any():
-        return None
+    narrowed = narrowing >= _NARROWED_SHARE * usual_width
+    rises, drops = rise >= _LEAST_RISE_MMHG, drop >= _LEAST_DROP_MMHG
+    seen = (end + _AFTER_RELEASE_S <= pulses.time_s[-1]) & (start > pulses.time_s[0])
+    # A narrowed pulse makes up for one of the two steps.
+    possible = seen & ((rises & drops) | (narrowed & (rises | drops)))
     best = np.unravel_index(np.argmax(np.where(possible, score, -np.inf)), score.shape)
-    start_s, end_s = float(start[best[0], 0]), float(end[best])
-    before = level_mmhg[(pulses.time_s > start_s - 22) & (pulses.time_s < start_s - 2)]
-    spread_mmhg = float(np.std(before)) if len(before) else 0.0
-    narrowed = narrowing[best] >= _NARROWED_SHARE * usual_width[best[0], 0]
-    least_mmhg = _LEAST_EVIDENCE_IF_NARROWED_MMHG if narrowed else _LEAST_EVIDENCE_MMHG
-    if evidence[best] < max(least_mmhg, _LEAST_EVIDENCE_SPREADS * spread_mmhg):
+    strain = Span(float(start[best[0], 0]), float(end[best]))
+    least_mmhg = _least_evidence_mmhg(pulses.time_s, level_mmhg, strain, narrowed[best])
+    if not possible[best] or evidence[best] < least_mmhg:
         return None
-    return Span(
-        _last_beat_before_step(pulses.time_s, level_mmhg, start_s),
-        _last_beat_before_step(pulses.time_s, -level_mmhg, end_s),
-    )
+    start_s = _last_beat_before_step(pulses.time_s, level_mmhg, strain.start_s)
+    if not drops[best]:
+        return Span(start_s, min(strain.end_s, start_s + planned_s), NO_RELEASE)
+    return Span(start_s, _last_beat_before_step(pulses.time_s, -level_mmhg, strain.end_s))
+
+
+def _least_evidence_mmhg(time_s: Floats, level_mmhg: Floats, strain: Span, narrowed: bool) -> float:
+    """Less is asked where the pulse narrows or pressure swings far, more where it is restless."""
+    before = level_mmhg[(time_s > strain.start_s - _BEFORE_S) & (time_s < strain.start_s - _STEP_S)]
+    during = level_mmhg[(time_s > strain.start_s) & (time_s < strain.end_s + 2 * _AFTER_RELEASE_S)]
+    spread_mmhg = float(np.std(before)) if len(before) else 0.0
+    swung = len(during) > 0 and np.ptp(np.percentile(during, (5, 95))) >= _WIDE_SWING_MMHG
+    least_mmhg = _LEAST_BACKED_EVIDENCE_MMHG if narrowed or swung else _LEAST_EVIDENCE_MMHG
+    return max(least_mmhg, _LEAST_EVIDENCE_SPREADS * spread_mmhg)
 
 
 def strain_from_intervals(rr: BeatCourse, onsets: Span, planned_s: float) -> Span | None:

@@ -11,6 +11,7 @@ from .scoresheet import FIBRILLATION, HIGHEST, LOWEST, Scoresheet
 from .settings import ManoeuvreSettings
 from .strain import (
     LONGEST_STRAIN_S,
+    NO_RELEASE,
     SHORTEST_STRAIN_S,
     strain_from_channel,
     strain_from_intervals,
@@ -71,6 +72,8 @@ def _find_strain(sheet: Scoresheet, settings: ManoeuvreSettings) -> Span | None:
     if _is_pressure_read(sheet):
         pulses = sheet.pulses[np.isin(sheet.pulses.time_s, sheet.sbp.time_s[sheet.sbp.usable])]
         strain = strain_from_pressure(pulses, onsets, settings.strain_s)
+        if strain and strain.label == NO_RELEASE:
+            sheet.note("The release left no step in the pressure, so its time is uncertain.")
         if strain and len(expiratory):
             sheet.note("The expiratory pressure showed no strain; arterial pressure timed it.")
         return strain

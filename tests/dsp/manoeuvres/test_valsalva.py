@@ -68,6 +68,18 @@ def test_no_recovery_in_phase_two_and_no_overshoot_are_results():
     }
 
 
+def test_a_steady_fall_with_no_step_at_the_release_is_followed_to_its_end():
+    history = without(history_of_scenario(scenario_with())[0], "expiratory")
+    pulses, knots_s = history.pulses, [80, 81.5, 95, 120]
+    sbp = pulses.sbp_mmhg + np.interp(pulses.time_s, knots_s, [0, 15, -45, 0])
+    width = (pulses.sbp_mmhg - pulses.dbp_mmhg) * np.interp(pulses.time_s, knots_s, [1, 1, 0.5, 1])
+    falling = replace(history, pulses=replace(pulses, sbp_mmhg=sbp, dbp_mmhg=sbp - width))
+    result = scored(marked(falling, (80, "valsalva")))
+    assert result.numbers["early_fall_mmhg"] == pytest.approx(45, abs=8)
+    assert result.numbers["late_recovery_mmhg"] < 3
+    assert "its time is uncertain" in result.notes[0]
+
+
 def test_a_square_wave_response_is_found_although_its_pulse_never_narrows():
     history = without(history_of_scenario(scenario_with())[0], "expiratory")
     pulses = history.pulses
