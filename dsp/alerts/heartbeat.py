@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from ..vitals.cross_check import ORPHAN_PULSES, own_pulse_s
+from ..vitals.cross_check import LONGEST_LAG_S, ORPHAN_PULSES, own_pulse_s
 from .beat_log import BeatLog
 from .latch import CLEAR, NEAR, UNKNOWN, Verdict
 from .settings import AlertSettings
@@ -32,7 +32,8 @@ class Heartbeat:
     @property
     def ecg_works(self) -> bool:
         """Whether the ECG is sound. Pulses without a QRS show a fault that its detector missed."""
-        return self.ecg.watching and self.pressure.count(self.ecg.last_s) < ORPHAN_PULSES
+        orphans = self.pressure.count(self.ecg.last_s + LONGEST_LAG_S)
+        return self.ecg.watching and orphans < ORPHAN_PULSES
 
     def take_stock(self) -> None:
         """Work out the latest intervals and the rate, after either signal has news."""

@@ -16,14 +16,14 @@ ORPHAN_PULSES = 3
 
 # A QRS's own pulse comes within this time or this share of the interval, whichever is longer.
 _OWN_PULSE_S, _OWN_PULSE_SHARE = 0.7, 0.45
-_LONGEST_LAG_S = 2 * _OWN_PULSE_S  # a cuff's output can lag the QRS by about a second
-_OWN_PULSES_S = 1.2
+LONGEST_LAG_S = 2 * _OWN_PULSE_S
+"""A cuff's output can lag the QRS by about a second, so no earlier pulse proves an orphan."""
 _BEAT_S = 0.1
 
 
 def own_pulse_s(interval_s: float) -> float:
     """Give the time after a QRS beyond which a pulse is an orphan, by the wait for the next QRS."""
-    if interval_s <= _LONGEST_LAG_S:
+    if interval_s <= LONGEST_LAG_S:
         return math.inf
     return max(_OWN_PULSE_S, _OWN_PULSE_SHARE * interval_s)
 
@@ -31,7 +31,7 @@ def own_pulse_s(interval_s: float) -> float:
 def missed_qrs(starts_s: Floats, ends_s: Floats, pulses_s: Floats) -> Flags:
     """Tell which of the ECG's intervals hold an orphan."""
     missed = np.zeros(len(starts_s), dtype=bool)
-    for at in np.flatnonzero(ends_s - starts_s > _LONGEST_LAG_S):
+    for at in np.flatnonzero(ends_s - starts_s > LONGEST_LAG_S):
         late_s = starts_s[at] + own_pulse_s(ends_s[at] - starts_s[at])
         missed[at] = pulses_s.searchsorted(ends_s[at]) > pulses_s.searchsorted(late_s)
     return missed
@@ -72,7 +72,7 @@ class SilentLead:
         return found
 
     def _take_pulse(self, pulse: Pulse) -> list[SignalChange]:
-        is_orphan = pulse.quality == "good" and pulse.time_s > self._heard_s + _OWN_PULSES_S
+        is_orphan = pulse.quality == "good" and pulse.time_s > self._heard_s + LONGEST_LAG_S
         if self._is_silent or not (is_orphan and self._is_lead_ok):
             return []
         self._orphans_s.append(pulse.time_s)
