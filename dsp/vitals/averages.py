@@ -20,6 +20,8 @@ from .intervals import (
 
 STALE_S = 4.0
 """A number goes blank this long after the last beat that supports it."""
+STALE_IN_CALIBRATION_S = 8.0
+"""Longer than from the last pulse before an ordinary calibration to the first after it."""
 
 _AF_AVERAGES = 2  # the rate of a few beats in AF is mostly chance
 _LEAST_COVERED_SHARE = 0.4

@@ -10,11 +10,18 @@ from ..history import History
 from ..records import Role, Span
 from ..tilt.settings import FindingSettings
 from ..tilt.tilts import tilts_of
-from .averages import STALE_S, Means, breathing_rate_bpm, displayed_rate_bpm, finite_mean, means
+from .averages import (
+    STALE_IN_CALIBRATION_S,
+    STALE_S,
+    Means,
+    breathing_rate_bpm,
+    displayed_rate_bpm,
+    finite_mean,
+    means,
+)
 from .intervals import pulse_deficit, trusted_pulses
 from .rows import Vitals
 
-_STALE_IN_CALIBRATION_S = 8.0
 _BREATHING_WINDOW_S = 32.0
 _STALE_BREATH_S = 15.0
 _DEFICIT_WINDOW_S = 60.0
@@ -29,6 +36,8 @@ class VitalsTracker:
         self._settings = settings
         self._context: object = None
         self._baseline = Means()
+        self._baseline_span: Span | None = None
+        self._baseline_counts: list[int] | None = None
         self._recent_faults: dict[Role, list[Span]] = {}
         self._counted_s = -math.inf
         self._breathing_rate_bpm = math.nan
@@ -43,6 +52,8 @@ class VitalsTracker:
         ) != self._context:
             self._context = context
             self._follow_context(replace(history, phases=begun))
+        if self._baseline_span:
+            self._follow_baseline(history, self._baseline_span)
         history = replace(history, faults=self._recent_faults)
         if (count_s := now_s - now_s % _COUNT_STEP_S) != self._counted_s:
             self._counted_s = count_s
@@ -75,9 +86,17 @@ class VitalsTracker:
             role: [span for span in spans if span.end_s > history.now_s - _FAULT_MEMORY_S]
             for role, spans in history.faults.items()
         }
+        tilts = tilts_of(history.phases, self._settings, history.markers)
+        self._baseline_span, self._baseline_counts = tilts[-1].baseline if tilts else None, None
         self._baseline = Means()
-        if tilts := tilts_of(history.phases, self._settings, history.markers):
-            self._baseline = means(history, tilts[-1].baseline.start_s, tilts[-1].baseline.end_s)
+
+    def _follow_baseline(self, history: History, span: Span) -> None:
+        """The last beats of a baseline may become known only after the tilt has begun."""
+        series = history.beats, history.pulses, history.breaths
+        # The interval that reaches across its end needs one beat more.
+        counts = [min(int(s.time_s.searchsorted(span.end_s)) + 1, len(s)) for s in series]
+        if counts != self._baseline_counts:
+            self._baseline_counts, self._baseline = counts, means(history, span.start_s, span.end_s)
 
 
 def _pressures_mmhg(history: History, average_s: float) -> tuple[float, float, float]:
@@ -86,7 +105,7 @@ def _pressures_mmhg(history: History, average_s: float) -> tuple[float, float, f
         span.label == "calibration" and span.end_s > now_s - STALE_S / 2
         for span in history.faults.get("bp", ())[-2:]
     )
-    stale_s = now_s - (_STALE_IN_CALIBRATION_S if calibrating else STALE_S)
+    stale_s = now_s - (STALE_IN_CALIBRATION_S if calibrating else STALE_S)
     pulses = trusted_pulses(history, stale_s - average_s, math.inf)
     if not len(pulses) or pulses.time_s[-1] < stale_s:
         return math.nan, math.nan, math.nan
