@@ -29,9 +29,12 @@ class BeatLog:
         self.state: SignalState = "ok" if present else "lost"
         self.seen: deque[SeenBeat] = deque(maxlen=_KEPT_BEATS)
         self.last_s = -math.inf
+        self.calibration_s = -math.inf
+        """When the latest calibration began."""
         self._report_delay_s = report_delay_s
         self._changed_s = -math.inf
         self._trusted_count = 0
+        self._older_s = -math.inf
 
     @property
     def watching(self) -> bool:
@@ -43,10 +46,23 @@ class BeatLog:
         """Whether the last beat was trusted, and no fault has come since."""
         return bool(self.seen) and self.seen[-1].trusted and self._changed_s <= self.last_s
 
+    @property
+    def last_trusted_s(self) -> float:
+        """The time of the newest trusted beat."""
+        return next((beat.time_s for beat in reversed(self.seen) if beat.trusted), self._older_s)
+
+    @property
+    def interval_s(self) -> float:
+        """The interval that ends at the newest beat; NaN unless it is unbroken and trusted."""
+        start_s, end_s = next(self.intervals(), (math.nan, math.nan))
+        return end_s - start_s
+
     def add(self, time_s: float, trusted: bool, joined: bool = True) -> None:
         """Take a beat. `joined` is false where a fault lies since the one before."""
         if time_s > self.last_s:
             trusted = trusted and self.state == "ok"
+            if len(self.seen) == _KEPT_BEATS and self.seen[0].trusted:
+                self._older_s = self.seen[0].time_s
             self.seen.append(SeenBeat(time_s, trusted, joined and self._changed_s <= self.last_s))
             self.last_s = time_s
             self._trusted_count += trusted
@@ -56,6 +72,8 @@ class BeatLog:
         if change.state == self.state:
             return
         self.state, self._changed_s = change.state, change.time_s
+        if change.state == "calibration":
+            self.calibration_s = change.time_s
         for index, beat in enumerate(list(self.seen)):
             if change.state != "ok" and beat.time_s >= change.time_s:
                 self.seen[index] = beat._replace(trusted=False)

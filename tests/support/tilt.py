@@ -7,6 +7,7 @@ import numpy as np
 
 from support.data import recording
 from tiltwatch.dsp.alerts.monitor import AlertMonitor
+from tiltwatch.dsp.alerts.rows import Alert
 from tiltwatch.dsp.alerts.settings import AlertSettings
 from tiltwatch.dsp.ecg.detector import EcgDetector
 from tiltwatch.dsp.history import BeatSeries, History, PulseSeries, Series
@@ -68,12 +69,21 @@ def truth_records(truth):
     return [record for record in records if record.known_s <= truth.duration_s]
 
 
-def alerts_from(records, end_s=None, roles=BOTH, settings=_DEFAULTS):
+def alerts_from(*args, **options):
     """Every alert and end of one, as the engine would get them."""
-    waiting = sorted(records, key=attrgetter("known_s"), reverse=True)
+    return [each for each in outputs_from(*args, **options) if isinstance(each, Alert)]
+
+
+def outputs_from(records, end_s=None, roles=BOTH, settings=_DEFAULTS, marks=(), acts=()):
+    """All that the monitor gives. `acts` are pairs of a time and a function of the monitor."""
+    waiting = sorted(records, key=attrgetter("known_s"))[::-1]
     end_s = waiting[0].known_s if end_s is None else end_s
     monitor, alerts = AlertMonitor(roles, settings), []
+    markers, acts = [Marker(*mark) for mark in marks], dict(acts)
+    monitor.set_timeline(markers, phases_from(markers, PROTOCOLS["rest-tilt"]))
     for tick in range(math.floor(5 * end_s) + 1):
+        if tick / 5 in acts:
+            acts[tick / 5](monitor)
         while waiting and waiting[-1].known_s <= tick / 5:
             monitor.observe(waiting.pop())
         alerts += monitor.advance(tick / 5)

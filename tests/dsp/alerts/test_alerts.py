@@ -12,6 +12,7 @@ from support.tilt import (
     fault_records,
     is_on,
     names_raised,
+    outputs_from,
     paced,
     pulse_records,
     raised,
@@ -19,6 +20,7 @@ from support.tilt import (
     truth_records,
     without,
 )
+from tiltwatch.dsp.alerts.rows import LastingAlerts
 from tiltwatch.dsp.alerts.settings import AlertSettings
 
 STEADY = paced((80, 60))
@@ -170,6 +172,102 @@ def test_artefacts_and_pulses_inside_a_fault_reported_late_are_no_low_pressure()
     noisy = pulse_records(pulses_s[spoilt], 40.0, quality="noisy")
     late = pulse_records(pulses_s[spoilt], 40.0) + fault_records("bp", "noisy", 20, 30)
     assert alerts_from(clean + noisy, roles={"bp"}) == alerts_from(clean + late, roles={"bp"}) == []
+
+
+def collapsing(*stretches):
+    """Pulses without an ECG whose pressure falls from 120 to 55 mmHg between 60 and 100 s."""
+    pulses_s = paced((160, 80))
+    for start_s, end_s in stretches:
+        pulses_s = without(pulses_s, start_s, end_s)
+    return pulse_records(pulses_s, np.interp(pulses_s, (60, 100, 140, 145), (120, 55, 55, 120)))
+
+
+def readings(outputs, name):
+    given = (each for each in outputs if isinstance(each, LastingAlerts))
+    return {each.time_s: r for each in given for r in each.readings if r.name == name}
+
+
+def test_a_pressure_that_keeps_crossing_the_limit_is_one_episode():
+    pulses_s = paced((400, 70))
+    sbp = np.where(pulses_s < 300, 84 + 9 * np.sin(2 * np.pi * pulses_s / 25), 120)
+    alerts = alerts_from(pulse_records(pulses_s, sbp), roles={"bp"})
+    assert course(alerts) == [("low-pressure", True), ("low-pressure", False)]
+    assert 300 < alerts[1].time_s < 312
+
+
+def test_the_reading_of_a_low_pressure_follows_it_and_keeps_the_lowest():
+    outputs = outputs_from(collapsing(), roles={"bp"})
+    found = list(readings(outputs, "low-pressure").values())
+    assert 75 < found[0].value == found[0].worst < 80
+    assert "systolic 55 mmHg, lowest 55" in [each.detail for each in found]
+    assert (found[-1].value, found[-1].worst) == (120, 55)
+    assert outputs[-1].readings == ()
+
+
+@pytest.mark.parametrize("has_ecg", [True, False])
+def test_the_reading_of_a_silence_gives_its_start_and_then_its_length(has_ecg):
+    records, roles = (both(STOPPED), {"ecg", "bp"}) if has_ecg else (pulse_records(STOPPED), {"bp"})
+    found = readings(outputs_from(records, roles=roles), "pause" if has_ecg else "no-pulse")
+    during, after = found.values()
+    assert during.since_s == LAST_S
+    assert np.isnan(after.since_s)
+    assert after.worst == pytest.approx(11)
+
+
+def test_the_reading_of_a_slow_heart_follows_it():
+    outputs = outputs_from(both(paced((20, 70), (40, 37.5), (60, 30), (80, 75))))
+    last = list(readings(outputs, "bradycardia").values())[-1]
+    assert (last.value, last.worst) == pytest.approx((75, 30), abs=1)
+
+
+@pytest.mark.parametrize("state", ["calibration", "flat", "noisy", "lost"])
+def test_a_pressure_lost_in_a_collapse_alerts_until_a_pulse_is_seen(state):
+    records = collapsing((100, 135)) + fault_records("bp", state, 100, 134.5)
+    alerts = alerts_from(records, roles={"bp"})
+    for name in ("pressure-lost", "no-pulse"):
+        start, end = (alert.time_s for alert in alerts if alert.name == name)
+        assert 103 < start < (108.5 if state == "calibration" else 104.5)
+        assert end > 135
+    assert len(raised(alerts, "low-pressure")) == 1
+
+
+def test_with_a_beating_ecg_a_lost_pressure_is_no_lack_of_pulses():
+    records = collapsing((100, 135)) + fault_records("bp", "calibration", 100, 134.5)
+    alerts = alerts_from(records + beat_records(paced((160, 80)) - TRANSIT_S))
+    assert names_raised(alerts) == {"pressure-fall", "low-pressure", "pressure-lost"}
+
+
+def test_an_ordinary_calibration_in_a_collapse_is_excused_but_not_one_after_the_pulses_stopped():
+    ordinary = collapsing((100, 104.5)) + fault_records("bp", "calibration", 100, 104)
+    assert not raised(alerts_from(ordinary, roles={"bp"}), "no-pulse", "pressure-lost")
+    late = collapsing((100, 115)) + fault_records("bp", "calibration", 102, 107, late_s=0.5)
+    (alert,) = raised(alerts_from(late, roles={"bp"}), "no-pulse")
+    assert alert.time_s < 104.5
+
+
+def test_an_artefact_does_not_end_no_pulse():
+    jerks = pulse_records(np.arange(36, 44.0), quality="noisy")
+    _, end = alerts_from(pulse_records(without(STEADY, 30, 65)) + jerks, roles={"bp"})
+    assert end.time_s > 65
+
+
+def test_slow_beats_that_are_reported_together_are_a_bradycardia():
+    beats_s = np.r_[STEADY[:30], 31.9, 33.5, 34.2, 34.9, 35.6]
+    records = [replace(b, known_s=35.9) if b.time_s > 30 else b for b in beat_records(beats_s)]
+    assert raised(alerts_from(records, 37, {"ecg"}), "bradycardia")
+
+
+def test_a_dangerous_pause_or_pressure_in_a_manoeuvre_still_alerts():
+    marks = [(28, "carotid massage left")]
+    assert names_raised(alerts_from(both(STOPPED), marks=marks)) == {"pause"}
+    low = pulse_records(STEADY, np.where(abs(STEADY - 40) < 6, 60, 120))
+    assert names_raised(alerts_from(low, roles={"bp"}, marks=marks)) == {"low-pressure"}
+
+
+def test_a_limit_that_is_changed_acts_from_then_on():
+    acts = [(40, lambda monitor: monitor.set_limits(AlertSettings(low_sbp_mmhg=125)))]
+    (alert,) = alerts_from(both(STEADY), acts=acts)
+    assert (alert.name, alert.time_s) == ("low-pressure", pytest.approx(40.6, abs=0.7))
 
 
 def test_limits_are_settings():

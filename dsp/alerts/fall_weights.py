@@ -1,0 +1,45 @@
+"""The weights of the warning of a faint, as tests/training/fit_fall.py prints them."""
+
+WEIGHTS = {
+    "full": {
+        "systolic_8_25": -19.488,
+        "systolic_25_80": -11.965,
+        "diastolic_2_8": -11.086,
+        "diastolic_8_25": -13.241,
+        "diastolic_25_80": -19.614,
+        "diastolic_80_300": -16.963,
+        "shape_25_80": -20.189,
+        "rate_2_8": -10.479,
+        "rate_8_25": -11.992,
+        "rate_swing": 4.244,
+        "rate_jitter": -3.678,
+        "systolic_swing": -4.490,
+        "bias": -19.364,
+    },
+    "no diastolic": {
+        "systolic_2_8": -5.221,
+        "systolic_8_25": -35.715,
+        "systolic_25_80": -12.314,
+        "systolic_80_300": -13.594,
+        "rate_2_8": -14.486,
+        "rate_8_25": -21.968,
+        "rate_swing": 5.057,
+        "rate_jitter": -5.320,
+        "systolic_swing": -4.692,
+        "bias": -21.760,
+    },
+    "no rate": {
+        "diastolic_2_8": -16.787,
+        "diastolic_8_25": -24.627,
+        "diastolic_25_80": -32.434,
+        "diastolic_80_300": -9.632,
+        "shape_25_80": -18.669,
+        "bias": -6.129,
+    },
+    "systolic only": {
+        "systolic_2_8": -12.793,
+        "systolic_8_25": -14.946,
+        "systolic_25_80": -12.009,
+        "bias": -3.392,
+    },
+}
