@@ -18,7 +18,7 @@ from ..stream.live.session import RunOptions
 from ..stream.study.folder import REPORT, new_study_folder
 from ..stream.study.lock import refuse_if_being_written
 from ..stream.study.manifest import read_manifest
-from ..stream.system import give_back_free_memory
+from ..stream.system import give_back_free_memory, yield_processor
 from ..ui.bedside.app import Outcome, run_bedside
 from ..ui.bedside.set_up.memory import Lab
 from ..ui.home.actions import RestartNeeded
@@ -119,8 +119,7 @@ class LabActions:
         out = Path(lab.folder, datetime.now().strftime("cohort-%Y-%m-%d-%H%M%S"))
         if out.exists():
             raise TiltwatchError("Another cohort has just begun. Try again in a second.")
-        options = SignalOptions(), FileOptions(), SettingOptions(paper=lab.paper)
-        command = partial(study_commands.cohort, list(studies), out, *options, groups)
+        command = partial(_compare, list(studies), out, groups, lab.paper)
         return CommandJob(command, new_study_folder(out), is_new=True)
 
     def _apply(self, reach: ReachOptions) -> None:
@@ -129,6 +128,12 @@ class LabActions:
             self._reach = reach
         elif reach != self._reach:
             raise RestartNeeded
+
+
+def _compare(studies: list[Path], out: Path, groups: Path | None, paper: str | None) -> None:
+    yield_processor()  # It takes every core, and the next test may be running.
+    chosen = SettingOptions(paper=paper)
+    study_commands.cohort(studies, out, SignalOptions(), FileOptions(), chosen, groups)
 
 
 def _reach_of(lab: Lab) -> ReachOptions:

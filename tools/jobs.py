@@ -18,7 +18,6 @@ from pathlib import Path
 from typing import Any
 
 from ..stream.errors import TiltwatchError
-from ..stream.system import yield_processor
 from ..ui.home.actions import JobStatus
 from .cli import console
 
@@ -101,7 +100,6 @@ class _Reporter:
 
 
 def _work(command: Callable[[], object], pipe: Any) -> None:
-    yield_processor()
     reporter, is_cancelled = _Reporter(pipe), threading.Event()
     console.redirect(reporter)
 

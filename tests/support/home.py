@@ -16,6 +16,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialo
 
 from support.data import ROOT
 from support.live import PATIENCE_S
+from tiltwatch.stream.study.interrupted import ResumePoint
 from tiltwatch.ui.home.window import HomeWindow
 from tiltwatch.ui.widgets.theme import application
 
@@ -35,6 +36,12 @@ def listed_study(folder, code, start="2026-03-02T09:00:00+01:00", findings=(), *
     summary["findings"] = [{"title": title, "detail": "With numbers."} for title in findings]
     (folder / "summary.json").write_text(json.dumps(summary, indent=2))
     (folder / "signals.xdf").touch()
+    return folder
+
+
+def interrupted(folder, code, **changes):
+    listed_study(folder, code, duration_s=None, **changes)
+    (folder / ".resume.json").write_bytes(ResumePoint(time.time(), 0.0).encode())
     return folder
 
 
@@ -76,7 +83,7 @@ def follow(script, run):
         timer.stop()
     if failures:
         raise failures[0]
-    assert script is None or next(script, None) is None, "the windows closed before the end"
+    assert script is None or condition(), "the windows closed before the end"
     return result
 
 
@@ -125,6 +132,13 @@ def fill(field, text):
     field.setFocus()
     field.selectAll()
     QTest.keyClicks(field, text)
+
+
+def choose(box, text):
+    """From the opened list, so that nothing is chosen on the way."""
+    box.showPopup()
+    box.view().setCurrentIndex(box.model().index(box.findText(text), 0))
+    QTest.keyClick(box.view(), ENTER)
 
 
 def pick(path):

@@ -10,7 +10,16 @@ import typer
 from ...stream.errors import TiltwatchError
 from ...stream.system import raise_on_stop_request
 from .console import progress_bar, say, warn
-from .options import Duration, FileOptions, Marks, Out, SettingOptions, SignalOptions, parse_marks
+from .options import (
+    SCENARIO_NAMES,
+    Duration,
+    FileOptions,
+    Marks,
+    Out,
+    SettingOptions,
+    SignalOptions,
+    parse_marks,
+)
 
 if TYPE_CHECKING:
     from ...dsp.records import Marker
@@ -85,7 +94,7 @@ def analyse_recording(
 def simulate(
     scenario: Annotated[
         str,
-        typer.Argument(help="healthy, af, vasovagal, orthostatic-hypotension, pots or graded."),
+        typer.Argument(help=SCENARIO_NAMES),
     ],
     out: Annotated[Path, typer.Option(metavar="FILE.xdf", help="The file to write.")],
     seed: Annotated[int, typer.Option(min=0, help="Each seed is another patient.")] = 0,

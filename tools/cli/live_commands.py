@@ -12,6 +12,7 @@ from ...stream.errors import TiltwatchError
 from ...stream.system import raise_on_stop_request
 from .console import progress_bar, say, warn
 from .options import (
+    SCENARIO_NAMES,
     Duration,
     FileOptions,
     Marks,
@@ -42,9 +43,7 @@ def demo(
     reach: ReachOptions,
     scenario: Annotated[
         str,
-        typer.Option(
-            metavar="NAME", help="healthy, af, vasovagal, orthostatic-hypotension, pots or graded."
-        ),
+        typer.Option(metavar="NAME", help=SCENARIO_NAMES),
     ] = "healthy",
     seed: Annotated[int, typer.Option(min=0, help="Each seed is another patient.")] = 0,
     speed: Speed = None,
@@ -96,8 +95,10 @@ def monitor(
     Before the set-up, it offers to continue a test that was interrupted.
     """
     from ...stream.api.open_recording import stored_settings
+    from ...stream.config.settings import Settings
     from ...stream.live.monitor import Plan
     from ...stream.live.session import RunOptions
+    from ...ui.bedside.set_up.memory import recall
     from ..launcher import LaunchOptions, LiveLauncher, resumption
     from ..replay.player import Pace
     from . import live_session
@@ -123,6 +124,9 @@ def monitor(
             launcher, plan = resumption(resume, options)
             live_session.run(launcher, plan, close_at_end=launcher.ends_by_itself)
             return
+        if set_up:
+            of_the_lab = recall().lab.applied_to(Settings())
+            plan = replace(plan, settings=chosen.settings(signals, of_the_lab))
         reach.apply()
         launcher = LiveLauncher(options)
         if replay:

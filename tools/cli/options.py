@@ -15,6 +15,11 @@ if TYPE_CHECKING:
     from ...stream.config.settings import Settings
     from ...stream.formats.options import ReadOptions
 
+SCENARIO_NAMES = (
+    "healthy, af, vasovagal, vasodepressor, dips, orthostatic-hypotension, pots, graded, "
+    "autonomic or autonomic-failure."
+)
+
 
 def option(panel: str | None, metavar: str | None, text: str, *names: str) -> Any:
     """Declare an option, with the heading under which the help lists it."""

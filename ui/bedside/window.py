@@ -137,6 +137,8 @@ class BedsideWindow(FullWindow):
         error = status.detail if status.state == "failed" else ""
         has_study = self.monitoring is not None or status.now_s > 0
         self._is_over = True
+        if not has_study and self.set_up:
+            self.set_up.remove_unused_folder()
         if not has_study and self.set_up and not self._is_leaving:
             self._monitor = None
             self.set_up.report(error)

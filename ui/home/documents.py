@@ -9,6 +9,7 @@ from PySide6.QtGui import QDesktopServices
 from ...stream.edits.currency import results_are_current
 from ...stream.errors import TiltwatchError
 from ...stream.study.folder import REPORT
+from .catalogue import read_entry
 
 _LETTER_PAGE = re.compile(rb"/MediaBox\s*\[\s*0 0 612\b")
 
@@ -21,7 +22,9 @@ def show_in_desktop(path: Path) -> None:
 
 def has_current_report(study: Path, paper: str | None) -> bool:
     """Tell whether report.pdf holds the study's edits and conclusion, on any paper given."""
-    report = study / REPORT
+    report, entry = study / REPORT, read_entry(study)
+    if entry.lacks_results or entry.state in ("Interrupted", "Damaged"):
+        return False
     if not (report.is_file() and results_are_current(study)):
         return False
     return not paper or bool(_LETTER_PAGE.search(report.read_bytes())) == (paper == "letter")

@@ -23,7 +23,7 @@ from ..bedside.window import Outcome
 from ..full_window import FullWindow
 from ..widgets.layouts import column
 from .actions import HomeActions, Job, RestartNeeded
-from .catalogue import Catalogue, StudyEntry, read_entry
+from .catalogue import Catalogue, StudyEntry
 from .documents import has_current_report, show_in_desktop
 from .job_row import JobList, JobRow, MessageRow
 from .offer import ClosingDialog, ResumeOffer
@@ -81,8 +81,8 @@ class HomeWindow(FullWindow):
         if self._is_away:
             return
         now_s = time.monotonic()
-        if self._is_leaving and not self.jobs.running:
-            self.close()
+        if self._is_leaving:
+            self._close_when_done()
             return
         if self.importing:
             self.importing.frame(now_s)
@@ -98,13 +98,20 @@ class HomeWindow(FullWindow):
         """Close, or wait for the jobs to end or be cancelled."""
         if self.jobs.running or self._is_away:
             event.ignore()
-            if not self._is_leaving:
-                self.jobs.add(MessageRow("tiltwatch closes when this work is done or cancelled."))
             self.leave()
         else:
             self._timer.stop()
             self._catalogue.cut_short()
             self.closed.emit()
+
+    def _close_when_done(self) -> None:
+        if not self.jobs.running:
+            self.close()
+        elif self.studies.isEnabled():
+            for view in filter(None, (self.studies, self.importing)):
+                view.setEnabled(False)
+            verb = "starts again" if self.wants_restart else "closes"
+            self.jobs.add(MessageRow(f"tiltwatch {verb} when this work is done or cancelled."))
 
     def _commands(self) -> dict[str, Callable[[], None]]:
         def of_study(run: Callable[[StudyEntry], object]) -> Callable[[], object]:
@@ -168,10 +175,11 @@ class HomeWindow(FullWindow):
         if outcome.error:
             self.jobs.add(MessageRow("The test stopped", outcome.error))
         if folder := outcome.folder:
-            self.studies.turn_to(folder.absolute())
+            self.studies.turn_to(folder)
             if outcome.review and not self._is_leaving:
                 self._attempt("The review", partial(self._actions.review, folder))
-            self._watch("Report of the last test", self._actions.finish(folder), folder.absolute())
+            if not (outcome.review and has_current_report(folder, None)):
+                self._watch("Report of the last test", self._actions.finish(folder), folder)
 
     def _run_demo(self, scenario: str) -> None:
         run = partial(self._actions.run_demo, self.lab, scenario)
@@ -194,8 +202,7 @@ class HomeWindow(FullWindow):
 
     def _with_report(self, study: StudyEntry, use: Callable[[Path], None]) -> None:
         def go_on(folder: Path) -> None:
-            is_whole = not (read_entry(folder).lacks_results or study.state == "Interrupted")
-            if is_whole and has_current_report(folder, self.lab.paper):
+            if has_current_report(folder, self.lab.paper):
                 use(folder / REPORT)
             else:
                 job = self._actions.write_report(self.lab, folder)
@@ -215,7 +222,7 @@ class HomeWindow(FullWindow):
             row = self.jobs.add(JobRow(f"Export to {out}", self._actions.export(study.folder, out)))
             row.when_done["Show folder"] = self._opener(out.parent)
 
-        start = Path(self.lab.folder, study.folder.name)
+        start = Path(self.lab.folder, f"{study.folder.name}.edf")
         ask_for_new_file(
             self,
             "Export",

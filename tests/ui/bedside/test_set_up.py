@@ -1,18 +1,25 @@
-from dataclasses import replace
+from dataclasses import fields, replace
+from pathlib import Path
 
+import openpyxl
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QFileDialog, QLineEdit
+from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit
 
 from support.bedside import simulation
+from support.home import says
 from support.monitors import RecordedLauncher
-from tiltwatch.stream.channels.wiring import SignalSettings
+from tiltwatch.stream.channels.wiring import ExtraSettings, SignalSettings
 from tiltwatch.stream.config.settings import Settings, SubjectSettings
 from tiltwatch.stream.errors import TiltwatchError
+from tiltwatch.stream.formats.options import ReadOptions
 from tiltwatch.stream.formats.xdf_writer import write_recording
 from tiltwatch.stream.live.monitor import Plan
 from tiltwatch.stream.recording import Channel, Recording
+from tiltwatch.tools.cli.options import FileOptions
+from tiltwatch.ui.bedside.set_up.memory import Lab, Memory, recall
+from tiltwatch.ui.bedside.set_up.reading_dialog import ReadingDialog
 
 ENTER = Qt.Key.Key_Return
 OWN_PROTOCOL = """
@@ -231,3 +238,67 @@ def test_a_test_that_cannot_start_leads_back_to_the_set_up(set_up, tmp_path):
     rig.launcher.monitor.report(state="failed", detail="The stream went away.")
     rig.frame()
     assert rig.page.isVisible() and rig.page.problem.text() == "The stream went away."
+    assert not any((tmp_path / "studies").iterdir())
+
+
+def with_gases():
+    channels = Channel("EtCO2", "mmHg"), Channel("SV", "ml"), Channel("AUX", "mmHg")
+    values = track("Pressure").values.repeat(3, axis=1)
+    gases = track("Pressure", name="Box", kind="", channels=channels, values=values)
+    return Recording((track("Pressure"), gases))
+
+
+def test_extra_channels_are_chosen_and_remembered_but_not_missed(set_up):
+    rig = set_up(with_gases())
+    assert roles(rig) == ["Pressure", "Not used", "Stroke volume", "Not used"]
+    for index, use in enumerate(("Extra trend", "Not used", "Expiratory pressure"), 1):
+        give_role(rig, index, use)
+    rig.click("Start monitoring")
+    chosen = ExtraSettings(("Box:EtCO2",), stroke_volume="none", expiratory="Box:AUX")
+    assert rig.launcher.plans[0].settings.extras == chosen
+    assert roles(set_up(with_gases()))[1:] == ["Extra trend", "Not used", "Expiratory pressure"]
+    without = set_up()
+    without.click("Start monitoring")
+    assert without.launcher.plans[0].settings.extras == ExtraSettings(stroke_volume="none")
+
+
+def test_an_extra_channel_that_is_named_or_in_a_wrong_unit_holds_the_start(set_up):
+    rig = set_up(plan=Plan(Settings(extras=ExtraSettings(("SpO2",)))))
+    assert '"SpO2"' in rig.page.problem.text() and not rig.page.start_button.isEnabled()
+    rig = set_up(with_gases())
+    give_role(rig, 1, "Cardiac output")
+    assert "cannot be turned into L/min" in rig.page.problem.text()
+
+
+def test_the_protocol_is_said_in_words(set_up):
+    rig = set_up()
+    choose(rig.page.form.protocols, "westminster")
+    assert says(rig.page, "45 min tilted to 60°")()
+
+
+def test_a_workbook_of_several_sheets_asks_which(set_up, qtbot, tmp_path):
+    book = openpyxl.Workbook()
+    for name, rr_ms in (("Supine", 1000), ("Tilt", 700)):
+        sheet = book.create_sheet(name)
+        for row in (["RR [ms]", "SBP [mmHg]"], *([rr_ms + i % 7, 120] for i in range(60))):
+            sheet.append(row)
+    book.save(tmp_path / "beats.xlsx")
+    rig = set_up()
+    pick(rig, "Replay a file…", tmp_path / "beats.xlsx")
+    qtbot.waitUntil(lambda: rig.frame(1) or bool(rig.shown(ReadingDialog)), timeout=60_000)
+    (dialog,) = rig.shown(ReadingDialog)
+    choose(dialog.findChild(QComboBox), "Tilt")
+    rig.click("Read it again")
+    qtbot.waitUntil(lambda: rig.frame(1) or rig.page.start_button.isEnabled(), timeout=60_000)
+    assert rig.launcher.preview("beats", 0)[1:3].tolist() == [700, 701]
+
+
+def test_the_window_asks_for_every_reading_option(set_up):
+    dialog = ReadingDialog(set_up().page, Path("a.csv"), ReadOptions(), "", print)
+    assert set(dialog.fields) == {f"--{one.name}".replace("_", "-") for one in fields(FileOptions)}
+
+
+def test_the_folder_that_release_1_0_remembered_is_the_labs(remembered):
+    remembered.parent.mkdir()
+    remembered.write_text('{"protocol": "italian", "parent": "tilts", "signals": {}}')
+    assert recall() == Memory("italian", lab=Lab("tilts"))

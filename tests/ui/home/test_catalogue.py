@@ -2,15 +2,13 @@ import json
 import subprocess
 import sys
 import threading
-import time
 from dataclasses import replace
 
 import pytest
 
-from support.home import listed_study, old_study
+from support.home import interrupted, listed_study, old_study
 from support.live import wait_for
 from tiltwatch.stream.edits.report_fields import store_conclusion
-from tiltwatch.stream.study.interrupted import ResumePoint
 from tiltwatch.stream.study.lock import StudyLock
 from tiltwatch.ui.bedside.set_up.memory import Lab, Memory, remember
 from tiltwatch.ui.home import catalogue
@@ -21,12 +19,6 @@ def listed(studies):
     assert studies.look()
     wait_for(lambda: "study list" not in [thread.name for thread in threading.enumerate()])
     return {entry.folder.name: entry for entry in studies.listing.entries}
-
-
-def interrupted(folder, code, **changes):
-    listed_study(folder, code, duration_s=None, **changes)
-    (folder / ".resume.json").write_bytes(ResumePoint(time.time(), 0.0).encode())
-    return folder
 
 
 def test_a_study_of_release_1_0_is_listed_as_simulated_and_left_as_it_is(lab):

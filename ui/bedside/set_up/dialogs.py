@@ -5,7 +5,15 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox, QDialog, QFileDialog, QLayout, QPushButton, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QFileDialog,
+    QLayout,
+    QLineEdit,
+    QPushButton,
+    QWidget,
+)
 
 from ....stream.errors import TiltwatchError
 from ...widgets.layouts import Item, column, row
@@ -44,6 +52,8 @@ class FieldDialog(QDialog):
         heading = Text(self._title, "heading")
         self.setLayout(column(heading, *fields, self.problem, buttons, gap_px=14, margin_px=20))
         self.problem.hide()
+        typed = (one for one in self.findChildren(QWidget) if isinstance(one, QLineEdit | Chooser))
+        next(typed, go).setFocus()
         self.open()
 
     def take(self) -> None:

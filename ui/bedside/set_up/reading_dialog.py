@@ -56,7 +56,6 @@ class ReadingDialog(FieldDialog):
                 field.setText(text)
                 field.setPlaceholderText("" if option in named else "As the file says")
         self.ask(Text(in_window_words(problem) or path.name, "muted", wrap=True), *parts)
-        next(iter(self.fields.values())).setFocus()
 
     def take(self) -> None:
         """Read the file again with these answers."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
@@ -125,6 +126,7 @@ class SetUpView(PlanningView):
     ) -> None:
         super().__init__(launcher, plan, lab, "Start monitoring", is_live=True)
         self._launcher, self._speaker, self._begin = launcher, speaker, begin
+        self._made: Path | None = None
         self._sound = Text(look="problem")
         test_sound = push_button("Test the sound", lambda: speaker.play("medium"))
         self.arrange("Set up a tilt test", row(test_sound, self._sound, None))
@@ -140,16 +142,22 @@ class SetUpView(PlanningView):
     def carry_out(self, plan: Plan) -> None:
         """Start the test in its folder, and remember the set-up."""
         folder = self.form.chosen_folder()
-        made = new_study_folder(None, folder) if folder and not self.form.names_study else None
+        if folder and not self.form.names_study:
+            self._made = new_study_folder(None, folder)
         try:
-            monitor = self._launcher.start(replace(plan, out=made or folder))
+            monitor = self._launcher.start(replace(plan, out=self._made or folder))
         except (TiltwatchError, OSError):
-            if made:
-                with suppress(OSError):
-                    made.rmdir()
+            self.remove_unused_folder()
             raise
         self._remember(plan, str(folder or ""))
         self._begin(monitor)
+
+    def remove_unused_folder(self) -> None:
+        """Remove the folder that was made for a test which never began."""
+        made, self._made = self._made, None
+        if made:
+            with suppress(OSError):
+                made.rmdir()
 
     def _remember(self, plan: Plan, folder: str) -> None:
         """A recording's channels are not kept: they may be named after a patient."""
