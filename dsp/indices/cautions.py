@@ -46,7 +46,7 @@ def rhythm_cautions(
     history: History, name: SeriesName, start_s: float, end_s: float
 ) -> list[Caution]:
     """Warn where a stretch of RR holds atrial fibrillation."""
-    in_af = name == "rr" and overlapping(history.af, start_s, end_s)
+    in_af = name == "rr" and history.af and overlapping(history.af, start_s, end_s)
     return [("irregular", "atrial fibrillation")] if in_af else []
 
 
@@ -94,5 +94,7 @@ def fault_cautions(history: History, name: SeriesName) -> list[Caution]:
 
 def present_fault(history: History, name: SeriesName) -> str:
     """What is wrong with the series' signal at this moment, or nothing."""
-    spans = overlapping(history.faults.get(SIGNAL_OF[name], ()), history.now_s, history.now_s)
-    return spans[-1].label or "fault" if spans else ""
+    for span in reversed(history.faults.get(SIGNAL_OF[name], ())):
+        if span.start_s <= history.now_s < span.end_s:
+            return span.label or "fault"
+    return ""

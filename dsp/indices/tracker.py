@@ -12,9 +12,10 @@ from ..entropy.figures import SurrogateFigures
 from ..entropy.sample_entropy import entropies
 from ..entropy.settings import EntropySettings
 from ..entropy.surrogates import segment_flaw, segment_surrogates
-from ..history import BeatSeries, History, Job, PulseSeries, Update
+from ..history import BeatSeries, History, Job, PulseSeries, Update, Wave
 from ..manoeuvres.markers import Attempt
 from ..manoeuvres.rows import ManoeuvreName
+from ..measures import SeriesName
 from ..series.clean import CleanSeries
 from ..spectral.band_powers import SpectrumEstimate, read_figures, window_spectrum
 from ..spectral.settings import PRESETS, SpectrumSettings
@@ -90,7 +91,10 @@ class IndexTracker(_Tracker):
     def _row(self, history: History, recent: RecentSeries, marked: Restart) -> IndexRow:
         settings = self._spectrum
         restart = series_restart(history, recent, marked, settings)
-        cells = self._detrended_entropy(history, recent, restart)
+        plain = since = self._segment(recent)
+        if plain[0].time_s[0] < restart.time_s:
+            since = self._segment(recent, restart.time_s)
+        cells = self._detrended_entropy(history, recent.name, *since, restart)
         if settings.tracking:
             estimate, cautions = self._growing_window(history, recent, restart)
         else:
@@ -101,7 +105,7 @@ class IndexTracker(_Tracker):
             if not estimate.spectrum.reason:
                 cells.update(read_figures(estimate, settings), spectrum=estimate.spectrum)
         if settings.tracking or cells["bridged_share"] <= settings.max_bridged_share:
-            cells["sampen"], cells["apen"], note = self._plain_entropies(history, recent)
+            cells["sampen"], cells["apen"], note = self._plain_entropies(history, *plain)
             reason = f"{reason}; {note}" if reason and note else reason or note
         return IndexRow(history.now_s, recent.name, status, reason=reason, **cells)
 
@@ -163,10 +167,11 @@ class IndexTracker(_Tracker):
             ),
         ]
 
-    def _plain_entropies(self, history: History, recent: RecentSeries) -> tuple[float, float, str]:
+    def _plain_entropies(
+        self, history: History, segment: CleanSeries, flaw: str
+    ) -> tuple[float, float, str]:
         """The paper's SampEn and ApEn, and a note on them."""
         settings = self._entropy
-        segment, flaw = self._segment(recent)
         if flaw:
             return math.nan, math.nan, "" if self._spectrum.tracking else f"no entropy: {flaw}"
         patterns = int(settings.sampen_m), int(settings.apen_m), float(settings.r)
@@ -184,10 +189,9 @@ class IndexTracker(_Tracker):
         return sampen, apen, ""
 
     def _detrended_entropy(
-        self, history: History, recent: RecentSeries, restart: Restart
+        self, history: History, name: SeriesName, segment: CleanSeries, flaw: str, restart: Restart
     ) -> _Cells:
         """Its value since the restart, with its own status. A value is given only on enough."""
-        segment, flaw = self._segment(recent, restart.time_s)
         beats, enough = len(segment), self._entropy.first_detrended_beats
         if beats < enough:
             reason = f"{restart.reason}{': ' if restart.reason else ''}{beats} of {enough} values"
@@ -197,8 +201,8 @@ class IndexTracker(_Tracker):
             flaw = "no patterns match" if math.isnan(sampen) else ""
         if flaw:
             return {"entropy_status": "gap", "entropy_reason": flaw}
-        cautions = rhythm_cautions(history, recent.name, segment.time_s[0], history.now_s)
-        status, reason = verdict(cautions + fault_cautions(history, recent.name))
+        cautions = rhythm_cautions(history, name, segment.time_s[0], history.now_s)
+        status, reason = verdict(cautions + fault_cautions(history, name))
         return {
             "sampen_detrended": sampen,
             "entropy_status": status,
@@ -264,7 +268,9 @@ def warm_up() -> None:
     values, ectopic = np.round(100 + 3 * np.sin(times_s**2)), times_s == 30.5
     beats = BeatSeries(times_s, 10 * values, ~ectopic, ectopic)
     pulses = PulseSeries(times_s + 0.2, values, values, values, ~ectopic, ectopic, ectopic & False)
-    history = History(150.0, frozenset({"ecg", "bp"}), beats, pulses)
+    history = History(
+        150.0, frozenset({"ecg", "bp", "resp"}), beats, pulses, resp=Wave(values.repeat(5))
+    )
     for preset in ("tracking", "corino-2013"):
         IndexTracker(PRESETS[preset]).rows(history)
     SurrogateTracker(entropy=EntropySettings(surrogate_runs=40)).rows(history)

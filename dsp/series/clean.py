@@ -10,7 +10,7 @@ from ..checks import as_series
 from ..history import History, Series
 from ..measures import SeriesName
 from ..records import WAVE_RATE_HZ, Flags, Floats, Role, Span
-from .resampling import gather
+from .resampling import gather, low_pass_at
 from .screening import (
     CONTEXT_S,
     LEAST_TRANSIT_S,
@@ -64,11 +64,10 @@ def clean_intervals(
     beats = history.beats.between(*wide)
     faults = overlapping(history.faults.get("ecg", ()), *wide)
     keep, is_pause = screen_beats(beats, faults, overlapping(history.af, *wide))
+    ends_s, lengths_ms = beats.time_s[is_pause].tolist(), beats.rr_ms[is_pause].tolist()
     pauses = [
         Span(time_s - rr_ms / 1000, time_s, "pause")
-        for time_s, rr_ms in zip(
-            beats.time_s[is_pause].tolist(), beats.rr_ms[is_pause].tolist(), strict=True
-        )
+        for time_s, rr_ms in zip(ends_s, lengths_ms, strict=True)
         if start_s <= time_s < end_s
     ]
     return _select(beats.time_s, beats.rr_ms, keep, ~keep, start_s, end_s), pauses
@@ -100,24 +99,26 @@ def clean_respiration(
     values = history.resp.between(*wide)
     times_s = (np.arange(len(values)) + math.ceil(wide[0] * WAVE_RATE_HZ - 1e-6)) / WAVE_RATE_HZ
     faults = overlapping(history.faults.get("resp", ()), *wide)
-    known = np.isfinite(values) & ~touched(times_s, times_s, faults)
-    known_s = times_s[known]
+    known = np.isfinite(values)
+    if faults:
+        known &= ~touched(times_s, times_s, faults)
+    known_s = times_s if (whole := known.all()) else times_s[known]
     if len(known_s) < 2:
         return CleanSeries()
-    grid_s = even_times(max(known_s[0], start_s), known_s[-1], rate_hz)
+    grid_s = even_times(max(float(known_s[0]), start_s), float(known_s[-1]), rate_hz)
     keep = np.ones(len(grid_s), dtype=bool)
-    if len(known_s) < len(values):
+    if not whole:
         keep = np.interp(grid_s, times_s, known) > 0.999
         times_s = times_s[(known_s[0] <= times_s) & (times_s <= known_s[-1])]
         values = np.interp(times_s, known_s, values[known])
-    resampled = np.interp(grid_s, times_s, _low_pass(values, rate_hz))
+    resampled = low_pass_at(times_s, values, _anti_alias_taps(rate_hz), grid_s)
     return _select(grid_s, resampled, keep, ~keep, start_s, end_s)
 
 
 def even_times(first_s: float, last_s: float, rate_hz: float) -> Floats:
     """The multiples of 1 / `rate_hz` from the first time to the last."""
     first, last = math.ceil(first_s * rate_hz - 1e-6), math.floor(last_s * rate_hz + 1e-6)
-    return np.arange(first, last + 1) / rate_hz
+    return np.arange(first, last + 1, dtype=float) / rate_hz
 
 
 def _select(
@@ -126,14 +127,6 @@ def _select(
     return CleanSeries(
         *gather(as_series(times_s), as_series(values), keep, lacking, float(start_s), float(end_s))
     )
-
-
-def _low_pass(values: Floats, rate_hz: float) -> Floats:
-    """The ends are turned about their last point, which keeps their value and slope."""
-    taps = _anti_alias_taps(rate_hz)
-    steps = np.minimum(np.arange(1, len(taps) // 2 + 1), len(values) - 1)
-    before, after = 2 * values[0] - values[steps[::-1]], 2 * values[-1] - values[-1 - steps]
-    return np.convolve(np.concatenate((before, values, after)), taps, "valid")
 
 
 @lru_cache(maxsize=4)

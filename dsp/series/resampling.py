@@ -143,3 +143,28 @@ def decimate(values: Floats, taps: Floats) -> Floats:
             total += taps[k] * near[k]
         result[i] = total
     return result
+
+
+@vector_kernel
+def low_pass_at(times_s: Floats, values: Floats, taps: Floats, at_s: Floats) -> Floats:
+    """Filter two or more even samples without delay, and read them at rising times between.
+
+    The ends are turned about their last point, which keeps their value and slope.
+    """
+    half, last = len(taps) // 2, len(values) - 1
+    padded = np.empty(len(values) + 2 * half)
+    for i in range(len(values)):
+        padded[half + i] = values[i]
+    for i in range(1, half + 1):
+        padded[half - i] = 2 * values[0] - values[min(i, last)]
+        padded[half + last + i] = 2 * values[last] - values[last - min(i, last)]
+    result, left = np.empty(len(at_s)), 0
+    for i in range(len(at_s)):
+        while left < last - 1 and times_s[left + 1] <= at_s[i]:
+            left += 1
+        gone = min(max((at_s[i] - times_s[left]) / (times_s[left + 1] - times_s[left]), 0.0), 1.0)
+        near, total = padded[left:], 0.0
+        for k in range(len(taps)):
+            total += taps[k] * (near[k] + gone * (near[k + 1] - near[k]))
+        result[i] = total
+    return result

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 from ..checks import require, require_range
@@ -57,18 +58,18 @@ class SpectrumSettings:
         self._check_bands()
         self._check_orders()
 
-    @property
+    @cached_property
     def first_value_s(self) -> float:
         """The least length of series that gives a value."""
         least_s = 2 * self.orders[0] / self.rate_hz if self.tracking else 0.0
         return min(max(self.shortest_window_s, least_s), self.window_s)
 
-    @property
+    @cached_property
     def tracking(self) -> bool:
         """Whether the method is `tracking`."""
         return self.method == "tracking"
 
-    @property
+    @cached_property
     def trend_hz(self) -> float:
         """The cut-off of the trend, which stays clear of the LF band."""
         return min(TREND_HZ, max(2 / 3 * self.lf_hz[0], TREND_HZ / 10))
