@@ -5,19 +5,18 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..checks import as_series
 from ..history import History
 from ..measures import SeriesName
 from ..records import Phase, Span
 from ..series.clean import SIGNAL_OF, CleanSeries
-from ..series.resampling import last_gap_end_s
+from ..series.resampling import last_gap_end_s, median_step_s
 from ..series.screening import overlapping
 from ..spectral.settings import SpectrumSettings
 from .rows import Status
 
 LONG_GAP_S = 8.0
 """Longer than a cuff calibration, and about a cycle of the LF rhythm."""
-
-_FEWEST_BREATHS = 3
 
 Caution = tuple[Status, str]
 
@@ -76,12 +75,8 @@ def breathing_cautions(
     breaths_s = history.breaths.time_s
     if name == "resp" or not len(breaths_s):
         return []
-    within_s = breaths_s[breaths_s.searchsorted(start_s) : breaths_s.searchsorted(end_s)]
-    if len(within_s) < _FEWEST_BREATHS:
-        return []
-    periods_s = sorted((within_s[1:] - within_s[:-1]).tolist())
-    rate_hz = 1 / periods_s[len(periods_s) // 2]
-    if settings.hf_hz[0] <= rate_hz <= settings.hf_hz[1]:
+    rate_hz = 1 / median_step_s(as_series(breaths_s), float(start_s), float(end_s))
+    if not (rate_hz < settings.hf_hz[0] or rate_hz > settings.hf_hz[1]):
         return []
     return [("breathing", f"breathing at {60 * rate_hz:.0f} a minute lies outside HF")]
 

@@ -90,7 +90,7 @@ class RecentReader:
 def _recent(
     name: SeriesName, series: CleanSeries, first_s: float, now_s: float, pauses: Sequence[Span] = ()
 ) -> RecentSeries:
-    silence_s = now_s - float(series.time_s[-1]) if len(series) else math.inf
+    silence_s = now_s - float(series.time_s[-1]) if len(series.time_s) else math.inf
     return RecentSeries(name, series, first_s, silence_s, pauses)
 
 
@@ -99,6 +99,8 @@ def _first_s(rows: Series) -> float:
 
 
 def _first_sample_s(wave: Wave) -> float:
+    if len(wave.values) and math.isfinite(wave.values[0]):
+        return 0.0
     block = 1024  # Looking at the whole wave would cost more the longer the test runs.
     for first in range(0, len(wave.values), block):
         known = np.isfinite(wave.values[first : first + block])

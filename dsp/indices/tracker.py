@@ -12,7 +12,7 @@ from ..entropy.figures import SurrogateFigures
 from ..entropy.sample_entropy import entropies
 from ..entropy.settings import EntropySettings
 from ..entropy.surrogates import segment_flaw, segment_surrogates
-from ..history import BeatSeries, History, Job, PulseSeries, Update, Wave
+from ..history import BeatSeries, History, Job, PulseSeries, Series, Update, Wave
 from ..manoeuvres.markers import Attempt
 from ..manoeuvres.rows import ManoeuvreName
 from ..measures import SeriesName
@@ -268,9 +268,8 @@ def warm_up() -> None:
     values, ectopic = np.round(100 + 3 * np.sin(times_s**2)), times_s == 30.5
     beats = BeatSeries(times_s, 10 * values, ~ectopic, ectopic)
     pulses = PulseSeries(times_s + 0.2, values, values, values, ~ectopic, ectopic, ectopic & False)
-    history = History(
-        150.0, frozenset({"ecg", "bp", "resp"}), beats, pulses, resp=Wave(values.repeat(5))
-    )
+    breathing = Series(times_s[::4].copy()), Wave(values.repeat(5))
+    history = History(150.0, frozenset({"ecg", "bp", "resp"}), beats, pulses, *breathing)
     for preset in ("tracking", "corino-2013"):
         IndexTracker(PRESETS[preset]).rows(history)
     SurrogateTracker(entropy=EntropySettings(surrogate_runs=40)).rows(history)

@@ -35,7 +35,7 @@ class CleanSeries(Series):
     def last(self, count: int, start_s: float = -math.inf) -> "CleanSeries":
         """Give its newest `count` values, but none before `start_s`."""
         first = max(len(self.time_s) - count, 0)
-        if first < len(self.time_s) and self.time_s[first] < start_s:
+        if start_s > -math.inf and first < len(self.time_s) and self.time_s[first] < start_s:
             first = int(self.time_s.searchsorted(start_s))
         return CleanSeries(self.time_s[first:], self.values[first:], self.after_gap[first:])
 

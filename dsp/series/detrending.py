@@ -9,7 +9,6 @@ from ..records import Flags, Floats
 
 _STIFFEST = 1e12
 """With a greater weight on roughness, rounding would swamp the data."""
-_THIRD_DIFFERENCE = (-1.0, 3.0, -3.0, 1.0)
 
 LEVEL_S = 10.0
 """A level is a mean over this time, one cycle of the LF rhythm."""
@@ -60,36 +59,40 @@ def smoothness_priors(values: Floats, missing: Flags, cutoff_cycles: float) -> F
     """
     count = len(values)
     stiffness = min((2 * math.sin(math.pi * min(cutoff_cycles, 0.5))) ** -6, _STIFFEST)
-    band, trend = np.zeros((count + 3, 4)), np.zeros(count + 3)
+    # Row i of L D Lᵀ: the three weights left of the diagonal, then D⁻¹. The first rows are 0.
+    factor, swings = np.zeros((count + 6, 4)), np.empty(count)
+    near = middle = far = 0.0
     for i in range(count):
-        if not missing[i]:
-            band[i, 0], trend[i] = 1.0, values[i] - values[0]
-    for i in range(count - 3):
-        for j in range(4):
-            for k in range(j, 4):
-                band[i + j, k - j] += stiffness * _THIRD_DIFFERENCE[j] * _THIRD_DIFFERENCE[k]
-    _solve_banded(band, trend)
-    for i in range(count):
-        trend[i] = values[i] - values[0] - trend[i]
-    return trend[:count]
+        a0, a1, a2, a3 = _roughness(i, count)
+        u3 = stiffness * a3
+        u2 = stiffness * a2 - u3 * factor[i + 1, 0]
+        u1 = stiffness * a1 - u3 * factor[i + 2, 1] - u2 * factor[i + 2, 0]
+        l1, l2, l3 = u1 * factor[i + 2, 3], u2 * factor[i + 1, 3], u3 * factor[i, 3]
+        weight, value = (0.0, 0.0) if missing[i] else (1.0, values[i] - values[0])
+        inverse = 1 / (weight + stiffness * a0 - u3 * l3 - u2 * l2 - u1 * l1)
+        factor[i + 3, 0], factor[i + 3, 1], factor[i + 3, 2], factor[i + 3, 3] = l1, l2, l3, inverse
+        near, middle, far = value - l3 * far - l2 * middle - l1 * near, near, middle
+        swings[i] = near * inverse
+    near = middle = far = 0.0
+    for i in range(count - 1, -1, -1):
+        later = factor[i + 6, 2] * far + factor[i + 5, 1] * middle + factor[i + 4, 0] * near
+        near, middle, far = swings[i] - later, near, middle
+        swings[i] = values[i] - values[0] - near
+    return swings
 
 
 @inner_kernel
-def _solve_banded(band: Floats, right: Floats) -> None:
-    """Solve in place by L D Lᵀ. Row i holds A[i, i : i + 4], and three rows of 0 come last."""
-    count = len(right) - 3
-    for i in range(count):
-        inverse = 1 / band[i, 0]
-        for j in range(1, 4):
-            ratio = band[i, j] * inverse
-            for k in range(j, 4):
-                band[i + j, k - j] -= ratio * band[i, k]
-            right[i + j] -= ratio * right[i]
-            band[i, j] = ratio
-        right[i] *= inverse
-    for i in range(count - 1, -1, -1):
-        for j in range(1, 4):
-            right[i] -= band[i, j] * right[i + j]
+def _roughness(i: int, count: int) -> tuple[float, float, float, float]:
+    """Row i of D³ᵀD³, from its diagonal leftwards. Sample i is in up to four third differences."""
+    if 3 <= i < count - 3:
+        return 20.0, -15.0, 6.0, -1.0
+    first, second, third, last = i < count - 3, 1 <= i < count - 2, 2 <= i < count - 1, i >= 3
+    return (
+        first + 9.0 * second + 9.0 * third + last,
+        -3.0 * second - 9.0 * third - 3.0 * last,
+        3.0 * third + 3.0 * last,
+        -1.0 * last,
+    )
 
 
 @kernel

@@ -10,6 +10,8 @@ from ..records import Flags, Floats
 TRUSTED_S = 0.3
 """A sample in a gap counts as measured this near to a value."""
 _LONGEST_CURVE_S = 3.0
+_SPLINE_MARGIN = 10
+"""A spline forgets where it began within this many values."""
 
 
 @kernel
@@ -90,9 +92,25 @@ def mark_gaps(times_s: Floats, after_gap: Flags, at_s: Floats, missing: Flags) -
 
 
 @kernel
-def straighten_gaps(times_s: Floats, values: Floats, at_s: Floats, spline: Floats) -> None:
-    """Put a straight line in place of the spline across each long gap, where it swings wide."""
-    right = 1
+def resample(
+    times_s: Floats,
+    values: Floats,
+    after_gap: Flags,
+    first_s: float,
+    rate_hz: float,
+    missing: Flags,
+) -> Floats:
+    """Take the spline at even times from `first_s`, one for each of `missing`, which it fills in.
+
+    A straight line crosses each long gap, where a spline would swing wide.
+    """
+    at_s, first = np.empty(len(missing)), 0
+    for i in range(len(at_s)):
+        at_s[i] = first_s + i / rate_hz
+    while first + _SPLINE_MARGIN < len(times_s) and times_s[first + _SPLINE_MARGIN] < first_s:
+        first += 1
+    mark_gaps(times_s[first:], after_gap[first:], at_s, missing)
+    spline, right = cubic_spline(times_s[first:], values[first:], at_s), first + 1
     for i in range(len(at_s)):
         while right < len(times_s) - 1 and times_s[right] < at_s[i]:
             right += 1
@@ -100,6 +118,7 @@ def straighten_gaps(times_s: Floats, values: Floats, at_s: Floats, spline: Float
         if step_s > _LONGEST_CURVE_S:
             gone = (at_s[i] - times_s[right - 1]) / step_s
             spline[i] = values[right - 1] + gone * (values[right] - values[right - 1])
+    return spline
 
 
 @kernel
@@ -109,6 +128,25 @@ def last_gap_end_s(times_s: Floats, longest_s: float) -> float:
         if times_s[i] - times_s[i - 1] > longest_s:
             return float(times_s[i])
     return -math.inf
+
+
+@kernel
+def median_step_s(times_s: Floats, start_s: float, end_s: float) -> float:
+    """Give the median time between events in a stretch; NaN with fewer than three of them."""
+    stop = len(times_s)
+    while stop and times_s[stop - 1] > end_s:
+        stop -= 1
+    first = stop
+    while first and times_s[first - 1] >= start_s:
+        first -= 1
+    median_s = math.nan
+    for i in range(first + 1, stop if stop - first >= 3 else 0):
+        step_s, shorter = times_s[i] - times_s[i - 1], 0
+        for k in range(first + 1, stop):
+            shorter += times_s[k] - times_s[k - 1] < step_s
+        if shorter <= (stop - first - 1) // 2 and not step_s <= median_s:
+            median_s = step_s
+    return median_s
 
 
 @kernel

@@ -9,10 +9,10 @@ import numpy as np
 
 from ..checks import ROUNDING
 from ..measures import SeriesName
-from ..records import Flags, Floats
+from ..records import Floats
 from ..series.clean import CleanSeries, even_times
 from ..series.detrending import clear_gaps, detrend, smoothness_priors
-from ..series.resampling import cubic_spline, decimate, mark_gaps, straighten_gaps, taper
+from ..series.resampling import cubic_spline, decimate, mark_gaps, resample, taper
 from .ar_model import fit_centred
 from .ar_spectrum import ArSpectrum, spectrum_of
 from .intervals import degrees_of_freedom, limit_factors
@@ -53,14 +53,16 @@ def window_spectrum(
     grid_s = even_times(first_s, last_s, rate_hz)[-most_samples:]
     if len(series) < 2 or len(grid_s) < 2:
         return SpectrumEstimate(spectrum_of("no usable values", rate_hz), 1.0)
-    at_s = grid_s[grid_s.searchsorted(series.time_s[0] - 1e-6) :]
+    at_s = grid_s
+    if series.time_s[0] > first_s:
+        at_s = grid_s[grid_s.searchsorted(series.time_s[0] - 1e-6) :]
     missing = np.empty(len(at_s), dtype=bool)
     known = mark_gaps(series.time_s, series.after_gap, at_s, missing)
     share = 1 - known / len(grid_s)
     if share > settings.max_bridged_share or known < (_FEWEST_KNOWN if settings.tracking else 2):
         return SpectrumEstimate(spectrum_of(f"{share:.0%} is missing", rate_hz), share)
     if settings.tracking:
-        values, efficiency = _tapered_swings(name, series, at_s, missing, settings)
+        values, efficiency = _tapered_swings(name, series, at_s, settings)
         variance = clear_gaps(values, missing)
     else:
         values, efficiency = cubic_spline(series.time_s, series.values, at_s), 1.0
@@ -119,7 +121,7 @@ def _ratio(part: float, whole: float) -> float:
 
 
 def _tapered_swings(
-    name: SeriesName, series: CleanSeries, at_s: Floats, missing: Flags, settings: SpectrumSettings
+    name: SeriesName, series: CleanSeries, at_s: Floats, settings: SpectrumSettings
 ) -> tuple[Floats, float]:
     """The series at those times, without trend or aliases and tapered; and the taper's efficiency.
 
@@ -128,11 +130,8 @@ def _tapered_swings(
     rate_hz = float(settings.rate_hz)
     if doubled := name != "resp" and rate_hz < _ALIAS_FREE_HZ:
         rate_hz *= 2
-        at_s = even_times(at_s[0], at_s[-1], rate_hz)
-        missing = np.empty(len(at_s), dtype=bool)
-        mark_gaps(series.time_s, series.after_gap, at_s, missing)
-    values = cubic_spline(series.time_s, series.values, at_s)
-    straighten_gaps(series.time_s, series.values, at_s, values)
+    missing = np.empty(2 * len(at_s) - 1 if doubled else len(at_s), dtype=bool)
+    values = resample(series.time_s, series.values, series.after_gap, at_s[0], rate_hz, missing)
     swings = smoothness_priors(values, missing, settings.trend_hz / rate_hz)
     efficiency = taper(swings, _TAPER_S * rate_hz)
     return decimate(swings, _halving_taps()) if doubled else swings, efficiency

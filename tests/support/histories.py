@@ -6,10 +6,8 @@ import numpy as np
 
 from tiltwatch.dsp.history import BeatSeries, History, PulseSeries, Wave
 from tiltwatch.dsp.records import WAVE_RATE_HZ
-from tiltwatch.dsp.spectral.settings import PRESETS
 
 TRANSIT_S = 0.25
-CORINO = PRESETS["corino-2013"]
 
 
 def two_sines(time_s, lf, hf):

@@ -4,6 +4,7 @@ import numpy as np
 
 from tiltwatch.dsp.entropy.settings import EntropySettings
 from tiltwatch.dsp.indices.rows import IndexRow
+from tiltwatch.dsp.spectral.settings import PRESETS
 from tiltwatch.stream.channels.mapping import wire_recording
 from tiltwatch.stream.config.settings import Settings
 from tiltwatch.stream.engine.engine import Engine
@@ -11,6 +12,7 @@ from tiltwatch.stream.engine.feed import messages_from
 from tiltwatch.stream.recording import Channel, Recording, StreamHeader, Track
 
 RATE_HZ = 250.0
+CORINO = PRESETS["corino-2013"]
 
 
 def recording_of(ecg=None, pressure=None):

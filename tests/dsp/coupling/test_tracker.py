@@ -172,3 +172,23 @@ def test_the_examples_of_the_docstrings_hold(module):
 def test_an_impossible_setting_is_refused_by_name(kind, name, value):
     with pytest.raises(ValueError, match=name):
         kind(**{name: value})
+
+
+def test_a_phase_has_the_correlations_orders_and_nerve_power_of_the_paper():
+    history = sine_history(400)
+    times_s = np.arange(2000) / 5
+    noise = np.random.default_rng(0).normal(0, 0.2, 2000)
+    nerve_wave = Wave(3 * np.sin(2 * np.pi * 0.1 * (times_s + 4)) + noise)
+    history = replace(history, roles=frozenset(ROLES), msna=nerve_wave, phases=(REST,))
+    found = phase_coupling(history, REST, DEFAULTS, SpectrumSettings())
+    fit, detail = found.model, found.detail
+    extremes = {(each.relation, each.pressure): each for each in detail.correlations}
+    assert len(extremes) == 15
+    forward = extremes["feedforward", "sbp"]
+    assert (forward.r, forward.delay_s) == (fit.feedforward_r, pytest.approx(4, abs=0.2))
+    assert forward.curve[forward.lags_s == forward.delay_s] == forward.r
+    assert extremes["feedforward", "dbp"].r == pytest.approx(forward.r)
+    assert abs(extremes["hf_nerve", "sbp"].r) < 0.4 < 0.9 < abs(extremes["hf_resp", "sbp"].r)
+    assert detail.zero_order_lf_r == pytest.approx(forward.r, abs=0.01)
+    assert detail.lf_terms == len(fit.lf_model.coefficients)
+    assert detail.nerve_lf_power == pytest.approx(3**2 / 2, rel=0.05)

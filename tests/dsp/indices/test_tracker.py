@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from scipy import interpolate, signal
 
-from support.histories import CORINO, as_known_at, beats_at, breathing, pulses_at, sine_history
+from support.histories import as_known_at, beats_at, breathing, pulses_at, sine_history
+from support.index_runs import CORINO
 from tiltwatch.dsp.entropy.sample_entropy import approximate_entropy, sample_entropy
 from tiltwatch.dsp.entropy.surrogates import entropy_surrogates
 from tiltwatch.dsp.history import History, Job, Wave

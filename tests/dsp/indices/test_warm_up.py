@@ -4,7 +4,8 @@ import sys
 CHECK = """
 import sys
 from tiltwatch.dsp.indices.tracker import IndexTracker, SurrogateTracker, warm_up
-from support.histories import CORINO, sine_history
+from support.index_runs import CORINO
+from support.histories import sine_history
 
 def specialisations():
     modules = [module for name, module in sys.modules.items() if name.startswith("tiltwatch.")]

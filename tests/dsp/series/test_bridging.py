@@ -4,7 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from support.histories import CORINO, TRANSIT_S, as_known_at, beats_at, pulses_at, sine_history
+from support.histories import TRANSIT_S, as_known_at, beats_at, pulses_at, sine_history
+from support.index_runs import CORINO
 from tiltwatch.dsp.history import History, Wave
 from tiltwatch.dsp.indices.tracker import IndexTracker
 from tiltwatch.dsp.records import Span

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from openpyxl import load_workbook
 from pypdf import PdfReader
 from statsmodels.stats.oneway import anova_oneway
 from statsmodels.stats.weightstats import DescrStatsW, ttest_ind
@@ -13,6 +14,7 @@ from support.studies import QUICK
 from tiltwatch.stream import TiltwatchError
 from tiltwatch.stream.formats.xdf_writer import write_recording
 from tiltwatch.tools.cohort import statistics
+from tiltwatch.tools.cohort.compare import compare_studies
 from tiltwatch.tools.cohort.membership import assign_groups, read_groups
 from tiltwatch.tools.cohort.rows import Member
 from tiltwatch.tools.simulator.patient import Devices, simulate
@@ -73,6 +75,28 @@ def test_the_tables_of_twenty_af_patients_recover_their_true_groups(capsys, pati
     assert agreement.probability.item() == pytest.approx(tilt.sbp_apen_agrees.mean())
     text = " ".join(page.extract_text() for page in PdfReader(tmp_path / "cohort.pdf").pages)
     assert "11 in group A and 9 in group B" in text
+
+    assert "Simulated, and no patient's: every study" in text
+    assert rest.simulated.all()
+    book = load_workbook(tmp_path / "cohort.xlsx")
+    assert (book["cohort"]["D2"].value, book["cohort"]["D2"].data_type) == ("=x", "s")
+    sheet = pd.read_excel(tmp_path / "cohort.xlsx", "rest_vs_tilt")
+    pd.testing.assert_frame_equal(sheet, pd.read_csv(tmp_path / "rest_vs_tilt.csv"))
+    assert "doubtful (irregular)" in table("rest_vs_tilt", measure="rr_lf_power").caution.iloc[0]
+    pooled = table("ramps_pooled", posture="tilt", direction="rise")
+    assert pooled.ramps.sum() == tilt.ramps_rises.sum()
+    assert np.average(pooled.change_mean_mmhg, weights=pooled.ramps) == pytest.approx(
+        np.average(tilt.ramps_mean_rise_mmhg, weights=tilt.ramps_rises)
+    )
+    assert table("description", variable="In AF at rest", patients="A").n.item() == 11
+
+    def cancel(step, share):
+        if share is not None:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        compare_studies([tmp_path / "studies" / "p00"], tmp_path / "cancelled", progress=cancel)
+    assert not (tmp_path / "cancelled").exists()
 
     two = [tmp_path / "studies" / name for name in ("p00", "p01", "p00")]
     result = tiltwatch(capsys, "cohort", *two, "--out", tmp_path / "two", "--jobs", 1)
