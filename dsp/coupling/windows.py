@@ -128,18 +128,19 @@ def baroreflex_window(
         return Baroreflex(brs_reason=_IN_AF)
     pairs = paired_beats(history, beats.start_s, beats.end_s)
     found = sequence_sensitivity(*pairs, settings)
-    if against_chance and found.sequences and not are_related(*pairs):
-        reason = _UNRELATED if len(pairs[0]) >= FEWEST_RELATED_BEATS else "too few beats"
-        return Baroreflex(brs_sequences=found.sequences, brs_reason=reason)
+    unrelated = bool(against_chance and found.sequences and not are_related(*pairs))
+    if unrelated and len(pairs[0]) >= FEWEST_RELATED_BEATS:
+        return Baroreflex(brs_sequences=found.sequences, brs_reason=_UNRELATED)
     alpha, alpha_reason = _alpha(history, spectra, settings)
     reasons = {
         "intervals from the pulses, not an ECG": "ecg" not in history.roles,
         "posture changed in the window": _posture_changed(history, beats),
         f"fewer than {settings.least_sequences} sequences": isnan(found.ms_per_mmhg),
+        "too few beats to rule out chance": unrelated,
         alpha_reason: True,
     }
     return Baroreflex(
-        found.ms_per_mmhg,
+        nan if unrelated else found.ms_per_mmhg,
         found.sequences,
         alpha.lf_ms_per_mmhg,
         alpha.hf_ms_per_mmhg,

@@ -52,33 +52,34 @@ _WORD_BITS = 64
 _LONGEST_SHIFT = 32
 
 
+@kernel
 def entropies(values: Floats, sampen_m: int, apen_m: int, r: float) -> tuple[float, float]:
-    """SampEn and ApEn; NaN where undefined, or where that entropy's m is 0."""
-    results = entropies_of_rows(values[None], sampen_m, apen_m, r)
-    return results.item(0), results.item(1)
+    """Give SampEn and ApEn; NaN where undefined, or where that entropy's m is 0."""
+    n, m = len(values), max(sampen_m, apen_m)
+    shortest = min(sampen_m or m, apen_m or m)
+    sampen = apen = math.nan
+    mean, deviation = mean_and_deviation(values)
+    if n < m + 2 or not ROUNDING * abs(mean) < deviation < math.inf:
+        return sampen, apen
+    order = _sorting_order(values, mean, deviation)
+    # A distance that equals the tolerance but for rounding is a match, in any unit.
+    ranks, starts, stops = _rank_runs(values, order, r * deviation * (1 + ROUNDING))
+    counts = _match_counts(ranks, starts, stops, shortest, m + 1)
+    if sampen_m:
+        at = sampen_m - shortest
+        sampen = _sample_entropy(counts[at], counts[at + 1], n - sampen_m)
+    if apen_m:
+        at = apen_m - shortest
+        apen = _phi(counts[at], n - apen_m + 1) - _phi(counts[at + 1], n - apen_m)
+    return sampen, apen
 
 
 @kernel
 def entropies_of_rows(rows: Floats, sampen_m: int, apen_m: int, r: float) -> Floats:
-    """For each row, a row of `entropies`."""
+    """Give a row of `entropies` for each row."""
     results = np.empty((len(rows), 2))
-    n, m = rows.shape[1], max(sampen_m, apen_m)
-    shortest = min(sampen_m or m, apen_m or m)
     for i in range(len(rows)):
-        results[i, 0] = results[i, 1] = math.nan
-        mean, deviation = mean_and_deviation(rows[i])
-        if n < m + 2 or not ROUNDING * abs(mean) < deviation < math.inf:
-            continue
-        order = _sorting_order(rows[i], mean, deviation)
-        # A distance that equals the tolerance but for rounding is a match, in any unit.
-        ranks, starts, stops = _rank_runs(rows[i], order, r * deviation * (1 + ROUNDING))
-        counts = _match_counts(ranks, starts, stops, shortest, m + 1)
-        if sampen_m:
-            at = sampen_m - shortest
-            results[i, 0] = _sample_entropy(counts[at], counts[at + 1], n - sampen_m)
-        if apen_m:
-            at = apen_m - shortest
-            results[i, 1] = _phi(counts[at], n - apen_m + 1) - _phi(counts[at + 1], n - apen_m)
+        results[i, 0], results[i, 1] = entropies(rows[i], sampen_m, apen_m, r)
     return results
 
 

@@ -9,7 +9,7 @@ from ..checks import as_series
 from ..history import History
 from ..measures import SeriesName
 from ..records import Phase, Span
-from ..series.clean import SIGNAL_OF, CleanSeries
+from ..series.clean import CleanSeries
 from ..series.resampling import last_gap_end_s, median_step_s
 from ..series.screening import overlapping
 from ..spectral.settings import SpectrumSettings
@@ -81,15 +81,6 @@ def breathing_cautions(
     return [("breathing", f"breathing at {60 * rate_hz:.0f} a minute lies outside HF")]
 
 
-def fault_cautions(history: History, name: SeriesName) -> list[Caution]:
+def fault_cautions(fault: str) -> list[Caution]:
     """Warn where the signal is at fault now, unless the cuff only calibrates."""
-    fault = present_fault(history, name)
     return [("gap", f"no new values ({fault})")] if fault and fault != "calibration" else []
-
-
-def present_fault(history: History, name: SeriesName) -> str:
-    """What is wrong with the series' signal at this moment, or nothing."""
-    for span in reversed(history.faults.get(SIGNAL_OF[name], ())):
-        if span.start_s <= history.now_s < span.end_s:
-            return span.label or "fault"
-    return ""

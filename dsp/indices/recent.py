@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..entropy.settings import EntropySettings
 from ..history import History, Series, Wave
 from ..measures import SeriesName
-from ..records import WAVE_RATE_HZ, Span
+from ..records import WAVE_RATE_HZ, Role, Span
 from ..series.clean import CleanSeries, clean_intervals, clean_pressures, clean_respiration
 from ..spectral.settings import SpectrumSettings
 from .cautions import LONG_GAP_S
@@ -18,8 +18,7 @@ STALE_S = LONG_GAP_S
 """A series whose newest value is older than this has no indices."""
 
 
-@dataclass(frozen=True, slots=True)
-class RecentSeries:
+class RecentSeries(NamedTuple):
     """As much of a series as one row needs."""
 
     name: SeriesName
@@ -28,6 +27,8 @@ class RecentSeries:
     """When its signal first gave anything; infinite until then."""
     silence_s: float
     """The time since its newest value."""
+    fault: str
+    """What is wrong with its signal at this moment, or nothing."""
     pauses: Sequence[Span] = ()
 
     def age_s(self, now_s: float) -> float:
@@ -56,20 +57,29 @@ class RecentReader:
         now_s = history.now_s
         if "ecg" in history.roles:
             series, pauses = clean_intervals(history, *self._stretch(history.beats, now_s))
-            yield _recent("rr", series, _first_s(history.beats), now_s, pauses)
+            yield _recent(
+                "rr", series, _first_s(history.beats), now_s, _present_fault(history, "ecg"), pauses
+            )
         yield from self.pressures(history)
         if "resp" in history.roles:
             stretch = now_s - self._wave_s, _just_after(now_s)
             series = clean_respiration(history, *stretch, self._rate_hz)
-            yield _recent("resp", series, _first_sample_s(history.resp), now_s)
+            yield _recent(
+                "resp",
+                series,
+                _first_sample_s(history.resp),
+                now_s,
+                _present_fault(history, "resp"),
+            )
 
     def pressures(self, history: History) -> Iterator[RecentSeries]:
         """Give systolic and diastolic pressure, where the test has them."""
         if "bp" in history.roles:
             now_s, first_s = history.now_s, _first_s(history.pulses)
+            fault = _present_fault(history, "bp")
             systolic, diastolic = clean_pressures(history, *self._stretch(history.pulses, now_s))
-            yield _recent("sbp", systolic, first_s, now_s)
-            yield _recent("dbp", diastolic, first_s, now_s)
+            yield _recent("sbp", systolic, first_s, now_s, fault)
+            yield _recent("dbp", diastolic, first_s, now_s, fault)
 
     def reach_s(self, history: History, time_s: float) -> float:
         """Give the last moment at which the recent series still go back to this time."""
@@ -88,10 +98,23 @@ class RecentReader:
 
 
 def _recent(
-    name: SeriesName, series: CleanSeries, first_s: float, now_s: float, pauses: Sequence[Span] = ()
+    name: SeriesName,
+    series: CleanSeries,
+    first_s: float,
+    now_s: float,
+    fault: str,
+    pauses: Sequence[Span] = (),
 ) -> RecentSeries:
     silence_s = now_s - float(series.time_s[-1]) if len(series.time_s) else math.inf
-    return RecentSeries(name, series, first_s, silence_s, pauses)
+    return RecentSeries(name, series, first_s, silence_s, fault, pauses)
+
+
+def _present_fault(history: History, role: Role) -> str:
+    now_s = history.now_s
+    for span in reversed(history.faults.get(role, ())):
+        if span.end_s > now_s >= span.start_s:
+            return span.label or "fault"
+    return ""
 
 
 def _first_s(rows: Series) -> float:

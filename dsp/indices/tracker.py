@@ -15,8 +15,8 @@ from ..entropy.surrogates import segment_flaw, segment_surrogates
 from ..history import BeatSeries, History, Job, PulseSeries, Series, Update, Wave
 from ..manoeuvres.markers import Attempt
 from ..manoeuvres.rows import ManoeuvreName
-from ..measures import SeriesName
 from ..series.clean import CleanSeries
+from ..spectral.ar_spectrum import ar_spectrum
 from ..spectral.band_powers import SpectrumEstimate, read_figures, window_spectrum
 from ..spectral.settings import PRESETS, SpectrumSettings
 from .cautions import (
@@ -26,7 +26,6 @@ from .cautions import (
     fault_cautions,
     gap_cautions,
     posture_cautions,
-    present_fault,
     rhythm_cautions,
     verdict,
 )
@@ -80,8 +79,8 @@ class IndexTracker(_Tracker):
         if silence_s <= STALE_S:
             return None
         reason = "no usable values" + (f" for {silence_s:.0f} s" if silence_s < math.inf else "")
-        if fault := present_fault(history, recent.name):
-            reason += f" ({fault})"
+        if recent.fault:
+            reason += f" ({recent.fault})"
         elif recent.pauses and now_s - recent.pauses[-1].end_s < silence_s:
             reason += " (pause)"
         return IndexRow(
@@ -94,7 +93,7 @@ class IndexTracker(_Tracker):
         plain = since = self._segment(recent)
         if plain[0].time_s[0] < restart.time_s:
             since = self._segment(recent, restart.time_s)
-        cells = self._detrended_entropy(history, recent.name, *since, restart)
+        cells = self._detrended_entropy(history, recent, *since, restart)
         if settings.tracking:
             estimate, cautions = self._growing_window(history, recent, restart)
         else:
@@ -161,7 +160,7 @@ class IndexTracker(_Tracker):
         share = estimate.bridged_share
         return [
             *rhythm_cautions(history, recent.name, start_s, history.now_s),
-            *fault_cautions(history, recent.name),
+            *fault_cautions(recent.fault),
             *gap_cautions(
                 recent.series, recent.pauses, start_s, share, self._spectrum, longest_gap_s
             ),
@@ -189,7 +188,12 @@ class IndexTracker(_Tracker):
         return sampen, apen, ""
 
     def _detrended_entropy(
-        self, history: History, name: SeriesName, segment: CleanSeries, flaw: str, restart: Restart
+        self,
+        history: History,
+        recent: RecentSeries,
+        segment: CleanSeries,
+        flaw: str,
+        restart: Restart,
     ) -> _Cells:
         """Its value since the restart, with its own status. A value is given only on enough."""
         beats, enough = len(segment), self._entropy.first_detrended_beats
@@ -201,8 +205,8 @@ class IndexTracker(_Tracker):
             flaw = "no patterns match" if math.isnan(sampen) else ""
         if flaw:
             return {"entropy_status": "gap", "entropy_reason": flaw}
-        cautions = rhythm_cautions(history, name, segment.time_s[0], history.now_s)
-        status, reason = verdict(cautions + fault_cautions(history, name))
+        cautions = rhythm_cautions(history, recent.name, segment.time_s[0], history.now_s)
+        status, reason = verdict(cautions + fault_cautions(recent.fault))
         return {
             "sampen_detrended": sampen,
             "entropy_status": status,
@@ -270,6 +274,7 @@ def warm_up() -> None:
     pulses = PulseSeries(times_s + 0.2, values, values, values, ~ectopic, ectopic, ectopic & False)
     breathing = Series(times_s[::4].copy()), Wave(values.repeat(5))
     history = History(150.0, frozenset({"ecg", "bp", "resp"}), beats, pulses, *breathing)
+    ar_spectrum(values, 1.0).band_power(0.0, 0.5)
     for preset in ("tracking", "corino-2013"):
         IndexTracker(PRESETS[preset]).rows(history)
     SurrogateTracker(entropy=EntropySettings(surrogate_runs=40)).rows(history)

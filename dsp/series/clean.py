@@ -64,12 +64,9 @@ def clean_intervals(
     beats = history.beats.between(*wide)
     faults = overlapping(history.faults.get("ecg", ()), *wide)
     keep, is_pause = screen_beats(beats, faults, overlapping(history.af, *wide))
-    ends_s, lengths_ms = beats.time_s[is_pause].tolist(), beats.rr_ms[is_pause].tolist()
-    pauses = [
-        Span(time_s - rr_ms / 1000, time_s, "pause")
-        for time_s, rr_ms in zip(ends_s, lengths_ms, strict=True)
-        if start_s <= time_s < end_s
-    ]
+    rows = is_pause.nonzero()[0].tolist()
+    found = ((beats.time_s.item(row), beats.rr_ms.item(row)) for row in rows)
+    pauses = [Span(s - rr_ms / 1000, s, "pause") for s, rr_ms in found if start_s <= s < end_s]
     return _select(beats.time_s, beats.rr_ms, keep, ~keep, start_s, end_s), pauses
 
 
@@ -97,28 +94,31 @@ def clean_respiration(
     """Respiration, low-passed without delay, at the multiples of 1 / `rate_hz`."""
     wide = max(start_s - CONTEXT_S, 0.0), min(end_s + CONTEXT_S, history.resp.end_s)
     values = history.resp.between(*wide)
-    times_s = (np.arange(len(values)) + math.ceil(wide[0] * WAVE_RATE_HZ - 1e-6)) / WAVE_RATE_HZ
+    first = even_ticks(*wide, WAVE_RATE_HZ).start
+    times_s = np.arange(first, first + len(values), dtype=float) / WAVE_RATE_HZ
     faults = overlapping(history.faults.get("resp", ()), *wide)
     known = np.isfinite(values)
     if faults:
         known &= ~touched(times_s, times_s, faults)
-    known_s = times_s if (whole := known.all()) else times_s[known]
+    known_s = times_s if (whole := np.count_nonzero(known) == len(known)) else times_s[known]
     if len(known_s) < 2:
         return CleanSeries()
-    grid_s = even_times(max(float(known_s[0]), start_s), float(known_s[-1]), rate_hz)
-    keep = np.ones(len(grid_s), dtype=bool)
-    if not whole:
-        keep = np.interp(grid_s, times_s, known) > 0.999
-        times_s = times_s[(known_s[0] <= times_s) & (times_s <= known_s[-1])]
-        values = np.interp(times_s, known_s, values[known])
-    resampled = low_pass_at(times_s, values, _anti_alias_taps(rate_hz), grid_s)
+    ticks = even_ticks(max(float(known_s[0]), start_s), float(known_s[-1]), rate_hz)
+    grid_s = np.arange(ticks.start, ticks.stop, dtype=float) / rate_hz
+    taps = _anti_alias_taps(rate_hz)
+    if whole:
+        grid_s = grid_s[grid_s.searchsorted(start_s) : grid_s.searchsorted(end_s)]
+        no_gaps = np.zeros(len(grid_s), dtype=bool)
+        return CleanSeries(grid_s, low_pass_at(times_s, values, taps, grid_s), no_gaps)
+    keep = np.interp(grid_s, times_s, known) > 0.999
+    times_s = times_s[(known_s[0] <= times_s) & (times_s <= known_s[-1])]
+    resampled = low_pass_at(times_s, np.interp(times_s, known_s, values[known]), taps, grid_s)
     return _select(grid_s, resampled, keep, ~keep, start_s, end_s)
 
 
-def even_times(first_s: float, last_s: float, rate_hz: float) -> Floats:
-    """The multiples of 1 / `rate_hz` from the first time to the last."""
-    first, last = math.ceil(first_s * rate_hz - 1e-6), math.floor(last_s * rate_hz + 1e-6)
-    return np.arange(first, last + 1, dtype=float) / rate_hz
+def even_ticks(first_s: float, last_s: float, rate_hz: float) -> range:
+    """Number the multiples of 1 / `rate_hz` from the first time to the last."""
+    return range(math.ceil(first_s * rate_hz - 1e-6), math.floor(last_s * rate_hz + 1e-6) + 1)
 
 
 def _select(

@@ -103,6 +103,12 @@ def last_shift_s(
 
     Far is, within `SHIFT_S`, by that share of the level and that many times its usual wander.
     """
+    low, high = math.inf, -math.inf
+    for i in range(len(values)):
+        if times_s[i] >= start_s - LEVEL_S:
+            low, high = min(low, values[i]), max(high, values[i])
+    if not high - low > least_share * low:
+        return -math.inf
     levels = _levels(times_s, values)
     start_s = max(start_s, times_s[0] + LEVEL_S / 2)
     stop = seen = len(levels)

@@ -35,8 +35,11 @@ def overlapping(spans: Sequence[Span], start_s: float, end_s: float) -> list[Spa
 def touched(starts_s: Floats, ends_s: Floats, spans: Sequence[Span]) -> Flags:
     """Which of the stretches, in order of time, meet any of the spans."""
     flags = np.zeros(len(starts_s), dtype=bool)
-    for span in spans:
-        flags[ends_s.searchsorted(span.start_s) : starts_s.searchsorted(span.end_s)] = True
+    if spans:
+        firsts = ends_s.searchsorted([span.start_s for span in spans]).tolist()
+        stops = starts_s.searchsorted([span.end_s for span in spans]).tolist()
+        for first, stop in zip(firsts, stops, strict=True):
+            flags[first:stop] = True
     return flags
 
 

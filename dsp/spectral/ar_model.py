@@ -1,7 +1,7 @@
 """The autoregressive model of a series, with its order chosen."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,7 @@ _LARGEST_RANGE = 1e100
 """The squares of a wider range of values overflow, and those of its inverse underflow."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class ArModel:
+class ArModel(NamedTuple):
     """The models of every order up to the chosen one, as `levinson_durbin` gives them."""
 
     models: Floats

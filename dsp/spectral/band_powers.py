@@ -9,14 +9,14 @@ import numpy as np
 
 from ..checks import ROUNDING
 from ..measures import SeriesName
-from ..records import Floats
-from ..series.clean import CleanSeries, even_times
+from ..records import Flags, Floats
+from ..series.clean import CleanSeries, even_ticks
 from ..series.detrending import clear_gaps, detrend, smoothness_priors
 from ..series.resampling import cubic_spline, decimate, mark_gaps, resample, taper
 from .ar_model import fit_centred
 from .ar_spectrum import ArSpectrum, spectrum_of
 from .intervals import degrees_of_freedom, limit_factors
-from .pole_residues import read_band
+from .pole_residues import read_bands
 from .settings import SpectrumSettings
 
 _BRIDGE_MEMORY_S = 10.0
@@ -50,30 +50,34 @@ def window_spectrum(
 ) -> SpectrumEstimate:
     """Estimate the spectrum between two times, of which the last lies within the series."""
     rate_hz = float(settings.rate_hz)
-    grid_s = even_times(first_s, last_s, rate_hz)[-most_samples:]
-    if len(series) < 2 or len(grid_s) < 2:
+    wanted = even_ticks(first_s, last_s, rate_hz)[-most_samples:]
+    if len(series.time_s) < 2 or len(wanted) < 2:
         return SpectrumEstimate(spectrum_of("no usable values", rate_hz), 1.0)
-    at_s = grid_s
-    if series.time_s[0] > first_s:
-        at_s = grid_s[grid_s.searchsorted(series.time_s[0] - 1e-6) :]
-    missing = np.empty(len(at_s), dtype=bool)
-    known = mark_gaps(series.time_s, series.after_gap, at_s, missing)
-    share = 1 - known / len(grid_s)
+    held = even_ticks(float(series.time_s[0]), last_s, rate_hz)[-len(wanted) :]
+    if not held:
+        return SpectrumEstimate(spectrum_of("100% is missing", rate_hz), 1.0)
+    # Beats are first taken to twice the rate. Respiration has been low-passed already.
+    steps = 2 if settings.tracking and name != "resp" and rate_hz < _ALIAS_FREE_HZ else 1
+    values, missing = _resampled(series, held, steps, settings)
+    known = len(held) - int(np.count_nonzero(missing[::steps]))
+    share = 1 - known / len(wanted)
     if share > settings.max_bridged_share or known < (_FEWEST_KNOWN if settings.tracking else 2):
         return SpectrumEstimate(spectrum_of(f"{share:.0%} is missing", rate_hz), share)
     if settings.tracking:
-        values, efficiency = _tapered_swings(name, series, at_s, settings)
+        values = smoothness_priors(values, missing, settings.trend_hz / (steps * rate_hz))
+        efficiency = taper(values, _TAPER_S * steps * rate_hz)
+        if steps > 1:
+            values, missing = decimate(values, _halving_taps()), missing[::steps].copy()
         variance = clear_gaps(values, missing)
     else:
-        values, efficiency = cubic_spline(series.time_s, series.values, at_s), 1.0
-        variance = detrend(values, missing)
+        variance, efficiency = detrend(values, missing), 1.0
     if not variance > least_deviation(name, series.values) ** 2:
         return SpectrumEstimate(spectrum_of("no variability", rate_hz), share)
     orders = int(settings.orders[0]), int(settings.orders[1])
     bridge_order = math.ceil(_BRIDGE_MEMORY_S * rate_hz)
     model = fit_centred(values, orders, missing if known < len(values) else None, bridge_order)
     spectrum = spectrum_of(model, rate_hz)
-    return SpectrumEstimate(spectrum, share, len(at_s) / rate_hz, known * efficiency)
+    return SpectrumEstimate(spectrum, share, len(held) / rate_hz, known * efficiency)
 
 
 def read_figures(estimate: SpectrumEstimate, settings: SpectrumSettings) -> dict[str, Any]:
@@ -81,9 +85,9 @@ def read_figures(estimate: SpectrumEstimate, settings: SpectrumSettings) -> dict
     spectrum, samples, fs = estimate.spectrum, estimate.effective_samples, estimate.spectrum.fs
     model = spectrum.poles, spectrum.residues, spectrum.frequencies_hz, fs
     (lf_from, lf_to), (hf_from, hf_to) = map(float, settings.lf_hz), map(float, settings.hf_hz)
-    lf_power, lf_pole_power, lf_pole_hz = read_band(*model, lf_from, lf_to)
-    hf_power, hf_pole_power, hf_pole_hz = read_band(*model, hf_from, hf_to)
-    above_vlf, lf_hf = read_band(*model, lf_from, fs / 2)[0], _ratio(lf_power, hf_power)
+    lf, hf, above_vlf = read_bands(*model, lf_from, lf_to, hf_from, hf_to)
+    (lf_power, lf_pole_power, lf_pole_hz), (hf_power, hf_pole_power, hf_pole_hz) = lf, hf
+    lf_hf = _ratio(lf_power, hf_power)
     lf_low, lf_high, hf_low, hf_high, lf_hf_low, lf_hf_high = limit_factors(
         degrees_of_freedom(spectrum.coefficients, lf_from / fs, lf_to / fs, samples),
         degrees_of_freedom(spectrum.coefficients, hf_from / fs, hf_to / fs, samples),
@@ -120,21 +124,17 @@ def _ratio(part: float, whole: float) -> float:
     return part / whole if whole > 0 else nan
 
 
-def _tapered_swings(
-    name: SeriesName, series: CleanSeries, at_s: Floats, settings: SpectrumSettings
-) -> tuple[Floats, float]:
-    """The series at those times, without trend or aliases and tapered; and the taper's efficiency.
-
-    Beats are first taken to twice the rate. Respiration has been low-passed already.
-    """
-    rate_hz = float(settings.rate_hz)
-    if doubled := name != "resp" and rate_hz < _ALIAS_FREE_HZ:
-        rate_hz *= 2
-    missing = np.empty(2 * len(at_s) - 1 if doubled else len(at_s), dtype=bool)
-    values = resample(series.time_s, series.values, series.after_gap, at_s[0], rate_hz, missing)
-    swings = smoothness_priors(values, missing, settings.trend_hz / rate_hz)
-    efficiency = taper(swings, _TAPER_S * rate_hz)
-    return decimate(swings, _halving_taps()) if doubled else swings, efficiency
+def _resampled(
+    series: CleanSeries, ticks: range, steps: int, settings: SpectrumSettings
+) -> tuple[Floats, Flags]:
+    """The spline at `steps` times for each tick of the rate, and which of them lie in gaps."""
+    rate_hz, missing = float(settings.rate_hz), np.empty(steps * (len(ticks) - 1) + 1, dtype=bool)
+    if settings.tracking:
+        grid = ticks.start / rate_hz, steps * rate_hz
+        return resample(series.time_s, series.values, series.after_gap, *grid, missing), missing
+    at_s = np.arange(ticks.start, ticks.stop) / rate_hz
+    mark_gaps(series.time_s, series.after_gap, at_s, missing)
+    return cubic_spline(series.time_s, series.values, at_s), missing
 
 
 @cache

@@ -135,6 +135,25 @@ def read_band(
     return max(integral, 0.0), total, centre_hz
 
 
+@kernel
+def read_bands(
+    poles: Complexes,
+    residues: Complexes,
+    centres_hz: Floats,
+    fs: float,
+    lf_from: float,
+    lf_to: float,
+    hf_from: float,
+    hf_to: float,
+) -> tuple[tuple[float, float, float], tuple[float, float, float], float]:
+    """Read LF and HF as `read_band` does, and all the power from the start of LF up."""
+    return (
+        read_band(poles, residues, centres_hz, fs, lf_from, lf_to),
+        read_band(poles, residues, centres_hz, fs, hf_from, hf_to),
+        read_band(poles, residues, centres_hz, fs, lf_from, fs / 2)[0],
+    )
+
+
 @inner_kernel
 def _power_below(poles: Complexes, residues: Complexes, omega: float) -> float:
     """Re Σ γ [ω + j ln(1 − z e^(jω)) − j ln(1 − z e^(−jω))] / π, with ω in radians a sample."""

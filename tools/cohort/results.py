@@ -32,8 +32,9 @@ def write_results(
     notes = ResultTable(["note"], [[text] for text in (DISCLAIMER, *remarks)])
     replace_file(out / "cohort.xlsx", workbook_bytes({**results, "notes": notes}))
     simulated = any(member.rows[0]["simulated"] for member in members)
-    title = "Cohort with simulated studies" if simulated else "Cohort"
-    write_pdf(cohort_blocks(members, tested, failures, remarks), out / REPORT, title)
+    banner = "Simulated. Some or all of these studies come from a computer." if simulated else ""
+    blocks = cohort_blocks(members, tested, failures, remarks)
+    write_pdf(blocks, out / REPORT, "Cohort", paper=members[0].settings.output.paper, banner=banner)
     return remarks
 
 

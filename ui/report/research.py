@@ -20,12 +20,9 @@ from ..plots.picture import Picture
 from ..plots.printing import print_picture
 from ..plots.trends import TrendChart, entropy_chart, power_chart
 from .blocks import charts, heading, introduction, note, table
-from .model import coupling_section
 from .pages import Block
 from .spectra import DOUBT, by_phase, phase_label, reasons
 from .timeline import broken_at_gaps, legend_above, on_timeline
-
-__all__ = ["DISAGREEMENT", "coupling_section"]
 
 DISAGREEMENT = (
     "Disagreement need not mean a nonlinear series: it may be non-stationary or non-Gaussian."
