@@ -91,6 +91,7 @@ def longest_pause(history: History, start_s: float, end_s: float) -> Pause | Non
             span_s = float(within.start_s[at]), float(within.end_s[at])
             shown = by_ecg or _ecg_goes_flat(history, *span_s)
             pauses.append(Pause(*span_s, "ecg" if shown else "pulses"))
+    pauses += _cut_short(history, start_s, end_s)
     return max(pauses, key=lambda pause: (pause.is_asystole, pause.length_s), default=None)
 
 
@@ -173,6 +174,24 @@ def _by_signal(history: History, start_s: float, end_s: float) -> tuple[Interval
     middle_s = (pulses.start_s + pulses.end_s) / 2
     before = qrs.start_s.searchsorted(middle_s) - 1
     return qrs, pulses[(before < 0) | (qrs.end_s[before] < middle_s)]
+
+
+def _cut_short(history: History, start_s: float, end_s: float) -> list[Pause]:
+    """Give the long silences of the pulse that end in a fault or an artefact, such as a jerk."""
+    pulses = history.pulses[_rows_around(history.pulses.time_s, start_s, end_s)]
+    faults, beats_s = history.faults.get("bp", ()), history.beats.time_s
+    next_s = np.append(pulses.time_s[1:], history.now_s)[: len(pulses)]
+    found = []
+    for at in np.flatnonzero(pulses.trusted & (next_s - pulses.time_s > LONG_PAUSE_S)):
+        last_s, until_s = float(pulses.time_s[at]), float(next_s[at])
+        cut_s = min((span.start_s for span in faults if span.end_s > last_s), default=math.inf)
+        if cut_s >= until_s and (at + 1 == len(pulses) or pulses.trusted[at + 1]):
+            continue  # an ordinary interval
+        cut_s = min(cut_s, until_s)
+        beats = beats_s.searchsorted(cut_s) - beats_s.searchsorted(last_s)
+        if start_s <= last_s < end_s and cut_s - last_s > LONG_PAUSE_S and beats < 2:
+            found.append(Pause(last_s, cut_s, "pulses"))
+    return found
 
 
 def _ecg_goes_flat(history: History, start_s: float, end_s: float) -> bool:

@@ -1,10 +1,9 @@
-"""A varied simulated population for the warning of a faint, and the plain rule to compare with.
+"""A varied simulated population for the warning of a faint.
 
 Half faint. The others bring what makes a warning go off wrongly: the dip on standing, a lasting but
 compensated fall as after nitroglycerin, low pressure, large waves, straining and cuff artefacts.
 """
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,7 +15,6 @@ from tiltwatch.tools.simulator.scenarios import Scenario, drawn
 from tiltwatch.tools.simulator.truth import Truth
 
 TILT_S, DRUG_S, END_S = 300.0, 600.0, 1000.0
-LEAST_LEAD_S, MOST_LEAD_S = 10.0, 300.0
 
 _PEOPLE = {
     "heart_rate_bpm": (55, 85),
@@ -70,17 +68,6 @@ def control(seed):
     scenario = Scenario("", "", tilts=((TILT_S, 1),), tilt_down_s=END_S - 100)
     truth = truth_of(scenario, seed, physiology=body, duration_s=END_S)
     return Case(kind, _CONTROLS[kind](truth, rng))
-
-
-def plain_rule_s(times_s, sbp_mmhg):
-    """When a 15 s median first lies 25 mmHg under the 5 min median and under 100."""
-    for stop, now_s in enumerate(times_s, 1):
-        near, far = times_s.searchsorted((now_s - 15, now_s - 300))
-        if sbp_mmhg[near:stop].min() < 100:
-            level_mmhg = np.median(sbp_mmhg[near:stop])
-            if level_mmhg < 100 and np.median(sbp_mmhg[far:stop]) - level_mmhg >= 25:
-                return float(now_s)
-    return math.nan
 
 
 def _anyone(rng):

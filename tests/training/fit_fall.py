@@ -42,7 +42,7 @@ class Design:
 
 # With fewer cues, a few controls' deep falls would put the threshold beyond most faints.
 DESIGNS = {
-    "full": Design((*_SYSTOLIC[1:3], *_DIASTOLIC, *_RATE), 0.05),
+    "full": Design((*_SYSTOLIC[1:3], *_DIASTOLIC, *_RATE), 0.045),
     "no diastolic": Design((*_SYSTOLIC, *_RATE), 0.1, has_diastolic=False),
     "no rate": Design(_DIASTOLIC, 0.1, in_af=True),
     "systolic only": Design(_SYSTOLIC[:3], 0.15, has_diastolic=False, in_af=True),

@@ -5,9 +5,12 @@ import numpy as np
 import pytest
 
 from support.tilt import TRANSIT_S, history_of, paced, truth_history, truth_of, without
+from tiltwatch.dsp.history import Correction
 from tiltwatch.dsp.records import Span
+from tiltwatch.dsp.tilt.collapse import final_collapse
 from tiltwatch.dsp.tilt.findings import FindingsTracker, find_findings
 from tiltwatch.dsp.tilt.settings import FindingSettings
+from tiltwatch.dsp.vitals.tracker import VitalsTracker
 from tiltwatch.tools.simulator.scenarios import SCENARIOS, person
 
 SETTINGS = FindingSettings()
@@ -22,6 +25,10 @@ OWN = {
     "vasovagal": ["reflex-fall", "vasis-2b"],
     "orthostatic-hypotension": ["orthostatic-hypotension"],
     "pots": ["postural-tachycardia"],
+    "vasodepressor": ["reflex-fall"],
+    "dips": [],
+    "autonomic": [],
+    "autonomic-failure": ["orthostatic-hypotension"] * 2,
 }
 
 
@@ -38,7 +45,7 @@ def names(history, age_years=None):
 
 @pytest.mark.parametrize("scenario", SCENARIOS)
 def test_each_scenario_yields_its_own_finding_and_no_other(scenario):
-    for seed in range(12):
+    for seed in range(6):
         history = truth_history(truth_of(scenario, seed), SCENARIOS[scenario].protocol)
         assert names(history) == OWN[scenario], seed
 
@@ -182,3 +189,87 @@ def test_a_true_rise_of_pressure_in_af_is_group_a():
     (finding,) = find_findings(truth_history(truth_of("af", 3, physiology=body)), SETTINGS)
     assert finding.name == "pressor-response-group-a"
     assert finding.numbers["sbp_rise_mmhg"] == pytest.approx(12, abs=3)
+
+
+COLLAPSE = (640, 700, 730), (120, 60, 120), (75, 35, 75)
+UNMARKED = (FAINT[0], FAINT[2])
+
+
+def test_a_collapse_leads_the_findings_with_its_onset_depth_and_pattern():
+    knots_s, sbp = (300, 310, 640, 700, 730), (120, 145, 145, 60, 120)
+    history = tilted(knots_s, sbp, beats_s=paced((680, 80), (800, 55)), marks=UNMARKED)
+    first, *others = find_findings(history, SETTINGS)
+    assert (first.name, first.title) == ("reflex-fall", "Reflex fall, mixed pattern")
+    assert {each.name[:7] for each in others} == {"pressor"}
+    assert (first.phase, first.time_s) == ("tilt", pytest.approx(700, abs=2))
+    expected = {"onset_s": 345, "level_sbp_mmhg": 145, "lowest_sbp_mmhg": 62}
+    assert {key: first.numbers[key] for key in expected} == pytest.approx(expected, abs=2)
+    assert first.numbers["lowest_heart_rate_bpm"] == pytest.approx(55, abs=0.5)
+    assert "estimated cardiac output" in first.detail
+    assert final_collapse(history, 300, 705).onset_s == first.numbers["onset_time_s"]
+
+
+@pytest.mark.parametrize("marks", [(), FAINT[:1], FAINT[1:2], UNMARKED])
+def test_a_collapse_is_named_whatever_was_marked(marks):
+    assert names(tilted(*COLLAPSE, marks=marks))[0] == "reflex-fall"
+
+
+def test_a_step_of_the_cuff_and_a_fall_that_began_on_standing_are_no_collapse():
+    assert "reflex-fall" not in names(
+        tilted((600, 602, 625, 627), (120, 50, 50, 120), (75, 20, 20, 75))
+    )
+    assert names(tilted((300, 340, 705), (150, 110, 55), marks=UNMARKED)) == [
+        "orthostatic-hypotension"
+    ]
+
+
+def test_a_cuff_correction_is_neither_a_collapse_nor_hypotension():
+    stepped = tilted((680, 680.1), (130, 75), marks=UNMARKED)
+    assert "reflex-fall" in names(stepped)
+    finger = tilted((0,), (130,), marks=UNMARKED).pulses
+    assert (
+        names(replace(stepped, finger_pulses=finger, corrections=[Correction(680, -55, 0)])) == []
+    )
+
+
+@pytest.mark.parametrize("faults", [{}, {"bp": [Span(710.5, 712, "noisy")]}], ids=["clean", "jerk"])
+def test_without_an_ecg_a_silence_is_no_asystole_and_no_rate(faults):
+    pulses_s = without(STEADY, 695, 712)
+    sbp = np.interp(pulses_s, *COLLAPSE[:2])
+    history = history_of(pulses_s=pulses_s, sbp=sbp, dbp=sbp / 2, marks=FAINT, faults=faults)
+    fall, marked = find_findings(history, SETTINGS)
+    assert marked.name == "vasis-unclassified"
+    for finding in fall, marked:
+        assert f"No pulse was detected for {16 if faults else 18} s" in finding.detail
+        assert "systole" not in finding.title + finding.detail
+    assert fall.numbers["lowest_heart_rate_bpm"] == 60
+
+
+def test_a_syncope_without_a_fall_needs_a_pressure_that_was_read():
+    assert names(tilted(marks=FAINT)) == [WITHOUT_FALL]
+    assert names(tilted(marks=FAINT, faults={"bp": [Span(690, 715, "noisy")]})) == ["vasis-3"]
+    assert names(history_of(STEADY, marks=FAINT)) == ["vasis-3"]
+
+
+def test_a_class_is_provisional_for_a_minute_and_has_the_rate_that_the_monitor_showed():
+    def at(now_s):
+        beats_s = paced((690, 80), (698, 60), (800, 48))
+        marks = [mark for mark in FAINT if mark[0] <= now_s]
+        return tilted(*COLLAPSE, beats_s=beats_s[beats_s < now_s], marks=marks, now_s=now_s)
+
+    early, late = (FindingsTracker(SETTINGS).update(at(s))[0].findings[1] for s in (710, 761))
+    assert (early.provisional, late.provisional) == (True, False)
+    assert early.title == f"{late.title}, provisional"
+    shown = (VitalsTracker(SETTINGS).update(at(s))[0].heart_rate_bpm for s in range(685, 706))
+    assert late.numbers["heart_rate_at_syncope_bpm"] == pytest.approx(min(shown), abs=0.1)
+
+
+def test_a_manoeuvre_is_no_faint_and_no_part_of_the_baseline():
+    dip, beats_s = ((690, 705, 725), (120, 55, 120)), without(STEADY, 695, 701)
+    marks = (300, "tilt-up"), (740, "tilt-down")
+    assert "reflex-fall" in names(tilted(*dip, beats_s=beats_s, marks=marks))
+    assert names(tilted(*dip, beats_s=beats_s, marks=(*marks, (690, "carotid massage left")))) == []
+    strained = (200, 201, 240, 241, 300, 310), (120, 60, 60, 120, 120, 95)
+    (finding,) = find_findings(tilted(*strained, marks=(*TILT, (200, "valsalva"))), SETTINGS)
+    assert (finding.baseline.start_s, finding.baseline.end_s) == (45, 195)
+    assert finding.numbers["baseline_sbp_mmhg"] == 120

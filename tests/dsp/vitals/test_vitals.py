@@ -136,3 +136,22 @@ def test_very_short_phases_and_absent_signals_give_undefined_values(beats_s):
         assert math.isnan(found.means.sbp_mmhg)
         assert math.isnan(found.extremes.lowest_sbp_mmhg)
         assert found.pulse_deficit is None
+
+
+def test_an_extreme_says_how_much_of_its_phase_was_unread():
+    beats_s, marks = paced((400, 60)), [(100, "tilt-up"), (300, "tilt-down")]
+    history = history_of(beats_s, beats_s, marks=marks, faults={"bp": [Span(200, 300, "noisy")]})
+    found = phase_vitals(history, history.phases[1], SETTINGS).extremes
+    assert (found.pressure_unread_s, found.pressure_unread_percent) == pytest.approx(
+        (100, 50), 0.01
+    )
+    assert (found.heart_rate_unread_s, found.longest_pause_source) == (0, "ecg")
+
+
+def test_a_manoeuvre_gives_no_extreme_and_is_not_unread():
+    beats_s = without(paced((400, 60)), 205, 210)
+    sbp = np.where(abs(beats_s - 210) < 8, 60, 120)
+    history = history_of(beats_s, beats_s, sbp, marks=[(200, "carotid massage left")])
+    found = overall_extremes(history, SETTINGS)
+    assert (found.lowest_sbp_mmhg, found.longest_pause_s) == (120, 1)
+    assert found.pressure_unread_percent < 1
