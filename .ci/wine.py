@@ -150,6 +150,8 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["python"]:
         return in_wine(PYTHON / "python.exe", *arguments[1:])
     os.chdir(CHECKOUT)
+    # Compiling takes longer under Wine than a test waits for a program to start.
+    in_wine(PYTHON / "python.exe", "-c", "import tiltwatch.stream.warm_up as w; w.warm_up()")
     temporary = f"--basetemp={windows_path(AWKWARD_FOLDER / 'tests')}"
     return in_wine(PYTHON / "python.exe", "-m", "pytest", temporary, *arguments)
 

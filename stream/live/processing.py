@@ -24,7 +24,7 @@ Sink = Callable[[Sequence[Output]], None]
 
 _KEEPING_UP_BATCHES = 2
 _COMPUTED_AGAIN_S = 120.0
-"""So much before an interruption, no stored row is used, since its samples may have been lost."""
+"""The last rows before an interruption are computed again, since stored ones lack their spectra."""
 _RUN_UP_S = 5.0
 """An analysis starts this long before its stored rows end, so that it is in step by then."""
 
@@ -145,6 +145,6 @@ class Processing:
 def _stored_rows(resumption: Resumption) -> dict[str, list[Row]]:
     from ..engine.analyses import ANALYSES
 
-    tables, before_s = study_tables(), resumption.last_s - _COMPUTED_AGAIN_S
+    tables, before_s = study_tables(), resumption.complete_s - _COMPUTED_AGAIN_S
     names = (spec.name for spec in ANALYSES if spec.memoryless)
     return {name: resumption.part.rows(tables[name], before_s) for name in names}

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterator
 from copy import deepcopy
 
-from ..clock.timebase import Timebase, Timed
+from ..clock.timebase import Stretch, Timebase, Timed
 from ..engine.batching import in_batches
 from ..engine.messages import Action, Flow, Mark, Message, Opened, Origin, StreamMarker
 from ..lsl.library import clock_zero_s
@@ -60,6 +60,8 @@ class Resumption:
         self.origin_s = next(origins, Origin(math.nan)).stamp_s
         """The stamp of time 0; NaN if the test was interrupted before it had one."""
         self.last_s = self._timebase.now_s
+        self.complete_s = self._reached_by_all_s(stored)
+        """Up to here no stream lacks samples that a torn end of the file may have held."""
         moved_s = clock_zero_s() - part.point.clock_zero_s
         self.clock_shift_s = moved_s if abs(moved_s) > _SAME_CLOCK_S else 0.0
         """What puts a stamp of this computer's clock on the one that it had before a reboot."""
@@ -88,3 +90,10 @@ class Resumption:
         self._messages.reverse()
         while self._messages:
             yield self._messages.pop()
+
+    def _reached_by_all_s(self, stored: list[Message]) -> float:
+        flowing = {one.stream: one.flowing for one in stored if isinstance(one, Flow)}
+        stretches = (one for timed, _ in self._steps for one in timed if isinstance(one, Stretch))
+        ends_s = {stretch.stream: float(stretch.times_s[-1]) for stretch in stretches}
+        names = (name for name in self.wiring.streams if flowing.get(name, True))
+        return min((ends_s.get(name, 0.0) for name in names), default=self.last_s)

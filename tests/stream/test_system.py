@@ -2,7 +2,6 @@ import ctypes
 import os
 import signal
 import sys
-from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
@@ -14,21 +13,24 @@ from tiltwatch.stream.study.folder import new_study_folder
 on_windows = pytest.mark.skipif(sys.platform != "win32", reason="it calls Windows itself")
 
 WAITER = """
-import time
+import signal, time
+signal.signal(getattr(signal, "SIGHUP", signal.SIGTERM), signal.SIG_DFL)  # Even under nohup.
 from tiltwatch.stream.system import on_stop_request
 asked = []
 with on_stop_request(lambda: asked.append("outer")), on_stop_request(lambda: asked.append("inner")):
     print("ready", flush=True)
     while not asked:
         time.sleep(0.01)
-print(*asked)
+    time.sleep(0.3)
+    print(*asked, flush=True)
 """
 
 
-def test_a_request_to_stop_reaches_every_block_and_kills_nothing():
+@pytest.mark.parametrize("request_name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_request_to_stop_reaches_every_block_and_leaves_time_to_end(request_name):
     with Program(sys.executable, "-c", WAITER) as program:
         program.wait_for("ready")
-        program.ask_to_stop("SIGTERM")
+        program.ask_to_stop(request_name)
         assert program.finish() == 0
     assert "inner outer" in program.output
 
@@ -71,20 +73,6 @@ def test_windows_is_asked_to_keep_the_computer_and_its_screen_on():
     with system.keep_awake():
         assert requested() == 3
     assert requested() == 0
-
-
-@on_windows
-def test_a_closing_console_waits_for_the_study(monkeypatch):
-    handlers, order = [], []
-    monkeypatch.setattr(
-        system._kernel32, "SetConsoleCtrlHandler", lambda handler, _: handlers.append(handler)
-    )
-    with ThreadPoolExecutor(1) as windows, system.on_stop_request(lambda: order.append("asked")):
-        assert not handlers[0](signal.CTRL_C_EVENT), "that one is left to Python"
-        closing = windows.submit(handlers[0], 2)
-        wait_for(lambda: order)
-        assert not closing.done()
-    assert closing.result()
 
 
 def test_a_folder_that_exists_is_made_private(tmp_path):

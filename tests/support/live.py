@@ -1,6 +1,7 @@
 """Real LSL for tests: on loopback, and on ports where no real stream is."""
 
 import atexit
+import ctypes
 import functools
 import os
 import secrets
@@ -31,14 +32,8 @@ PATIENCE_S = 120.0
 TILTWATCH = (sys.executable, "-m", "tiltwatch.tools.cli")
 DEVICE = (sys.executable, "-P", str(Path(__file__).with_name("live_device.py")))
 
-_CTRL_BREAK = """
-import ctypes, signal, sys
-windows = ctypes.windll.kernel32
-assert windows.AttachConsole(int(sys.argv[1]))
-signal.signal(signal.SIGBREAK, signal.SIG_IGN)
-assert windows.GenerateConsoleCtrlEvent(signal.CTRL_BREAK_EVENT, 0)
-"""
-"""Only a process on a program's own console can press a key there."""
+_CONSOLE_EVENTS = {"SIGINT": 0, "SIGTERM": 1, "SIGHUP": 2}
+"""What stands for each on Windows: Ctrl-C, Ctrl-Break, and closing the console."""
 
 _CONFIG = """\
 [ports]
@@ -127,11 +122,9 @@ class Program:
         assert text in self.output, self.output
 
     def ask_to_stop(self, name="SIGINT"):
-        """Signal it and its children, as a terminal does. Windows can send only Ctrl-Break."""
+        """Signal it and its children, as a terminal does."""
         if sys.platform == "win32":
-            command = [sys.executable, "-c", _CTRL_BREAK, str(self.process.pid)]
-            detached = subprocess.DETACHED_PROCESS
-            subprocess.run(command, check=True, capture_output=True, creationflags=detached)
+            _send_console_event(self.process, _CONSOLE_EVENTS[name])
         else:
             os.killpg(self.process.pid, getattr(signal, name))
 
@@ -144,6 +137,15 @@ class Program:
     def _read(self):
         for line in self.process.stdout:
             self.output += line
+
+
+def _send_console_event(process, event):
+    """Start the thread by which Windows delivers it, since Wine cannot press the keys."""
+    windows, pointer = ctypes.WinDLL("kernelbase"), ctypes.c_void_p
+    start_thread = ctypes.WinDLL("kernel32").CreateRemoteThread
+    start_thread.argtypes = [pointer] * 7
+    routine = ctypes.cast(windows.CtrlRoutine, pointer)
+    assert start_thread(int(process._handle), None, 0, routine, event, 0, None)
 
 
 def run(*command, status=0, env=None):
