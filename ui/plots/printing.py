@@ -6,13 +6,13 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from .ecg_paper import caliper_words, millivolt_mark, ruling
 from .picture import Band, Dots, Paper, Picture, Shade
+from .printed_ticks import TEXT_PT, print_ticks
 from .reduction import band_outlines, min_max
 from .trends import TrendChart
 
 _COLUMNS = 1500
 """Across a page, finer than a printer's line."""
 _LINE_PT = 0.9
-_TEXT_PT = 7.0
 _DOT_PT = 4.0
 _POINTS_PER_INCH = 72
 _LEAST_HATCHED_SHARE = 0.002
@@ -45,8 +45,7 @@ def print_picture(axes: Axes, picture: Picture, chart: TrendChart | None = None)
     for dots in picture.dots:
         _print_dots(axes, dots)
     height_pt = axes.bbox.height / axes.figure.dpi * _POINTS_PER_INCH
-    ticks = picture.y.level_ticks(height_pt / _TEXT_PT)
-    axes.set_yticks([level for level, _ in ticks], [label for _, label in ticks])
+    print_ticks(axes, "y", picture.y.level_ticks(height_pt / TEXT_PT))
     if picture.note:
         axes.text(0.5, 0.5, picture.note, transform=axes.transAxes, ha="center", color="0.35")
     if chart:

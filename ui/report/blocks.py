@@ -1,5 +1,6 @@
 """Headings, paragraphs, tables and rows of charts."""
 
+import re
 import unicodedata
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
@@ -18,6 +19,7 @@ AXIS_MM = 12.0
 _LEADING = 1.35
 _MOST_CELL_LINES = 24
 _MOST_LINE_LETTERS = 400
+_NUMBER_AT_END, _UNIT = re.compile(r" [\d.]+$"), re.compile(r" (m?s|min|mmHg)\b")
 _LEFT_TO_RIGHT_MARK, _RIGHT_TO_LEFT_MARK = "\u200e", "\u200f"
 _ROWS_KEPT_TOGETHER = 10
 
@@ -123,6 +125,8 @@ def wrapped(text: str, width_mm: float, size_pt: float, bold: bool = False) -> l
         rest, own = _printable(one_line(part)), []
         while (count := _fitting(rest, width_mm, size_pt, bold)) < len(rest):
             cut = space if (space := rest.rfind(" ", 0, count + 1)) > 0 else max(count, 1)
+            if (number := _NUMBER_AT_END.search(rest, 1, cut)) and _UNIT.match(rest, cut):
+                cut = number.start()
             own.append(rest[:cut])
             rest = rest[cut:].lstrip()
         # A line reads in the direction of its paragraph, whatever word it starts with.

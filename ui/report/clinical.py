@@ -166,8 +166,8 @@ def _extremes(summary: Summary, has_ecg: bool) -> list[Block]:
 
 
 def _unread(summary: Summary, signal: str) -> str:
-    """Of the upright phase that was read least, since the true extreme may lie there."""
-    phases = [phase for phase in summary.phases if phase.group is not None] or summary.phases
+    """Of the phase after rest that was read least, since the true extreme may lie there."""
+    phases = summary.phases[1:] or summary.phases
     shares = {p.name: getattr(p.vitals.extremes, f"{signal}_unread_percent") for p in phases}
     said = {name: percent for name, percent in shares.items() if phase_words.unread(percent)}
     if not said:

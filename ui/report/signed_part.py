@@ -46,7 +46,7 @@ def head(study: RevisedStudy, summary: Summary, particulars: Particulars) -> lis
     return [
         *(paragraph(particulars.lab_name, 10) if particulars.lab_name else []),
         title("Tilt test report", DISCLAIMER),
-        *table([], pairs, [12, 27, 12, 56], size_pt=7.5, bold_columns=(0, 2))[:-1],
+        *table([], pairs, [12, 27, 13, 55], size_pt=7.5, bold_columns=(0, 2))[:-1],
         *table([], rows, [12, 95], size_pt=7.5, bold_columns=(0,)),
     ]
 

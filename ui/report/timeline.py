@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import AutoLocator
 
 from ...dsp.records import Floats
@@ -12,6 +13,7 @@ from ...stream.study.summary import Summary
 from ..format.wording import sentence
 from ..plots.axes import Axis
 from ..plots.event_words import alert_title
+from ..plots.printed_ticks import print_ticks
 from .blocks import AXIS_MM, shortened, text_width_mm
 from .pages import GREY, WIDTH_MM
 
@@ -38,14 +40,13 @@ def shade_phases(axes: Axes, summary: Summary) -> None:
     for phase in summary.phases:
         if phase.kind in _SHADES:
             axes.axvspan(phase.start_s, phase.end_s, color=_SHADES[phase.kind], lw=0, zorder=0)
-        axes.axvline(phase.start_s, color="0.6", lw=0.4, zorder=0.5)
+    _rule(axes, [phase.start_s for phase in summary.phases], "0.6", (0, ()))
     axes.set_axisbelow(True)
 
 
 def time_ticks(axes: Axes, axis: Axis, most: int, labelled: bool = True) -> None:
     """Give a chart a stretch of the test as its time axis."""
-    ticks = axis.ticks(most)
-    axes.set_xticks([at_s for at_s, _ in ticks], [text * labelled for _, text in ticks])
+    print_ticks(axes, "x", [(at_s, text * labelled) for at_s, text in axis.ticks(most)])
     axes.set_xlim(axis.low, axis.high)
 
 
@@ -99,8 +100,7 @@ def label_events(strip: Axes, trends: Sequence[Axes], summary: Summary, rows: in
             taken[place[0]].append(place[1])
             _flag(strip, at_mm, place[0], text, is_alert, to_the_right=place[1] == sides[0])
     for axes in trends:
-        for time_s, _, _ in events[:_MOST_RULES]:
-            axes.axvline(time_s, color=GREY, lw=0.4, ls=(0, (1, 2)))
+        _rule(axes, [time_s for time_s, _, _ in events[:_MOST_RULES]], GREY, (0, (1, 2)))
     return len(events) - sum(map(len, taken))
 
 
@@ -108,6 +108,13 @@ def broken_at_gaps(times_s: Floats, values: Floats, gap_s: float) -> tuple[Float
     """Put a NaN into each gap of a curve."""
     after = np.flatnonzero(np.diff(times_s) > gap_s) + 1
     return np.insert(times_s, after, np.nan), np.insert(values, after, np.nan)
+
+
+def _rule(axes: Axes, times_s: list[float], grey: str, dashes: tuple[int, tuple[int, ...]]) -> None:
+    """Upright lines, as one artist."""
+    x, y = np.repeat(times_s, 3), np.tile([0, 1, np.nan], len(times_s))
+    place = axes.get_xaxis_transform()
+    axes.add_artist(Line2D(x, y, color=grey, lw=0.4, ls=dashes, zorder=0.5, transform=place))
 
 
 def _flag(strip: Axes, at_mm: float, row: int, text: str, alert: bool, to_the_right: bool) -> None:

@@ -157,7 +157,7 @@ def test_every_key_works_whatever_the_study_lacks(
     for first in range(0, len(keys), 4):
         operator.press(*(each for key in keys[first : first + 4] for each in ("Esc", ".", key)))
     operator.wait_for_results(qtbot)
-    assert operator.result("Heart rate, /min")
+    assert operator.result("Stretch used")
 
 
 def test_an_interrupted_study_opens_as_far_as_it_goes(open_review, folder, qtbot):

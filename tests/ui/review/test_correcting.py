@@ -92,6 +92,7 @@ def test_the_indices_follow_an_exclusion_and_come_back_when_it_is_let_in(operato
         trend = operator.strip_of("RR power", overview=True).sheet.picture.curves[0]
         return trend.y, operator.result("Bridged, %")[0]
 
+    operator.press("U")
     power, bridged = shown()
     operator.look_at(50, 20)
     surface = operator.strip_of("ECG").surface

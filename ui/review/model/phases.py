@@ -107,9 +107,9 @@ def _series_cells(name: SeriesName, indices: SeriesIndices, rest: SeriesIndices)
         "sampen_detrended",
         entropy_doubt,
     )
-    bridged = f"{fixed(100 * spectrum.bridged_share, 1)}% of it is bridged"
     return {
-        f"{title} window, s": Cell(fixed(spectrum.bands.window_s), doubt, bridged),
+        f"{title} window, s": Cell(fixed(spectrum.bands.window_s), doubt),
+        "Bridged, %": Cell(fixed(100 * spectrum.bridged_share, 1)),
         f"LF, {unit}": _compared(spectrum.bands, sound_rest, "lf_power", doubt),
         f"HF, {unit}": _compared(spectrum.bands, sound_rest, "hf_power", doubt),
         "LF/HF": _compared(spectrum.bands, sound_rest, "lf_hf", doubt),

@@ -104,7 +104,7 @@ def on_paper(sheet: Sheet, speed_mm_s: int, aspect: float) -> Sheet:
     words = scale_words(speed_mm_s, y, unit, width_mm * aspect)
     picture = replace(picture, y=y, paper=Paper(speed_mm_s, unit))
     return replace(
-        sheet, picture=picture, keys=[*((word, colours.MUTED) for word in words), *sheet.keys]
+        sheet, picture=picture, keys=[*sheet.keys, *((word, colours.MUTED) for word in words)]
     )
 
 
