@@ -87,7 +87,7 @@ def mark_heights(study: RevisedStudy, role: MarkRole, signal: Signal, column: in
     after = signal.times_s.searchsorted(times_s).clip(0, len(signal.times_s) - 1)
     before = (after - 1).clip(0)
     is_after = signal.times_s[after] - times_s <= times_s - signal.times_s[before]
-    return signal.values[np.where(is_after, after, before), column]
+    return signal.values[:, column].take(np.where(is_after, after, before))
 
 
 def is_labelled(study: RevisedStudy, role: MarkRole, times_s: Floats) -> Flags:

@@ -101,7 +101,7 @@ def _marker_histories(study: RevisedStudy) -> list[tuple[Marker, Marker]]:
 def _label(label: str, old: _Entry, new: _Entry) -> str:
     """A marker's label after a correction. It keeps a dose only where it had one."""
     kind, text, is_same = "symptom", new.name, new.name == old.name
-    if isinstance(new, DrugGiven):
+    if isinstance(new, DrugGiven) and isinstance(old, DrugGiven):
         kind = "drug"
         if _name_and_dose(label)[1]:
             text, is_same = f"{new.name} {new.dose}".strip(), is_same and new.dose == old.dose

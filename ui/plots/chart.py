@@ -201,9 +201,10 @@ class _Drawing(QGraphicsItem):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(colour)
         painter.setBrush(QBrush() if dots.hollow else QBrush(colour))
+        x_px, y_px = self._x_px(dots.x).tolist(), self._y_px(dots.y).tolist()
         metrics, area = painter.fontMetrics(), self._area
         for row in np.flatnonzero(np.isfinite(dots.x + dots.y)).tolist():
-            centre = QPointF(self._x_px(dots.x[row]), self._y_px(dots.y[row]))
+            centre = QPointF(x_px[row], y_px[row])
             painter.drawEllipse(centre, radius, radius)
             if dots.labels and 0 <= centre.x() <= area.width():
                 box = QRectF(0, 0, metrics.horizontalAdvance(dots.labels[row]), metrics.height())

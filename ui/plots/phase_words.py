@@ -28,8 +28,7 @@ class Cell:
 def variability(phase: PhaseSummary) -> dict[str, Cell]:
     """Give the plain measures of variability, by title."""
     cells = {}
-    if rr := phase.series.rr:
-        found = rr.time_domain
+    if phase.series.rr and (found := phase.series.rr.time_domain):
         for each in measures_of(TimeDomain):
             text = fixed(getattr(found, each.name), each.digits or 0)
             cells[f"{each.title}, {each.unit}"] = Cell(text, caution(found.status, found.reason))

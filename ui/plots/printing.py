@@ -14,6 +14,8 @@ _COLUMNS = 1500
 """Across a page, finer than a printer's line."""
 _LINE_PT = 0.9
 _DOT_PT = 4.0
+_NARROW_CALIPERS_SHARE = 0.2
+"""Of the chart. The reading of narrower calipers stands beside them."""
 _POINTS_PER_INCH = 72
 _LEAST_HATCHED_SHARE = 0.002
 
@@ -60,7 +62,11 @@ def print_calipers(axes: Axes, from_s: float, to_s: float) -> None:
         if left_s <= (middle_s := (from_s + to_s) / 2) < right_s:
             ground = {"facecolor": "white", "linewidth": 0, "pad": 1}
             words = caliper_words(to_s - from_s)
-            axes.text(middle_s, 0.1, words, transform=place, ha="center", va="center", bbox=ground)
+            is_narrow = to_s - from_s < _NARROW_CALIPERS_SHARE * (right_s - left_s)
+            at_s, side = (
+                (to_s + (right_s - left_s) / 100, "left") if is_narrow else (middle_s, "center")
+            )
+            axes.text(at_s, 0.1, words, transform=place, ha=side, va="center", bbox=ground)
 
 
 def _print_paper(axes: Axes, picture: Picture, paper: Paper) -> None:

@@ -182,7 +182,7 @@ def _findings(summary: Summary) -> tuple[list[Block], list[Block]]:
         [finding.title, f"{sentence(finding.phase)}, {clock(finding.time_s)}", finding.detail]
         for finding in summary.findings
     ]
-    every = table([], rows, [31, 12, 76], size_pt=7.5, bold_columns=(0,))[:-1]
+    every = table([], rows, [30, 14, 75], size_pt=7.5, bold_columns=(0,))[:-1]
     count = sum(height_of(every[: n + 1]) <= _MOST_FINDINGS_MM for n in range(len(every))) or 1
     found, later = every[:count] or paragraph(_why_no_finding(summary)), every[count:]
     more = f"{len(later)} more findings follow the signature. " if later else ""

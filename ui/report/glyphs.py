@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
+from matplotlib.backend_bases import GraphicsContextBase
 from matplotlib.backends.backend_pdf import Op, Verbatim
 from matplotlib.font_manager import findfont, get_font
 
@@ -15,18 +16,22 @@ from .fonts import advance_em, font_for, is_mark, is_right_to_left
 
 _STAND_IN = "n"
 """Gives its width to an unseen letter that the report's own font lacks."""
-_UNSEEN = Verbatim(b"3 Tr")
+_UNSEEN = Verbatim(b"3 Tr")  # type: ignore[no-untyped-call]
 _TRUE_TYPE = 42
 
 
 class GlyphWriter:
-    """Writes in the report's own font, regular or bold, and in the renderer's present colour."""
+    """Writes in the report's own font, regular or bold."""
 
     def __init__(self, renderer: Any, bold: bool) -> None:
         self._renderer, self._pdf = renderer, renderer.file
         self._path = findfont(font_for("", 1.0, bold))
         self._font = get_font(self._path)
         self._codes: dict[str, tuple[int, int]] = {}
+
+    def take_colour(self, context: GraphicsContextBase) -> None:
+        """Write in a context's colour from now on."""
+        self._renderer.check_gc(context, context.get_rgb()[:3])
 
     def write(
         self, text: str, x_pt: float, y_pt: float, size_pt: float, stretch: float = 1

@@ -4,11 +4,9 @@ That takes a fraction of the time of an artist for each.
 """
 
 from dataclasses import dataclass
-from typing import cast
 
 from matplotlib.artist import Artist
 from matplotlib.backend_bases import GraphicsContextBase, RendererBase
-from matplotlib.backends.backend_pdf import RendererPdf
 from matplotlib.colors import to_rgb
 from matplotlib.path import Path
 from matplotlib.textpath import TextPath
@@ -60,7 +58,7 @@ class Lettering(Artist):
             context.set_foreground(line.colour)
             placed = line.text, line.x_pt, line.y_pt, line.size_pt
             if is_plain(line.text):
-                cast("RendererPdf", renderer).check_gc(context, to_rgb(line.colour))
+                writers[line.bold].take_colour(context)
                 writers[line.bold].write(*placed)
             else:
                 _draw_outlines(renderer, context, line)

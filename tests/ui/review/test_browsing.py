@@ -45,6 +45,7 @@ def test_the_wheel_zooms_about_the_pointer_and_a_drag_scrolls(operator):
 
 
 def test_the_overview_the_lists_and_the_table_lead_to_the_waveforms(operator, qtbot):
+    operator.look_at(20)
     operator.click(operator.strip_of("RR", overview=True).surface, 70)
     x = operator.strip_of("ECG").sheet.picture.curves[0].x
     assert (x[0], x[-1]) == pytest.approx((65, 75), abs=0.3)

@@ -147,7 +147,7 @@ def index_trend(review: Review, describe: Callable[[SeriesName], TrendChart]) ->
     picture = chart.picture(table, axis, labelled=labelled)
     if picture.y.kind == "bare" and review.results.has_indices:
         rows = chart.rows_of(table)
-        own = rows["entropy_reason"][-1:] if chart.status == "entropy_status" else []
+        own = rows["entropy_reason"][-1:].tolist() if chart.status == "entropy_status" else []
         reason = next(filter(None, (*own, *rows["reason"][-1:])), "")
         picture = replace(picture, note=f"No values: {reason}" if reason else "No values")
     elif labelled:

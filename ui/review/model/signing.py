@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ....stream.edits.particulars import Particulars, marker_corrections
-from ....stream.edits.report_fields import conclude, load_fields, save_fields
+from ....stream.edits.report_fields import DrugGiven, Symptom, conclude, load_fields, save_fields
 from ....stream.errors import TiltwatchError
 from ...format.wording import clock
 from .review import Review
@@ -20,7 +20,8 @@ def store_particulars(
     A `renewed` conclusion is dated anew although its text is the same.
     """
     folder, study = review.draft.folder, review.study
-    for entry in (*after.drugs, *after.symptoms):
+    entries: list[DrugGiven | Symptom] = [*after.drugs, *after.symptoms]
+    for entry in entries:
         if entry.time_s is not None and entry.time_s > study.history.now_s:
             end = clock(study.history.now_s)
             raise TiltwatchError(f"The time of “{entry.name}” lies after the test's end at {end}.")
@@ -37,7 +38,7 @@ def store_particulars(
         if getattr(after, name) != getattr(before, name):
             fields = replace(fields, **{name: getattr(after, name)})
     # What was said of a deleted marker stays, so that undoing the deletion brings it back.
-    standing = {entry.marker for entry in (*after.drugs, *after.symptoms)}
+    standing = {entry.marker for entry in entries}
     fields = replace(
         fields,
         drugs=_with(

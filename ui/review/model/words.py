@@ -74,7 +74,9 @@ def doubts(review: Review) -> str:
 def findings(review: Review) -> str:
     """Write out the findings of the present edits."""
     found = review.found.findings
-    return "\n\n".join(f"{f.title}, at {clock(f.time_s)}. {f.detail}" for f in found) or "None."
+    is_tilted = any(phase.upright for phase in review.history.phases)
+    nothing = "None." if is_tilted else "No criterion was tested, since no tilt was marked."
+    return "\n\n".join(f"{f.title}, at {clock(f.time_s)}. {f.detail}" for f in found) or nothing
 
 
 def conclusion(review: Review) -> str:
