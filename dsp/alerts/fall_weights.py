@@ -14,7 +14,7 @@ WEIGHTS = {
         "rate_swing": 4.244,
         "rate_jitter": -3.678,
         "systolic_swing": -4.490,
-        "bias": -19.364,
+        "bias": -18.981,
     },
     "no diastolic": {
         "systolic_2_8": -5.221,
