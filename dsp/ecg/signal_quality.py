@@ -32,6 +32,7 @@ _FLAT_RUNS = 150.0
 _LINE_S, _LONGEST_FLAT_S = 0.5, 30.0
 _LINE_STEPS = 2.0
 """Rounding keeps a line within this many of its own steps."""
+_ROUNDING_SWINGS = 0.02
 _RAILED_S = 0.3
 
 # The distance from the baseline, in swings of the usual QRS.
@@ -97,6 +98,9 @@ def _is_line(rows: Floats, first: int, last: int) -> bool:
         if step * rise < 0 or (rise == 0 and step != 0) or rows[HELD, at] < 0:
             return False
         largest = max(largest, abs(step))
+    usual = abs(rise) / (last - first)
+    if largest > max(_LINE_STEPS * usual, _ROUNDING_SWINGS * rows[USUAL_SWING, last]):
+        return False
     for at in range(first, last):
         chord = rows[LEVEL, first] + rise * (at - first) / (last - first)
         if abs(rows[LEVEL, at] - chord) > _LINE_STEPS * largest:

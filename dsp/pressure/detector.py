@@ -29,6 +29,8 @@ _LEAST_ARTERIAL_MATCH, _LEAST_RHYTHMIC_MATCH = 0.8, 0.3
 _PAUSE_S, _LONG_PAUSE_S = 1.6, 2.5
 _SMALL_MMHG, _SMALL_SHARE = 8.0, 0.35
 _CLEAR_NOISES, _PAUSE_MARGIN_PULSES = 7.0, 1.2
+_RESTLESS_SHARE, _SMALL_FALL_SHARE = 0.4, 0.3
+_RAISED_SHARE = 0.25
 _CUT_SHORT_S = 0.15
 _FIRST_CYCLE_S, _FIRST_PULSE_SHARE = 0.6, 0.6
 
@@ -204,9 +206,17 @@ class PulseDetector:
         return rise.height_mmhg < max(_SMALL_MMHG, _SMALL_SHARE * self._recent.height_mmhg)
 
     def _stands_out(self, rise: Rise) -> bool:
+        """Whether a small rise is more than noise, a tremor or the step of a cuff."""
+        recent = self._recent
+        is_in_pause = rise.peak_s - recent.last_s > _PAUSE_S
+        is_raised = rise.foot_mmhg > recent.last_foot_mmhg + _RAISED_SHARE * recent.last_height_mmhg
+        if (is_in_pause or is_raised) and rise.fall_mmhg < _SMALL_FALL_SHARE * rise.height_mmhg:
+            return False
         least_mmhg = _CLEAR_NOISES * rise.noise_mmhg * self._delineator.noise_gain
         # In a pause, one pulse made of noise would silence an alert.
-        if rise.peak_s - self._recent.last_s > _PAUSE_S:
+        if is_in_pause:
+            if rise.earlier_mmhg - rise.foot_mmhg > _RESTLESS_SHARE * rise.height_mmhg:
+                return False
             least_mmhg += _PAUSE_MARGIN_PULSES * self._settings.least_pulse_mmhg
         return rise.height_mmhg > least_mmhg and self._line.state != "calibration"
 

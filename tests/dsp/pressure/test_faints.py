@@ -155,3 +155,11 @@ def test_lost_samples_filled_with_a_straight_line_are_flat(rate_hz, start_s, len
     assert covered_share(faults(records), start_s + 0.4, start_s + length_s - 0.1) == 1
     after_s = start_s + length_s + 1.5
     assert (trusted_times(records) > after_s).sum() == (peaks_s > after_s).sum()
+
+
+def test_a_small_step_or_a_tremor_does_not_end_a_pause(rate_hz):
+    peaks_s, values = arrest(rate_hz)
+    put(values, rate_hz, 40, [25] * 20 + [32] + [31] * 40, 0.1)
+    times_s = np.arange(3 * rate_hz) / rate_hz
+    values[50 * rate_hz :][: len(times_s)] += 4 + 1.3 * times_s * np.sin(2 * np.pi * 4 * times_s)
+    assert len(trusted_times(detect_pulses(values, rate_hz))) == len(peaks_s)
