@@ -97,9 +97,8 @@ class Plateaus:
         if recent.height_mmhg < _LEAST_PULSE_MMHG or (is_ceiling and last.ceiling_s > _CEILING_S):
             return False
         foot_mmhg = max(last.foot_mmhg, recent.diastolic_mmhg, plateau.trough_mmhg)
-        height_mmhg = max(min(recent.height_mmhg, last.height_mmhg), _LEAST_PULSE_MMHG)
         return (
-            plateau.level_mmhg > foot_mmhg + _LEAST_FIRST_SHARE * height_mmhg
+            plateau.level_mmhg > foot_mmhg + _LEAST_FIRST_SHARE * recent.height_mmhg
             and plateau.entry_mmhg > _LEAST_ENTRY_BANDS * band_mmhg
         )
 
