@@ -61,7 +61,9 @@ class Processing:
         self._slow_work = ThreadPoolExecutor(1, "slow-analyses")
         stored = _stored_rows(rebuilding.resumption) if rebuilding else {}
         stored_s = {name: rows[-1].time_s - _RUN_UP_S for name, rows in stored.items() if rows}
-        self._stored_until_s = {type(rows[-1]): rows[-1].time_s for rows in stored.values() if rows}
+        self._stored_until_s: dict[type, float] = {
+            type(rows[-1]): rows[-1].time_s for rows in stored.values() if rows
+        }
         self._stored = deque(sorted(chain(*stored.values()), key=lambda row: row.time_s))
         timebase = rebuilding.resumption.timebase_for_engine() if rebuilding else None
         self._engine = Engine(wiring, settings, traces, self._slow_work, stored_s, timebase)
