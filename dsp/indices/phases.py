@@ -13,7 +13,13 @@ from ..entropy.surrogates import EntropySurrogates, segment_flaw, segment_surrog
 from ..history import History
 from ..measures import SeriesName
 from ..records import Floats, Phase, Span
-from ..series.clean import CleanSeries, clean_intervals, clean_series, series_names
+from ..series.clean import (
+    CleanSeries,
+    clean_intervals,
+    clean_series,
+    series_names,
+    without_lone_intervals,
+)
 from ..spectral.ar_spectrum import ArSpectrum
 from ..spectral.band_powers import read_figures, window_spectrum
 from ..spectral.figures import BandFigures
@@ -122,13 +128,14 @@ def phase_indices(
     for name in series_names(history):
         series, pauses = _phase_series(history, name, stretch.start_s, stretch.end_s, spectrum)
         pauses_ms = [1000 * (pause.end_s - pause.start_s) for pause in pauses]
+        normal = _normal(name, series, spectrum)
         segment = _paper_segment(history, name, phase, stretch, spectrum, entropy)
         results[name] = SeriesIndices(
             _statistics(np.append(series.values, pauses_ms)),
-            _phase_spectrum(history, name, series, pauses, stretch, spectrum),
+            _phase_spectrum(history, name, normal, pauses, stretch, spectrum),
             _phase_entropy(history, name, segment, spectrum, entropy),
             stretch,
-            time_domain(history, series, stretch, spectrum) if name == "rr" else None,
+            time_domain(history, normal, stretch, spectrum) if name == "rr" else None,
         )
     return PhaseIndices(**results)
 
@@ -152,6 +159,10 @@ def _phase_series(
     if name == "rr":
         return clean_intervals(history, start_s, end_s)
     return clean_series(history, name, start_s, end_s, settings.rate_hz), []
+
+
+def _normal(name: SeriesName, series: CleanSeries, settings: SpectrumSettings) -> CleanSeries:
+    return without_lone_intervals(series) if name == "rr" and settings.tracking else series
 
 
 def _statistics(values: Floats) -> Statistics:
@@ -240,6 +251,10 @@ def _phase_entropy(
     return PhaseEntropy(
         *place,
         segment_surrogates(segment, spectrum, entropy),
-        *(detrended_sampen(segment, entropy) if count >= enough else (nan, nan, nan)),
+        *(
+            detrended_sampen(_normal(name, segment, spectrum), entropy)
+            if count >= enough
+            else (nan, nan, nan)
+        ),
         *verdict(cautions),
     )

@@ -15,7 +15,7 @@ from ..entropy.surrogates import segment_flaw, segment_surrogates
 from ..history import BeatSeries, History, Job, PulseSeries, Series, Update, Wave
 from ..manoeuvres.markers import Attempt
 from ..manoeuvres.rows import ManoeuvreName
-from ..series.clean import CleanSeries
+from ..series.clean import CleanSeries, without_lone_intervals
 from ..spectral.ar_spectrum import ar_spectrum
 from ..spectral.band_powers import SpectrumEstimate, read_figures, window_spectrum
 from ..spectral.settings import PRESETS, SpectrumSettings
@@ -91,7 +91,12 @@ class IndexTracker(_Tracker):
         settings = self._spectrum
         restart = series_restart(history, recent, marked, settings)
         plain = since = self._segment(recent)
-        if plain[0].time_s[0] < restart.time_s:
+        if settings.tracking and recent.name == "rr":
+            series = without_lone_intervals(recent.series)
+            if series is not recent.series:
+                recent = recent._replace(series=series)
+                since = self._segment(recent)
+        if since[0].time_s[0] < restart.time_s:
             since = self._segment(recent, restart.time_s)
         cells = self._detrended_entropy(history, recent, *since, restart)
         if settings.tracking:

@@ -15,6 +15,7 @@ from .screening import (
     CONTEXT_S,
     LEAST_TRANSIT_S,
     PAUSE_S,
+    SUDDEN_RATIO,
     overlapping,
     screen_beats,
     screen_pulses,
@@ -22,6 +23,8 @@ from .screening import (
 )
 
 SIGNAL_OF: dict[SeriesName, Role] = {"rr": "ecg", "sbp": "bp", "dbp": "bp", "resp": "resp"}
+_LONE_STEPS, _NEARBY_BEATS = 8.0, 15
+"""In median steps from beat to beat nearby: more than any sinus arrhythmia or AF gives."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,26 @@ def clean_intervals(
     found = ((beats.time_s.item(row), beats.rr_ms.item(row)) for row in rows)
     pauses = [Span(s - rr_ms / 1000, s, "pause") for s, rr_ms in found if start_s <= s < end_s]
     return _select(beats.time_s, beats.rr_ms, keep, ~keep, start_s, end_s), pauses
+
+
+def without_lone_intervals(intervals: CleanSeries) -> CleanSeries:
+    """Leave out each interval that stands far above both of its neighbours, as a blocked beat's.
+
+    Gives the series itself where there is none.
+    """
+    rr_ms = intervals.values
+    neighbours_ms = np.maximum(rr_ms[:-2], rr_ms[2:])
+    rows = (rr_ms[1:-1] > SUDDEN_RATIO * neighbours_ms).nonzero()[0]
+    if not len(rows):
+        return intervals
+    steps_ms = np.abs(np.diff(rr_ms))
+    keep = np.ones(len(rr_ms), dtype=bool)
+    for row in rows.tolist():
+        usual_ms = np.median(steps_ms[max(row - _NEARBY_BEATS, 0) : row + _NEARBY_BEATS])
+        keep[row + 1] = rr_ms[row + 1] - neighbours_ms[row] <= _LONE_STEPS * usual_ms
+    after_gap = intervals.after_gap.copy()
+    after_gap[1:] |= ~keep[:-1]
+    return CleanSeries(intervals.time_s[keep], rr_ms[keep], after_gap[keep])
 
 
 def clean_pressures(

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from support import index_cases as cases
-from support.histories import as_known_at, sine_history
+from support.histories import as_known_at, beats_at, sine_history
 from support.index_runs import CORINO
 from support.index_series import CHANGE_S, TILTED, ok_values, rows_of
 from tiltwatch.dsp.entropy.settings import EntropySettings
@@ -109,6 +109,18 @@ def test_a_manoeuvre_and_a_long_gap_are_in_no_window():
     lost = replace(CLEAN, faults={"bp": [Span(300, 380, "lost")]})
     assert [rows_at(lost, now_s)["sbp"].status for now_s in (400, 415)] == ["gap", "ok"]
     assert rows_at(lost, 415)["sbp"].bridged_share == 0
+
+
+def test_the_lone_long_interval_of_a_blocked_beat_is_bridged():
+    times_s = CLEAN.beats.time_s + 0.42 * (np.arange(len(CLEAN.beats)) >= 400)
+    blocked = replace(CLEAN, beats=beats_at(times_s))
+    row, clean, fixed = (
+        rows_at(history, 400, method)["rr"]
+        for history, method in ((blocked, TRACKING), (CLEAN, TRACKING), (blocked, CORINO))
+    )
+    assert (row.status, row.hf_power) == ("ok", pytest.approx(clean.hf_power, rel=0.1))
+    assert fixed.hf_power > 1.4 * clean.hf_power
+    assert row.sampen == fixed.sampen
 
 
 def test_the_papers_entropies_are_the_same_under_every_method():
