@@ -123,7 +123,9 @@ class AlertStage:
         if (after := self._cuff.present) != before:
             steps_mmhg = (getattr(after, name) - getattr(before, name) for name in PRESSURES)
             self._alerts.shift_pressure(*steps_mmhg)
-        return self.timeline(now_s)
+        timeline = self.timeline(now_s)
+        self._alerts.set_timeline(timeline.markers, timeline.phases)
+        return timeline
 
     def _label(self, beat: Beat, now_s: float) -> Iterator[Output]:
         released: list[Beat | RhythmChange] = [beat]
