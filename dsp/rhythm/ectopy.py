@@ -27,6 +27,8 @@ _ESCAPE_INTERVALS = 1.3
 _REBOUND_INTERVALS = 0.97
 _BORDERLINE_SHARE = 0.6
 _RETURN_LIKENESSES = 1.5
+_FORGET_S = 8.0
+"""After a gap this long, the heart may beat at any rate."""
 
 
 class EctopyLabeller:
@@ -41,12 +43,16 @@ class EctopyLabeller:
         self._steps: deque[float] = deque(maxlen=_STEPS)
         self._recent_ms = deque([math.nan] * 4, maxlen=4)
         self._held: Beat | None = None
+        self._last_s = -math.inf
         self._odd_shapes = 0
         self._ectopic_run = 0
 
     def process(self, beat: Beat, by_timing: bool) -> list[Beat]:
         """Take a beat, and give those whose label is now settled."""
         out = self._settle(beat.rr_ms if by_timing else math.nan, beat.known_s)
+        if beat.time_s - self._last_s > _FORGET_S:
+            self._sinus_ms.clear()
+        self._last_s = beat.time_s
         self._recent_ms.append(beat.rr_ms)
         odd = self._has_odd_shape(beat)
         ectopic = odd or (by_timing and self._is_mistimed(beat))

@@ -140,3 +140,7 @@ def test_paroxysms_in_a_ten_hour_recording_are_found():
 def test_impossible_settings_are_refused_by_name(setting):
     with pytest.raises(ValueError, match=next(iter(setting))):
         RhythmSettings(**setting)
+
+
+def test_a_faster_rate_after_a_long_gap_is_not_ectopic():
+    assert run([*sinus(60), 20.0, *sinus(30, rr_s=0.5)])[0] == []
