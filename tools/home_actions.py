@@ -1,6 +1,7 @@
 """What the buttons of the home window do. Each runs what its command would."""
 
 import gc
+import os
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -18,7 +19,7 @@ from ..stream.live.session import RunOptions
 from ..stream.study.folder import REPORT, new_study_folder
 from ..stream.study.lock import refuse_if_being_written
 from ..stream.study.manifest import read_manifest
-from ..stream.system import give_back_free_memory, yield_processor
+from ..stream.system import give_back_free_memory
 from ..ui.bedside.app import Outcome, run_bedside
 from ..ui.bedside.set_up.memory import Lab
 from ..ui.home.actions import RestartNeeded
@@ -119,7 +120,9 @@ class LabActions:
         out = Path(lab.folder, datetime.now().strftime("cohort-%Y-%m-%d-%H%M%S"))
         if out.exists():
             raise TiltwatchError("Another cohort has just begun. Try again in a second.")
-        command = partial(_compare, list(studies), out, groups, lab.paper)
+        options = SignalOptions(), FileOptions(), SettingOptions(paper=lab.paper)
+        jobs = max((os.cpu_count() or 1) - 1, 1)  # The next test may need a core.
+        command = partial(study_commands.cohort, list(studies), out, *options, groups, jobs=jobs)
         return CommandJob(command, new_study_folder(out), is_new=True)
 
     def _apply(self, reach: ReachOptions) -> None:
@@ -128,12 +131,6 @@ class LabActions:
             self._reach = reach
         elif reach != self._reach:
             raise RestartNeeded
-
-
-def _compare(studies: list[Path], out: Path, groups: Path | None, paper: str | None) -> None:
-    yield_processor()  # It takes every core, and the next test may be running.
-    chosen = SettingOptions(paper=paper)
-    study_commands.cohort(studies, out, SignalOptions(), FileOptions(), chosen, groups)
 
 
 def _reach_of(lab: Lab) -> ReachOptions:
