@@ -32,6 +32,7 @@ from ..stream.engine.messages import Reject, SetLimit, Unreject
 from ..stream.engine.outputs import Notice, Output, Timeline
 from ..stream.live.monitor import Monitor
 from .format import names
+from .format.wording import fixed
 
 LoggedEvent: TypeAlias = Alert | RhythmChange | SetLimit | Notice
 
@@ -42,6 +43,8 @@ _STALE_VITALS_S = 4.0
 _STALE_INDICES_S = 10.0
 """Beyond the step from one row to the next."""
 _STALE_COUPLING_S = 60.0
+_SILENCES: tuple[AlertName, ...] = "pause", "no-pulse"
+_CLEAR_OF_LIMIT_MMHG = 10.0
 _TIME = attrgetter("time_s")
 
 
@@ -77,6 +80,7 @@ class LiveState:
         self._at_rest: dict[tuple[SeriesName, str], IndexRow] = {}
         self._coupling: CouplingRow | None = None
         self._readings: dict[AlertName, AlertReading] = {}
+        self._last_readings: dict[AlertName, AlertReading] = {}
         self._corrections: tuple[Correction, ...] = ()
         self._resumed_at_s = monitor.resumed_at_s
 
@@ -109,12 +113,14 @@ class LiveState:
                 self.findings = output.findings
             case Alert(raised=True):
                 self.alerts[output.name] = output
+                self._last_readings.pop(output.name, None)
                 self.events.append(output)
             case Alert():
                 self.alerts.pop(output.name, None)
                 self._readings.pop(output.name, None)
             case LastingAlerts():
                 self._readings = {reading.name: reading for reading in output.readings}
+                self._last_readings |= self._readings
             case SetLimit():
                 self.limits = replace(self.limits, **{output.name: output.value})
                 self.events.append(output)
@@ -157,12 +163,13 @@ class LiveState:
     @property
     def is_pulseless(self) -> bool:
         """Whether no pulse comes just now, and that is an alert."""
-        return self.silent_s("pause", "no-pulse") > 0
+        return self.silent_s(*_SILENCES) > 0
 
     @property
     def present_rhythm(self) -> Rhythm | None:
-        """The rhythm, while there is a heartbeat to have one."""
-        is_beating = math.isfinite(self.vitals.heart_rate_bpm) and not self.is_pulseless
+        """The rhythm, while there is a heartbeat without pauses to have one."""
+        has_paused = self.alerts.keys() & _SILENCES
+        is_beating = math.isfinite(self.vitals.heart_rate_bpm) and not has_paused
         return self.rhythm if is_beating else None
 
     @property
@@ -210,8 +217,21 @@ class LiveState:
         return int(self.now_s - min(filter(math.isfinite, times_s), default=self.now_s))
 
     def alert_detail(self, alert: Alert) -> str:
-        """Give a lasting alert's present value and its worst so far, in words."""
-        return self._readings.get(alert.name, alert).detail
+        """Give an alert's present value and its worst so far, or at its end the worst, in words."""
+        if alert.raised:
+            return self._readings.get(alert.name, alert).detail
+        last = self._last_readings.get(alert.name)
+        if last is None or math.isnan(last.worst):
+            return alert.detail
+        return f"at its worst {fixed(last.worst, int(last.unit == 's'), last.unit)}"
+
+    def is_passing(self, name: AlertName) -> bool:
+        """Tell whether an alert's condition is gone for now, while its episode is still open."""
+        if (reading := self._readings.get(name)) is None:
+            return False
+        if name == "low-pressure":
+            return reading.value >= self.limits.low_sbp_mmhg + _CLEAR_OF_LIMIT_MMHG
+        return name in (*_SILENCES, "pressure-lost") and math.isnan(reading.since_s)
 
     def is_old(self, time_s: float) -> bool:
         """Tell whether a moment lies before the interruption of a resumed test."""

@@ -139,7 +139,8 @@ def _news(live: LiveState, output: Output) -> Iterator[tuple[float, str]]:
     match output:
         case Alert(time_s, name, True, _, detail):
             yield time_s, f"ALERT {names.ALERTS[name]}: {detail}"
-        case Alert(time_s, name, False, _, detail):
+        case Alert(time_s, name, False):
+            detail = live.alert_detail(output)
             yield time_s, f"Alert ended: {names.ALERTS[name]}" + (detail and f" ({detail})")
         case SignalChange(time_s, role, state):
             yield time_s, f"{names.SIGNALS[role]}: {names.STATES[state]}"
@@ -191,6 +192,7 @@ def _warnings(live: LiveState) -> dict[str, str]:
     warnings: dict[str, str] = {}
     for name, alert in live.alerts.items():
         count = f" {silent_s} s" if (silent_s := live.silent_s(name)) else ""
+        count += ", passing" * live.is_passing(name)
         warnings[name] = f"ALERT {names.ALERTS[name]}{count}: {live.alert_detail(alert)}"
     warnings |= {
         role: f"SIGNAL LOST {names.SIGNALS[role]}" for role in ROLES if role in status.lost

@@ -1,4 +1,5 @@
 from tiltwatch.dsp.alerts.rows import Alert, AlertReading, LastingAlerts
+from tiltwatch.dsp.records import SignalChange
 from tiltwatch.stream.engine.outputs import Notice
 from tiltwatch.ui.bedside.panels.header import BannerSign, DiskSign, FaultSign
 from tiltwatch.ui.format import colours
@@ -41,8 +42,40 @@ def test_the_banner_follows_the_present_value_and_the_worst_with_one_sound(rig):
     for detail in ("systolic 54 mmHg, lowest 54", "systolic 71 mmHg, lowest 48"):
         rig.monitor.emit(LastingAlerts(25.0, (AlertReading("low-pressure", detail),)))
         rig.frame(0.3)
-        assert banner(rig).detail == f"S{detail[1:]} · since 0:24"
+        assert banner(rig).detail == f"S{detail[1:]} · raised at 0:24"
     assert rig.speaker.tones == ["high"]
+
+
+def test_a_pause_stops_leading_and_sounding_while_the_beats_are_back(rig):
+    def lasting(*readings):
+        rig.monitor.emit(LastingAlerts(25.0, readings))
+        rig.frame(0.3)
+        return banner(rig).title, banner(rig).count, banner(rig).demanding
+
+    silent = AlertReading("pause", "no beat", since_s=19.0)
+    back = AlertReading("pause", "beats are back", worst=6.4, unit="s")
+    alert(rig, "pause", "high")
+    assert lasting(silent) == ("!!! Pause", "5 s", True)
+    assert lasting(back) == ("Pause, passing", "", False)
+    wait(rig, 9)
+    assert rig.speaker.tones == ["high"] and rig.readings["Heart rate"].aside == ""
+    assert lasting(silent) == ("!!! Pause", "5 s", True) and len(rig.speaker.tones) == 2
+    alert(rig, "pressure-fall", "medium")
+    assert lasting(back)[0] == "!! Pressure falling" and banner(rig).reason == "With numbers"
+    for name, priority in (("pause", "high"), ("pressure-fall", "medium")):
+        alert(rig, name, priority, raised=False)
+    assert banner(rig).detail == "Pause ended at 0:24: at its worst 6.4 s"
+
+
+def test_an_unreadable_pressure_in_a_collapse_is_not_shown_as_a_stopped_pulse(rig):
+    names = "no-pulse", "pressure-lost"
+    for name in names:
+        alert(rig, name, "high")
+    readings = tuple(AlertReading(name, "", since_s=15.0) for name in names)
+    rig.monitor.emit(SignalChange(15, "bp", "calibration", 15), LastingAlerts(25.0, readings))
+    rig.frame(0.3)
+    assert (banner(rig).title, banner(rig).others) == ("!!! Pressure lost while low", "No pulse")
+    assert rig.readings["No pulse could be read for"].value == "9 s"
 
 
 def test_the_higher_priority_leads_and_the_other_is_still_named(rig):

@@ -74,7 +74,7 @@ def test_the_large_numbers_are_the_patients_with_their_change_from_baseline(upri
     recent = (truth.pulses.time_s > 464) & (truth.pulses.time_s < 470)
     expected = truth.pulses.sbp_mmhg[recent].mean(), truth.pulses.dbp_mmhg[recent].mean()
     assert [int(part) for part in pressure.value.split("/")] == pytest.approx(expected, abs=3)
-    assert rig.view.tabs.findings.content == ["Postural tachycardia"]
+    assert [title[:20] for title in rig.view.tabs.findings.content] == ["Postural tachycardia"]
 
 
 def test_in_asystole_no_number_speaks_of_a_beating_heart(faint):
@@ -126,7 +126,7 @@ def test_a_click_on_the_finding_shows_its_numbers_and_baseline(faint):
     faint.settle()
     finding = faint.bedside.live.findings[0]
     texts = [label.text() for label in faint.shown(QLabel)]
-    assert finding.title in texts and finding.detail in texts
+    assert any(text.startswith(finding.title) for text in texts) and finding.detail in texts
     assert any("baseline 3:00 to 5:30" in text for text in texts)
     events = faint.shown(EventsPanel)[0].list
     assert events.findItems("Pause", Qt.MatchFlag.MatchStartsWith, 2)

@@ -23,6 +23,8 @@ class Alarm:
     end: Alert | None = None
     acknowledged: bool = False
     is_old: bool = False
+    is_passing: bool = False
+    """Its condition is gone for now, so it neither leads nor sounds again."""
 
     @property
     def ended(self) -> bool:
@@ -116,7 +118,7 @@ class Alarms:
         waiting = unheard | {
             alarm.alert.priority
             for alarm in self._alarms.values()
-            if not (alarm.ended or alarm.acknowledged)
+            if not (alarm.ended or alarm.acknowledged or alarm.is_passing)
         }
         if self._new_faults():
             waiting.add("technical")
@@ -142,5 +144,10 @@ class Alarms:
         }
 
 
-def _rank(alarm: Alarm) -> tuple[bool, bool, int]:
-    return alarm.ended, alarm.alert.priority != "high", _URGENCY.index(alarm.alert.name)
+def _rank(alarm: Alarm) -> tuple[bool, bool, bool, int]:
+    return (
+        alarm.ended,
+        alarm.is_passing,
+        alarm.alert.priority != "high",
+        _URGENCY.index(alarm.alert.name),
+    )

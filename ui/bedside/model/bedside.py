@@ -136,6 +136,8 @@ class Bedside:
             self.alarms.clear()
         elif wall_s - self._opened_s > _SETTLING_S:
             self.alarms.recall_lasting()
+        for alarm in self.alarms.shown:
+            alarm.is_passing = self.live.is_passing(alarm.alert.name)
         self.alarms.set_faults(self._faults())
         self._follow_progress()
         return self._pressing() != before
@@ -154,7 +156,7 @@ class Bedside:
 
     def _pressing(self) -> tuple[object, ...]:
         live = self.live
-        alarms = [(alarm.alert, alarm.ended) for alarm in self.alarms.shown]
+        alarms = [(alarm.alert, alarm.ended, alarm.is_passing) for alarm in self.alarms.shown]
         return self.status.state, alarms, self.alarms.faults, live.markers, live.rejected
 
     def _confirm(self, text: str) -> None:

@@ -73,6 +73,12 @@ def _entry(event: LoggedEvent) -> JournalEntry:
             return JournalEntry(time_s, "Technical", one_line(text), colours.TECHNICAL)
 
 
+def finding_title(finding: Finding) -> str:
+    """Give a finding's title, which says so while the finding can still change."""
+    is_unsaid = finding.provisional and "provisional" not in finding.title
+    return f"{finding.title} (so far)" if is_unsaid else finding.title
+
+
 def circumstances(finding: Finding) -> str:
     """Say when a finding was made, and against which baseline."""
     baseline = f"{clock(finding.baseline.start_s)} to {clock(finding.baseline.end_s)}"

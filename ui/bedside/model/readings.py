@@ -49,7 +49,7 @@ def _heart_rate(bedside: Bedside) -> Reading:
     live = bedside.live
     source, vitals = live.rate_source, live.vitals
     if silent_s := _rate_silent_s(live):
-        return _count("No beat for" if source == "ecg" else "No pulse for", silent_s)
+        return _count("No beat for" if source == "ecg" else _pulseless(live), silent_s)
     rate, baseline = vitals.heart_rate_bpm, vitals.baseline_heart_rate_bpm
     caution = _caution(bedside, source, rate, "beats" if source == "ecg" else "pulses")
     deficit = f"Pulse deficit {vitals.pulse_deficit}/min" if vitals.pulse_deficit else ""
@@ -73,7 +73,7 @@ def _pressure(bedside: Bedside) -> Reading:
     live = bedside.live
     vitals, correction = live.vitals, live.correction
     if (silent_s := live.silent_s("no-pulse")) and not _rate_silent_s(live):
-        return _count("No pulse for", silent_s)
+        return _count(_pulseless(live), silent_s)
     systolic = (vitals.sbp_mmhg, vitals.baseline_sbp_mmhg)
     diastolic = (vitals.dbp_mmhg, vitals.baseline_dbp_mmhg)
     is_silent = live.is_pulseless and live.state("bp") == "ok"
@@ -98,6 +98,10 @@ def _rate_silent_s(live: LiveState) -> int:
     return (
         live.silent_s("pause", "no-pulse") if live.rate_source == "bp" else live.silent_s("pause")
     )
+
+
+def _pulseless(live: LiveState) -> str:
+    return "No pulse for" if live.state("bp") == "ok" else "No pulse could be read for"
 
 
 def _count(title: str, silent_s: int) -> Reading:

@@ -68,11 +68,15 @@ class BannerSign(Sign[tuple[Banner, bool]]):
             inside.setRight(inside.right() - max(used, canvas.width("88 s", 3.6, bold=True)) - 1)
         top = QRectF(0.8, 0.3, inside.width(), 2.3)
         is_alert = banner.priority is not None or banner.is_blind
-        used = canvas.write(top, banner.title, ink, 1.9 if is_alert else 1.35, bold=is_alert)
+        is_short = canvas.width(banner.title, 1.9, bold=True) < 0.6 * top.width()
+        size = (1.9 if is_short else 1.55) if is_alert else 1.35
+        used = canvas.write(top, banner.title, ink, size, bold=is_alert)
+        beside = top.adjusted(used + 1, -0.1, 0, 0.1)
         if banner.others:
-            beside = top.adjusted(used + 1, -0.1, 0, 0.1)
             others = f"Also ended: {banner.others}" if banner.missed else f"+ {banner.others}"
             canvas.wrap(beside, others, ink, 0.95, align=RIGHT)
+        else:
+            canvas.wrap(beside, banner.reason, ink, 0.9, align=RIGHT)
         ink = colours.ALERT_TEXT[banner.missed] if banner.missed else ink
         size = 1.25 if banner.priority and canvas.width(banner.detail, 1.25) < top.width() else 0.95
         canvas.write(QRectF(0.8, 2.55, top.width(), 1.5), banner.detail, ink, size)

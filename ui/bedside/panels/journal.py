@@ -10,7 +10,7 @@ from ...widgets.layouts import column, holding, row
 from ...widgets.text import Text
 from ..commands import Commands
 from ..model.bedside import Bedside
-from ..model.journal import JournalEntry, circumstances, events
+from ..model.journal import JournalEntry, circumstances, events, finding_title
 from .panel import Panel
 
 _LISTED = 200
@@ -37,7 +37,7 @@ class FindingsPanel(Panel):
 
 
 def _words(finding: Finding) -> tuple[str, str, str]:
-    return finding.title, finding.detail, circumstances(finding)
+    return finding_title(finding), finding.detail, circumstances(finding)
 
 
 def _card(title: str, detail: str, footnote: str) -> QFrame:

@@ -145,7 +145,7 @@ class _HeadingSign(Sign[_Heading]):
 
     def paint(self, canvas: Canvas) -> None:
         heading = self.content
-        line = QRectF(0.3, 0.1, canvas.area.width() - 0.3, 1.4)
+        line = QRectF(0.3, 0, canvas.area.width() - 0.3, 1.3)
         used = canvas.write(line, heading.title, self._colour, 1.05, bold=True)
         beside = line.adjusted(used + 0.5, 0, 0, 0)
         if beside.width() >= min(canvas.width(heading.source, SMALL_TEXT_EM), 4):
@@ -153,7 +153,7 @@ class _HeadingSign(Sign[_Heading]):
         if heading.state:
             sign, ink = ("✓", colours.MUTED) if heading.is_good else ("✗", colours.TECHNICAL)
             state = f"{sign} {heading.state}"
-            canvas.write(line.translated(0, 1.3), state, ink, 0.95, bold=not heading.is_good)
+            canvas.write(line.translated(0, 1.2), state, ink, 0.95, bold=not heading.is_good)
 
 
 class _ScaleSign(Sign[tuple[Axis, list[tuple[float, str]]] | None]):

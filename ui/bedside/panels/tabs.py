@@ -14,6 +14,7 @@ from ...widgets.painting import RIGHT, Canvas
 from ...widgets.theme import em
 from ..commands import Commands
 from ..model.bedside import Bedside
+from ..model.journal import finding_title
 from .manoeuvres import ManoeuvrePage
 from .pages import FINDINGS, MANOEUVRES, MORE, WHOLE_TEST, pages
 from .panel import SIDE_WIDTH_EM, Panel, Sign
@@ -86,7 +87,7 @@ class Tabs(Panel):
             self._series.setText(f"{names.SERIES[bedside.leading_series]} indices")
         self._span.setVisible(self.page in WHOLE_TEST)
         self._span.setText("Whole test" if span_s == math.inf else f"Last {span_s / 60:g} min")
-        self.findings.display([finding.title for finding in bedside.live.findings])
+        self.findings.display([finding_title(finding) for finding in bedside.live.findings])
 
     def _follow_trends(self) -> None:
         further = len(self.bedside.history.declared), self.bedside.chosen_trend
