@@ -25,10 +25,10 @@ def test_a_read_only_install_caches_its_kernels_in_the_users_folder(tmp_path):
     package = tmp_path / "site" / "tiltwatch" / "dsp"
     shutil.copytree(ROOT / "dsp", package, ignore=shutil.ignore_patterns("__pycache__"))
     # Root may write anywhere, but nobody can make a folder where a file is.
-    (package / "indices" / "__pycache__").touch()
+    (package / "spectral" / "__pycache__").touch()
     environment = {**os.environ, "XDG_CACHE_HOME": str(tmp_path / "cache")}
     environment.pop("NUMBA_CACHE_DIR", None)
     command = [sys.executable, "-c", SCRIPT, tmp_path / "site"]
     runs = [subprocess.check_output(command, env=environment, text=True).split() for _ in range(2)]
-    source = str(package / "indices" / "autoregression.py")
+    source = str(package / "spectral" / "levinson_durbin.py")
     assert runs == [[source, "0"], [source, "1"]]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...dsp.measures import SERIES_TITLES, Measure, SeriesName, measures_of
-from ...dsp.records import HAEMODYNAMICS, TRUSTED, ExtraSample, Floats, Haemodynamics
+from ...dsp.records import EXPIRATORY, HAEMODYNAMICS, TRUSTED, ExtraSample, Floats, Haemodynamics
 from ..channels.wiring import ExtraInput
 from .tables import Columns, study_tables
 
@@ -77,7 +77,7 @@ def declared_trends(extras: Sequence[ExtraInput] = ()) -> list[DeclaredTrend]:
             "extras", ExtraSample, Measure(each.name, each.name, each.unit, None, True, "")
         )
         for each in extras
-        if each.name not in HAEMODYNAMICS
+        if each.name not in (*HAEMODYNAMICS, EXPIRATORY)
     ]
     declared = [
         DeclaredTrend(table.name, table.kind, measure, series)

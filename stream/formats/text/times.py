@@ -47,8 +47,8 @@ def is_time(column: Column, table: TextTable) -> bool:
     if headings.mentions_time(channel):
         return _rises(column.values)
     first = column is table.columns[0] and headings.names_counter(channel)
-    falls = np.diff(column.values[:JUDGED_ROWS]) < 0 if first else []
-    return first and _rises(column.values) and bool(np.mean(falls) < 0.02)
+    judged = column.values[:JUDGED_ROWS]
+    return first and _rises(judged) and bool(np.mean(np.diff(judged) < 0) < 0.02)
 
 
 def timed_rows(table: TextTable, options: ReadOptions) -> tuple[TextTable, Times | None]:

@@ -3,6 +3,7 @@
 import json
 import sys
 from dataclasses import replace
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -72,6 +73,7 @@ def test_a_stock_client_gets_every_sample_and_marker_from_start_round_the_loop(f
     np.testing.assert_allclose(np.array(marked_s) - stamps_s[0], [1.5, 11.5, 21.5], atol=1e-6)
 
 
+@pytest.mark.skipif(not find_spec("mne_lsl"), reason="MNE-LSL has no wheel for this computer")
 def test_mne_lsl_reads_a_replay_which_ctrl_c_then_ends(file, recording):
     with Program(*TILTWATCH, "replay", file, "--loop", "--speed=20", "--wait=0") as replay:
         output = run(sys.executable, "-c", MNE_CLIENT)
