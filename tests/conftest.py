@@ -8,6 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
+from support.live import stock_pylsl
 from tiltwatch.stream.system import SESSION_VARIABLES
 
 if not os.environ.get("DISPLAY"):
@@ -52,6 +53,12 @@ def _take_own_screen(config):
     with server.stdout:
         os.environ["DISPLAY"] = f":{int(server.stdout.readline())}"
     config.add_cleanup(lambda: (server.terminate(), server.wait()))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def lsl_on_test_ports():
+    """liblsl is configured once in a process, so it must not depend on which test comes first."""
+    stock_pylsl()
 
 
 @pytest.hookimpl(tryfirst=True)
