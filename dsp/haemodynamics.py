@@ -17,12 +17,13 @@ from .records import HAEMODYNAMICS, Span
 from .tilt.settings import FindingSettings
 from .tilt.tilts import baseline_before, tilts_of
 from .vitals.averages import finite_mean
-from .vitals.intervals import heart_intervals, trusted_pulses
+from .vitals.intervals import LONG_PAUSE_S, heart_intervals, trusted_pulses
 
 WINDOW_S = 10.0
 """About ten beats, over which the estimate follows a model-based stroke volume."""
 _HOP_S = 2
 _LEAST_PULSES = 3
+_MOST_PAUSE_SHARE = 0.1
 _BASELINE_STEP_S = 10.0
 _NAMES = ("stroke_volume", "cardiac_output", "resistance")
 
@@ -99,9 +100,12 @@ def liljestrand_zander(history: History, span: Span) -> tuple[float, ...]:
     if not stroke_volume > 0:
         return (math.nan,) * 3
 
-    rate_bpm = heart_intervals(history, span.start_s, span.end_s).rate_bpm
+    intervals = heart_intervals(history, span.start_s, span.end_s)
+    output, lengths_s = stroke_volume * intervals.rate_bpm, intervals.length_s
+    # The pulses' mean pressure leaves a pause out, and the output does not.
+    if lengths_s[lengths_s > LONG_PAUSE_S].sum() > _MOST_PAUSE_SHARE * lengths_s.sum():
+        return stroke_volume, output, math.nan
     mean_mmhg = np.where(np.isnan(pulses.map_mmhg), (systolic + 2 * diastolic) / 3, pulses.map_mmhg)
-    output = stroke_volume * rate_bpm
     return stroke_volume, output, finite_mean(mean_mmhg) / output
 
 

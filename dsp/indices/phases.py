@@ -247,7 +247,7 @@ def _phase_entropy(
         return PhaseEntropy(*place, EntropySurrogates(reason=flaw), status="gap", reason=flaw)
     cautions = rhythm_cautions(history, name, start_s, end_s)
     if count < enough:
-        cautions.append(("filling", f"{count} of {enough} values"))
+        cautions.append(("filling", f"only {count} of the {enough} beats needed"))
     return PhaseEntropy(
         *place,
         segment_surrogates(segment, spectrum, entropy),

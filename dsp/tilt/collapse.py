@@ -117,9 +117,9 @@ class _Search:
         if not len(high):
             return None
         onset_s = max(float(self._time_s[high[-1]]), self._stretch.start_s)
-        pause = longest_pause(
-            self._history, max(onset_s, nadir_s + _NEAR_S[0]), nadir_s + _NEAR_S[1]
-        )
+        # The averages stay high for a moment after the last pulse before a sudden pause.
+        from_s = max(onset_s - _AVERAGE_S, nadir_s + _NEAR_S[0])
+        pause = longest_pause(self._history, from_s, nadir_s + _NEAR_S[1])
         rates_bpm = self._rates_bpm(onset_s, nadir_s)
         lowest_mmhg = float(self._sbp_mmhg[nadir])
         return Collapse(onset_s, nadir_s, level_mmhg, lowest_mmhg, *rates_bpm, pause)

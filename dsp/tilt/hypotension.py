@@ -66,8 +66,9 @@ def _sustained(response: Response, run: slice, delayed: bool) -> Finding:
         DELAYED if delayed else CLASSIC,
         "Delayed orthostatic hypotension" if delayed else "Orthostatic hypotension",
         float(response.time_s[run.start]),
-        f"{_change(response, sbp_mmhg, dbp_mmhg)} on average, from {minutes(onset_s)} upright for "
-        f"{minutes(lasted_s)} (criterion: a fall of {_systolic_limit_mmhg(response):g} systolic or "
+        f"{_change(response, sbp_mmhg, dbp_mmhg)} on average for {minutes(lasted_s)}, beginning "
+        f"after {minutes(onset_s)} upright (criterion: a fall of "
+        f"{_systolic_limit_mmhg(response):g} systolic or "
         f"{settings.hypotension_dbp_mmhg:g} diastolic for {settings.sustained_s:g} s, starting "
         f"{'after' if delayed else 'within'} {settings.hypotension_within_s / 60:g} min)."
         f" {flow}".rstrip(),

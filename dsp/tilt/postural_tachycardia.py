@@ -32,8 +32,8 @@ def postural_tachycardia(response: Response, age_years: float | None) -> Finding
             "Postural tachycardia",
             float(response.time_s[run.start]),
             f"Heart rate rose from {rest_bpm:.0f} to {rest_bpm + rise_bpm:.0f} a minute on "
-            f"average, from {minutes(onset_s)} upright for {minutes(lasted_s)} (criterion: a "
-            f"rise of {limit_bpm:g} for {settings.sustained_s:g} s within "
+            f"average for {minutes(lasted_s)}, beginning after {minutes(onset_s)} upright "
+            f"(criterion: a rise of {limit_bpm:g} for {settings.sustained_s:g} s within "
             f"{settings.tachycardia_within_s / 60:g} min, without orthostatic hypotension)."
             f"{unchecked}",
             {

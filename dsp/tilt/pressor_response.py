@@ -26,8 +26,8 @@ def consensus_pressor_response(response: Response) -> Finding | None:
         "Pressor response (consensus)",
         float(response.time_s[run.start]),
         f"Systolic pressure rose from {rest_mmhg:.0f} to {rest_mmhg + rise_mmhg:.0f} mmHg on "
-        f"average, from {minutes(onset_s)} upright for {minutes(lasted_s)} (criterion: a rise of "
-        f"{settings.pressor_rise_mmhg:g} for {settings.sustained_s:g} s).",
+        f"average for {minutes(lasted_s)}, beginning after {minutes(onset_s)} upright "
+        f"(criterion: a rise of {settings.pressor_rise_mmhg:g} for {settings.sustained_s:g} s).",
         {
             "baseline_sbp_mmhg": rest_mmhg,
             "sbp_rise_mmhg": rise_mmhg,

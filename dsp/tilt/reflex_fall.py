@@ -28,7 +28,7 @@ def reflex_fall(
     onset_s, nadir_s = collapse.onset_s, collapse.nadir_s
     baseline = tilt.baseline if tilt else baseline_before(onset_s, 0.0, settings, history.markers)
     upright_s = onset_s - tilt.start_s if tilt else math.nan
-    began = f"{minutes(upright_s)} upright" if tilt else f"{minutes(onset_s)} into the test"
+    began = f"{minutes(upright_s)} upright" if tilt else f"{minutes(onset_s)} of the test"
     blind_s = unread_s(history, "bp", Span(nadir_s - _NADIR_S, nadir_s + _NADIR_S))
     during = Span(max(onset_s, nadir_s - _HAEMODYNAMICS_S), nadir_s)
     flow, flow_numbers = haemodynamic_change(history, baseline, during)
@@ -75,9 +75,9 @@ def pause_numbers(pause: Pause | None) -> dict[str, float]:
 
 def _pressure(collapse: Collapse, began: str, blind_s: float) -> str:
     if not collapse.lowest_mmhg < collapse.level_mmhg:
-        return f"The heart stopped at {began}; no fall of pressure was read."
+        return f"The heart stopped after {began}; no fall of pressure was read."
     fell = (
-        f"From {began}, systolic pressure fell from {collapse.level_mmhg:.0f} to "
+        f"After {began}, systolic pressure fell from {collapse.level_mmhg:.0f} to "
         f"{collapse.lowest_mmhg:.0f} mmHg in {collapse.nadir_s - collapse.onset_s:.0f} s"
     )
     if blind_s >= _LEAST_UNREAD_S:

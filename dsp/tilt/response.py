@@ -96,6 +96,6 @@ def defined(numbers: Mapping[str, float]) -> dict[str, float]:
 
 
 def minutes(time_s: float) -> str:
-    """Write a duration as minutes and seconds, such as 2:05."""
-    whole_s = round(time_s)
-    return f"{whole_s // 60}:{whole_s % 60:02d}"
+    """Write a duration as 2 min 5 s, which cannot be taken for a time of the test."""
+    whole_min, rest_s = divmod(round(time_s), 60)
+    return f"{whole_min} min {rest_s} s" if whole_min else f"{rest_s} s"

@@ -245,6 +245,21 @@ def test_without_an_ecg_a_silence_is_no_asystole_and_no_rate(faults):
     assert fall.numbers["lowest_heart_rate_bpm"] == 60
 
 
+def test_a_pulse_that_stops_at_full_pressure_is_named_with_its_silence():
+    pulses_s = without(STEADY, 695, 707)
+    sbp = np.where((pulses_s > 700) & (pulses_s < 730), 55.0, 120.0)
+    history = history_of(pulses_s=pulses_s, sbp=sbp, dbp=sbp / 2, marks=FAINT[::2])
+    (fall,) = find_findings(history, SETTINGS)
+    assert fall.title == "Reflex fall with loss of the pulse"
+    assert "After 6 min 36 s upright" in fall.detail and "detected for 13 s" in fall.detail
+
+
+def test_an_asystole_gives_no_estimate_of_resistance():
+    fall, _ = find_findings(tilted(*COLLAPSE, without(STEADY, 690, 698), FAINT), SETTINGS)
+    assert fall.numbers["estimated_cardiac_output_percent"] < 100
+    assert "estimated_resistance_percent" not in fall.numbers
+
+
 def test_a_syncope_without_a_fall_needs_a_pressure_that_was_read():
     assert names(tilted(marks=FAINT)) == [WITHOUT_FALL]
     assert names(tilted(marks=FAINT, faults={"bp": [Span(690, 715, "noisy")]})) == ["vasis-3"]
