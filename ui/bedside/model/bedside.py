@@ -9,7 +9,7 @@ from functools import partial
 from ....dsp.alerts.rows import Alert
 from ....dsp.manoeuvres.markers import manoeuvre_of
 from ....dsp.measures import SeriesName
-from ....dsp.records import EXPIRATORY, ROLES, ExtraSample
+from ....dsp.records import ROLES, ExtraSample
 from ....stream.engine.outputs import Notice, Output
 from ....stream.live.monitor import Monitor, Status
 from ....stream.study.trends import DeclaredTrend
@@ -84,7 +84,7 @@ class Bedside:
         if self._trend_choice:
             return self._trend_choice[0]
         channels = (trend for trend in self.history.declared if trend.record_type is ExtraSample)
-        return next((trend for trend in channels if trend.key != EXPIRATORY), None)
+        return next(channels, None)
 
     @property
     def pace(self) -> float:

@@ -20,6 +20,7 @@ from ....dsp.records import (
     ROLES,
     Beat,
     Breath,
+    ExtraSample,
     Pulse,
     PulseTemplate,
     Quality,
@@ -79,6 +80,7 @@ class ChartHistory:
         self._beats = MarkColumns(Beat, BeatSeries)
         self._pulses = MarkColumns(Pulse, PulseSeries)
         self.nerve = GrowingColumns({"time_s": float, "value": float}, _MARKS_KEPT)
+        self._expiratory = GrowingColumns({"time_s": float, "value": float})
         self.vitals = RowColumns(Vitals)
         self.indices = {name: RowColumns(IndexRow) for name in SERIES_TITLES}
         limits = "sampen_low", "sampen_high", "apen_low", "apen_high"
@@ -117,15 +119,15 @@ class ChartHistory:
     @property
     def expiratory(self) -> ValueSeries:
         """The pressure that the patient blows; empty without such a channel."""
-        found = (columns for trend, columns in self.declared.items() if trend.key == EXPIRATORY)
-        columns = next(found, None)
-        return ValueSeries(columns["time_s"], columns[EXPIRATORY]) if columns else ValueSeries()
+        return ValueSeries(self._expiratory["time_s"], self._expiratory["value"])
 
     def add(self, output: Output) -> None:
         """Take the engine's next output."""
         match output:
             case WaveSample(signal="msna"):
                 self.nerve.append(time_s=output.time_s, value=output.value)
+            case ExtraSample() if output.channel == EXPIRATORY:
+                self._expiratory.append(time_s=output.time_s, value=output.value)
             case Beat():
                 self._beats.add(output)
                 self._mark("ecg", output.time_s, output.quality)

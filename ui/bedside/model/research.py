@@ -45,7 +45,7 @@ def entropy_facts(bedside: Bedside) -> Facts:
             Fact("ApEn", _against(row.apen, row.apen_low, row.apen_high, row.apen_agrees)),
         ]
     note = "The band holds 95% of linear series with the same spectrum. Outside it, the pressure"
-    return Facts(lines, f"{note} does not behave like a linear process.")
+    return Facts(lines, f"{note} is nonlinear, non-stationary or non-Gaussian.")
 
 
 def ramps(bedside: Bedside) -> Figure:
