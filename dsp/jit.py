@@ -4,10 +4,11 @@ import functools
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import ParamSpec, TypeVar, cast
+from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 from numba.core import caching
+from numba.core.runtime import rtsys
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -41,8 +42,23 @@ def inner_kernel(function: Callable[P, R]) -> Callable[P, R]:
 def _compile(function: Callable[P, R], fastmath: bool | set[str]) -> Callable[P, R]:
     options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
     options["no_cfunc_wrapper"] = True  # No kernel is called from C, and it compiles sooner.
-    compiled = numba.njit(cache=_choose_cache_folder(function), **options)(function)
+    is_cached = _choose_cache_folder(function)
+    compiled = numba.njit(cache=is_cached, **options)(function)
+    if is_cached and hasattr(getattr(compiled, "_cache", None), "_load_overload"):
+        compiled._cache.load_overload = functools.partial(_load_cached, compiled._cache)
     return cast("Callable[P, R]", compiled)
+
+
+def _load_cached(cache: Any, signature: object, context: object) -> object:
+    """Load a kernel with Numba's runtime alone, and give None where it must be compiled.
+
+    Numba's own way first imports its whole compiler and SciPy's BLAS, a third of a start.
+    """
+    try:
+        rtsys.initialize(context)
+        return cache._load_overload(signature, context)
+    except Exception:  # These names are private, so the usual way has the last word.
+        return type(cache).load_overload(cache, signature, context)
 
 
 def _choose_cache_folder(function: Callable[P, R]) -> bool:

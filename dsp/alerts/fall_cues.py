@@ -63,7 +63,7 @@ class _Values(NamedTuple):
     shape: float
 
 
-class Levels(NamedTuple):
+class SmoothedLevels(NamedTuple):
     """The smoothed levels after one pulse, by time constant; NaN where never measured."""
 
     time_s: float
@@ -96,7 +96,7 @@ class Levels(NamedTuple):
     @property
     def cues(self) -> Cues:
         """The cues. What the pulses do not give counts as unchanged."""
-        return Cues(
+        changes = (
             *(_change(self.sbp_mmhg, scale) for scale in range(USUAL)),
             *(_change(self.dbp_mmhg, scale) for scale in range(USUAL)),
             _change(self.rate_bpm, NOW),
@@ -106,16 +106,17 @@ class Levels(NamedTuple):
             math.log(_within(self.rate_swing + _LEAST_SWING, *_RATE_SWINGS)),
             math.log(_within(self.rate_jitter + _LEAST_JITTER, *_JITTERS)),
         )
+        return Cues._make(changes)
 
 
 class LevelTracker:
     """Takes trusted pulses, and keeps the levels after each of the last, to take faults back."""
 
     def __init__(self) -> None:
-        self._kept: deque[Levels] = deque(maxlen=_KEPT_PULSES)
+        self._kept: deque[SmoothedLevels] = deque(maxlen=_KEPT_PULSES)
 
     @property
-    def latest(self) -> Levels | None:
+    def latest(self) -> SmoothedLevels | None:
         """The levels after the newest pulse."""
         return self._kept[-1] if self._kept else None
 
@@ -126,7 +127,9 @@ class LevelTracker:
             kept.clear()
         if not kept:
             unknown = [math.nan] * len(TIME_CONSTANTS_S)
-            first = Levels(pulse.time_s, 0.0, values, values.sbp_mmhg, *[unknown] * 4)
+            first = SmoothedLevels(
+                pulse.time_s, 0.0, values, values.sbp_mmhg, unknown, unknown, unknown, unknown
+            )
             kept.extend([first] * _STEP_PULSES)
             return
         last = kept[-1]
@@ -140,7 +143,7 @@ class LevelTracker:
         rate_bpm = _smoothed(last.rate_bpm, 60 / median.interval_s, gains)
         jump = min(abs(math.log(values.interval_s / last.pulse.interval_s)), _LARGEST_JUMP)
         kept.append(
-            Levels(
+            SmoothedLevels(
                 pulse.time_s,
                 seen_s,
                 values,

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from operator import mul
 from typing import Literal, TypeAlias
 
-from .fall_cues import EARLIER, LAST_MINUTES, NOW, PRESSURE_CUES, RECENT, USUAL, Cues, Levels
+from .fall_cues import EARLIER, LAST_MINUTES, NOW, PRESSURE_CUES, RECENT, USUAL, Cues, SmoothedLevels
 from .fall_weights import WEIGHTS
 from .latch import CLEAR, NEAR, UNKNOWN, Verdict
 from .settings import AlertSettings
@@ -47,7 +47,7 @@ _MODELS = {name: FallModel(weights) for name, weights in WEIGHTS.items()}
 
 
 def judge_fall(
-    levels: Levels | None,
+    levels: SmoothedLevels | None,
     in_af: bool,
     settings: AlertSettings,
     relapsed: bool = False,
@@ -67,7 +67,7 @@ def judge_fall(
     return NEAR
 
 
-def model_name(levels: Levels, in_af: bool) -> ModelName:
+def model_name(levels: SmoothedLevels, in_af: bool) -> ModelName:
     """Choose the model by what the pulses give. In AF their rate says nothing of the reflex."""
     has_diastolic = math.isfinite(levels.dbp_mmhg[NOW])
     if in_af or not levels.has_live_rate:
@@ -75,7 +75,7 @@ def model_name(levels: Levels, in_af: bool) -> ModelName:
     return "full" if has_diastolic else "no diastolic"
 
 
-def may_warn(levels: Levels, in_af: bool, settings: AlertSettings) -> bool:
+def may_warn(levels: SmoothedLevels, in_af: bool, settings: AlertSettings) -> bool:
     """Tell whether a fall nears both limits, and goes on, is no step and meets no surge."""
     sbp_mmhg = levels.sbp_mmhg
     limit_mmhg = max(settings.fall_under_mmhg, _DEEP_SHARE * sbp_mmhg[USUAL])
@@ -89,14 +89,14 @@ def may_warn(levels: Levels, in_af: bool, settings: AlertSettings) -> bool:
     return rate_share < _SLOWING_SHARE or not levels.on_a_step
 
 
-def is_collapsing(levels: Levels | None, sbp_mmhg: float, warned: bool) -> bool:
+def is_collapsing(levels: SmoothedLevels | None, sbp_mmhg: float, warned: bool) -> bool:
     """Tell whether the last systolic pressure is far under the usual, and not on its way back."""
     if levels is None or sbp_mmhg > levels.sbp_mmhg[RECENT] + _RISING_MMHG:
         return False
     return sbp_mmhg < (_WARNED_DOWN_SHARE if warned else _FAR_DOWN_SHARE) * levels.sbp_mmhg[USUAL]
 
 
-def _goes_on(levels: Levels) -> bool:
+def _goes_on(levels: SmoothedLevels) -> bool:
     """Whether pressure is still on its way down, slowly or all at once."""
     now_mmhg, recent_mmhg, earlier_mmhg = levels.sbp_mmhg[: EARLIER + 1]
     if now_mmhg > min(earlier_mmhg, recent_mmhg + _RISING_MMHG):
@@ -104,12 +104,12 @@ def _goes_on(levels: Levels) -> bool:
     return earlier_mmhg - recent_mmhg > _SLIDING_MMHG or earlier_mmhg - now_mmhg > _DROPPING_MMHG
 
 
-def _has_fallen(levels: Levels, settings: AlertSettings) -> bool:
+def _has_fallen(levels: SmoothedLevels, settings: AlertSettings) -> bool:
     least_mmhg = max(settings.fall_mmhg - _FALL_AHEAD_MMHG, settings.fall_mmhg / 2)
     return levels.sbp_mmhg[USUAL] - levels.sbp_mmhg[NOW] > least_mmhg
 
 
-def _reason(levels: Levels, in_af: bool) -> str:
+def _reason(levels: SmoothedLevels, in_af: bool) -> str:
     sbp_mmhg, dbp_mmhg, rate_bpm = levels.sbp_mmhg, levels.dbp_mmhg, levels.rate_bpm
     parts = [f"systolic from {sbp_mmhg[USUAL]:.0f} to {sbp_mmhg[NOW]:.0f} mmHg"]
     if math.isfinite(dbp_mmhg[NOW]):

@@ -46,40 +46,59 @@ def approximate_entropy(x: ArrayLike, m: int = 1, r: float = 0.2) -> float:
 
 
 Words: TypeAlias = NDArray[np.uint64]
+Counts: TypeAlias = NDArray[np.uint32]
 
 _ZERO, _ONE = np.uint64(0), np.uint64(1)
 _WORD_BITS = 64
 _LONGEST_SHIFT = 32
+_BINS_PER_VALUE, _BINNED_DEVIATIONS = 2, 6
+_PLACE_MARGIN = 1e-3
+"""In bins: far more than rounding moves a place, so a search never starts beyond its goal."""
+_LOOK_AHEAD = 4
+_LARGEST_LOG = 700.0
+"""Of a product that does not overflow."""
 
 
 @kernel
 def entropies(values: Floats, sampen_m: int, apen_m: int, r: float) -> tuple[float, float]:
     """Give SampEn and ApEn; NaN where undefined, or where that entropy's m is 0."""
-    n, m = len(values), max(sampen_m, apen_m)
-    shortest = min(sampen_m or m, apen_m or m)
-    sampen = apen = math.nan
-    mean, deviation = mean_and_deviation(values)
-    if n < m + 2 or not ROUNDING * abs(mean) < deviation < math.inf:
-        return sampen, apen
-    order = _sorting_order(values, mean, deviation)
-    # A distance that equals the tolerance but for rounding is a match, in any unit.
-    ranks, starts, stops = _rank_runs(values, order, r * deviation * (1 + ROUNDING))
-    counts = _match_counts(ranks, starts, stops, shortest, m + 1)
-    if sampen_m:
-        at = sampen_m - shortest
-        sampen = _sample_entropy(counts[at], counts[at + 1], n - sampen_m)
-    if apen_m:
-        at = apen_m - shortest
-        apen = _phi(counts[at], n - apen_m + 1) - _phi(counts[at + 1], n - apen_m)
-    return sampen, apen
+    results = entropies_of_rows(values.reshape(1, len(values)), sampen_m, apen_m, r)
+    return results[0, 0], results[0, 1]
 
 
 @kernel
 def entropies_of_rows(rows: Floats, sampen_m: int, apen_m: int, r: float) -> Floats:
     """Give a row of `entropies` for each row."""
-    results = np.empty((len(rows), 2))
+    n, m = rows.shape[1], max(sampen_m, apen_m)
+    shortest = min(sampen_m or m, apen_m or m)
+    results = np.full((len(rows), 2), math.nan)
+    if n < m + 2:
+        return results
+    reals, words = np.empty((3, n + _LOOK_AHEAD)), np.empty((6, n + 1), np.uint64)
+    places, binned, ascending = reals[0], reals[1], reals[2]
+    ranks, starts, stops, spare = words[0][:n], words[1][:n], words[2][:n], words[3:]
+    bin_starts = np.empty(_BINS_PER_VALUE * n + 2, np.uint32)
+    counts = np.empty((m + 2 - shortest, n), np.uint64)
     for i in range(len(rows)):
-        results[i, 0], results[i, 1] = entropies(rows[i], sampen_m, apen_m, r)
+        values = rows[i]
+        mean, deviation = mean_and_deviation(values)
+        if not ROUNDING * abs(mean) < deviation < math.inf:
+            continue
+        # A distance that equals the tolerance but for rounding is a match, in any unit.
+        tolerance = r * deviation * (1 + ROUNDING)
+        bins_per_unit = _BINS_PER_VALUE * n / (_BINNED_DEVIATIONS * deviation)
+        fullest = _deal(values, mean, bins_per_unit, places, bin_starts, ranks, binned, spare[0])
+        _rank(values, binned, fullest, ranks, ascending, spare[0])
+        reach = tolerance * bins_per_unit
+        _find_stops(values, ascending, tolerance, places, reach, bin_starts, stops)
+        _find_starts(ranks, stops, starts, spare[0])
+        _count_matches(ranks, starts, stops, shortest, counts, spare)
+        if sampen_m:
+            at = sampen_m - shortest
+            results[i, 0] = _sample_entropy(counts[at], counts[at + 1], n - sampen_m)
+        if apen_m:
+            at = apen_m - shortest
+            results[i, 1] = _phi(counts[at], n - apen_m + 1) - _phi(counts[at + 1], n - apen_m)
     return results
 
 
@@ -95,95 +114,135 @@ def mean_and_deviation(values: Floats) -> tuple[float, float]:
     return mean, math.sqrt(squares / len(values))
 
 
-@kernel
-def _sorting_order(values: Floats, mean: float, deviation: float) -> Words:
-    """Deal the samples into narrow bins over ±3 deviations, then sort out what is left."""
-    n = len(values)
-    bin_count = 4 * n
-    bins, order = np.empty(n, np.uint64), np.empty(n, np.uint64)
-    filled = np.zeros(bin_count + 1, np.uint64)
-    scale = bin_count / (6 * deviation)
-    for i in range(n):
-        bins[i] = min(max((values[i] - mean) * scale + bin_count / 2, 0.0), bin_count - 1.0)
-    fullest = _ZERO
-    for i in range(n):
-        filled[bins[i] + _ONE] += _ONE
-        fullest = max(fullest, filled[bins[i] + _ONE])
-    total = _ZERO
-    for k in range(len(filled)):
-        total += filled[k]
-        filled[k] = total
-    for i in range(n):
-        order[filled[bins[i]]] = i
-        filled[bins[i]] += _ONE
-    _shell_sort(values, order, int(fullest))
-    return order
+@inner_kernel
+def _deal(
+    values: Floats,
+    mean: float,
+    bins_per_unit: float,
+    places: Floats,
+    bin_starts: Counts,
+    slots: Words,
+    binned: Floats,
+    bins: Words,
+) -> int:
+    """Sort the samples roughly, into narrow bins, and give the count of the fullest.
+
+    Sample i lies at places[i] on the scale of the bins, and goes to binned[slots[i]].
+    """
+    bin_count = len(bin_starts) - 2
+    for k in range(len(bin_starts)):
+        bin_starts[k] = 0
+    for i in range(len(values)):
+        places[i] = (values[i] - mean) * bins_per_unit + bin_count / 2
+        bins[i] = _bin_at(places[i], bin_count)
+    for i in range(len(values)):
+        slots[i] = bin_starts[bins[i] + _ONE]
+        bin_starts[bins[i] + _ONE] += 1
+    last_slot, total = _ZERO, np.uint32(0)
+    for i in range(len(values)):
+        last_slot = max(last_slot, slots[i])
+    for k in range(len(bin_starts)):
+        total += bin_starts[k]
+        bin_starts[k] = total
+    for i in range(len(values)):
+        slots[i] += bin_starts[bins[i]]
+        binned[slots[i]] = values[i]
+    return int(last_slot) + 1
 
 
 @inner_kernel
-def _shell_sort(values: Floats, order: Words, farthest: int) -> None:
-    """Finish an order in which no sample is more than `farthest` places from its own."""
-    gap = _ONE
-    while 16 * gap < farthest:
-        gap = np.uint64(3) * gap + _ONE
-    while gap:
-        for k in range(gap, np.uint64(len(order))):
-            sample, place = order[k], np.uint64(k)
-            while place >= gap and values[order[place - gap]] > values[sample]:
-                order[place] = order[place - gap]
-                place -= gap
-            order[place] = sample
-        gap //= np.uint64(3)
+def _bin_at(place: float, bin_count: int) -> np.uint64:
+    place = place if place > 0.0 else 0.0
+    return np.uint64(place if place < bin_count - 1.0 else bin_count - 1.0)
 
 
-@kernel
-def _rank_runs(values: Floats, order: Words, tolerance: float) -> tuple[Words, Words, Words]:
-    """For each sample, its rank, and the start and stop of the ranks within the tolerance of it."""
-    n = len(values)
-    ascending = np.empty(n + 4)
-    for k in range(n + 4):
-        ascending[k] = values[order[k]] if k < n else math.nan
-    ranks, starts, stops = np.empty(n, np.uint64), np.empty(n, np.uint64), np.empty(n, np.uint64)
-    runs_ended = np.zeros(n + 1, np.uint64)
-    stop = _ZERO
+@inner_kernel
+def _rank(
+    values: Floats, binned: Floats, fullest: int, ranks: Words, ascending: Floats, moved: Words
+) -> None:
+    """Turn slots into ranks. Each value moves past those of its bin that are out of order."""
+    n, descents = len(values), 0
     for k in range(n):
-        # Four steps at a time, without a branch that the processor would guess wrong.
-        steps = np.uint64(4)
-        while steps == 4:
+        moved[k] = k
+    for k in range(n - 1):
+        descents += binned[k + 1] < binned[k]
+    for distance in range(1, fullest if descents else 0):  # Rounded values fill bins with ties.
+        later, later_moved = binned[distance:n], moved[distance:n]
+        for k in range(len(later)):
+            moved[k] += np.uint64(later[k] < binned[k])
+        for k in range(len(later)):
+            later_moved[k] -= np.uint64(later[k] < binned[k])
+    for i in range(n):
+        ranks[i] = moved[ranks[i]]
+        ascending[ranks[i]] = values[i]
+    for k in range(n, len(ascending)):
+        ascending[k] = math.nan
+
+
+@inner_kernel
+def _find_stops(
+    values: Floats,
+    ascending: Floats,
+    tolerance: float,
+    places: Floats,
+    reach: float,
+    bin_starts: Counts,
+    stops: Words,
+) -> None:
+    """For each sample, find the first rank that lies more than the tolerance above it."""
+    for i in range(len(values)):
+        stops[i] = _bin_at(places[i] + reach - _PLACE_MARGIN, len(bin_starts) - 2)
+    for i in range(len(values)):
+        stop, steps = np.uint64(bin_starts[stops[i]]), np.uint64(_LOOK_AHEAD)
+        # Several steps at a time, without a branch that the processor would guess wrong.
+        while steps == _LOOK_AHEAD:
             steps = _ZERO
-            for ahead in range(4):
-                steps += np.uint64(ascending[stop + np.uint64(ahead)] - ascending[k] <= tolerance)
+            for ahead in range(_LOOK_AHEAD):
+                steps += np.uint64(ascending[stop + np.uint64(ahead)] - values[i] <= tolerance)
             stop += steps
-        ranks[order[k]], stops[order[k]] = k, stop
-        runs_ended[stop] = k + 1
-    # Matching is mutual: a run starts after the ranks whose own runs stop short of it.
-    start = _ZERO
-    for k in range(n):
-        start = max(start, runs_ended[k])
-        starts[order[k]] = start
-    return ranks, starts, stops
+        stops[i] = stop
 
 
-@kernel
-def _match_counts(ranks: Words, starts: Words, stops: Words, shortest: int, longest: int) -> Words:
+@inner_kernel
+def _find_starts(ranks: Words, stops: Words, starts: Words, stopped: Words) -> None:
+    """Matching is mutual: a sample's matches start after all ranks whose own stop short of it."""
+    for k in range(len(stopped)):
+        stopped[k] = _ZERO
+    for i in range(len(ranks)):
+        stopped[stops[i]] += _ONE
+    total = _ZERO
+    for k in range(len(ranks)):
+        total += stopped[k]
+        stopped[k] = total
+    for i in range(len(ranks)):
+        starts[i] = stopped[ranks[i]]
+
+
+@inner_kernel
+def _count_matches(
+    ranks: Words, starts: Words, stops: Words, shortest: int, counts: Words, spare: Words
+) -> None:
     """counts[length − shortest, i]: how many patterns of that length match the one at i."""
-    n = len(ranks)
-    counts = np.zeros((longest - shortest + 1, n), np.uint64)
-    below, near = np.empty(n + 1, np.uint64), np.empty(n, np.uint64)
-    matches = np.empty(n, np.uint64)
+    n, longest = len(ranks), shortest + len(counts) - 1
+    below, near, matches = spare[0], spare[1][:n], spare[2][:n]
+    for length in range(shortest, longest + 1):
+        row = counts[length - shortest]
+        for i in range(n):
+            row[i] = stops[i] - starts[i] if length == 1 else _ZERO
     overlap = min(longest - 1, _LONGEST_SHIFT)
     width = _WORD_BITS - overlap
     for first in range(0, n, width):
+        _neighbour_words(ranks[first:], starts, stops, below, near)
         for i in range(n):
-            matches[i] = (_ONE << np.uint64(width)) - _ONE
-        for offset in range(longest):
-            shift = offset % (overlap + 1)
+            matches[i] = near[i] & ((_ONE << np.uint64(width)) - _ONE)
+        shift = 0
+        for offset in range(1, longest):
+            shift = shift + 1 if shift < overlap else 0
             if shift == 0:
                 _neighbour_words(ranks[first + offset :], starts, stops, below, near)
             _extend_matches(matches, near[offset:], np.uint64(shift))
             if offset + 1 >= shortest:
                 _add_bit_counts(matches[: n - offset], counts[offset + 1 - shortest])
-    return counts
 
 
 @inner_kernel
@@ -231,11 +290,11 @@ def _sample_entropy(shorter: Words, longer: Words, templates: int) -> float:
 
 @inner_kernel
 def _phi(counts: Words, templates: int) -> float:
-    """The mean logarithm of the share of matches. Products of 16 spare most of the logarithms."""
-    total = 0.0
-    for first in range(0, templates, 16):
+    """The mean logarithm of the share of matches. Long products spare most of the logarithms."""
+    total, factors = 0.0, int(_LARGEST_LOG / math.log(templates + 1))
+    for first in range(0, templates, factors):
         product = 1.0
-        for i in range(np.uint64(first), np.uint64(min(first + 16, templates))):
+        for i in range(np.uint64(first), np.uint64(min(first + factors, templates))):
             product *= counts[i]
         total += math.log(product)
     return total / templates - math.log(templates)

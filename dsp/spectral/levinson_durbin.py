@@ -10,6 +10,8 @@ from ..records import Flags, Floats
 ANDERSON_Z = 1.96
 ANDERSON_SHARE = 0.05
 BRIDGING_ROUNDS = 4
+_LANES = 64
+"""Simulated runs that advance side by side: enough for vectors, few enough for the cache."""
 
 
 @vector_kernel
@@ -185,20 +187,20 @@ def simulate(models: Floats, variances: Floats, noise: Floats, series: Floats) -
     distribution, as an endless burn-in would.
     """
     length, runs = noise.shape
-    lanes = 64  # Runs that advance side by side: enough for vectors, few enough for the cache.
-    block = np.zeros((length, lanes))
-    for first in range(0, runs, lanes):
-        width = min(lanes, runs - first)
+    block, present = np.zeros((length, _LANES)), np.zeros(_LANES)
+    for first in range(0, runs, _LANES):
+        width = min(_LANES, runs - first)
         for n in range(length):
             order = min(n, len(variances) - 1)
-            present, drive, gain = block[n], noise[n][first:], math.sqrt(variances[order])
+            drive, gain = noise[n][first:], math.sqrt(variances[order])
             for run in range(width):
                 present[run] = gain * drive[run]
             for k in range(order):
-                past, weight = block[n - 1 - k], models[order, k]
-                for run in range(width):
-                    present[run] += weight * past[run]
+                weight = models[order, k]
+                for run in range(_LANES):
+                    present[run] += weight * block[n - 1 - k, run]
+            for run in range(_LANES):
+                block[n, run] = present[run]
         for run in range(width):
-            row = series[first + run]
             for n in range(length):
-                row[n] = block[n, run]
+                series[first + run, n] = block[n, run]

@@ -33,13 +33,13 @@ def beside_the_faster(work, target, own, **peers):
     return Comparison(work, peer, own_s, peer_s, target)
 
 
-def sampen_comparison(count):
+def sampen_comparison(count, target):
     x = linear_series(count)
     expected = antropy.sample_entropy(x)
     assert abs(sample_entropy(x) - expected) < 1e-9
     return beside_the_faster(
         f"SampEn, N = {count:,}",
-        10,
+        target,
         lambda: sample_entropy(x),
         antropy=lambda: antropy.sample_entropy(x),
         NeuroKit2=lambda: neurokit2.entropy_sample(x, dimension=2, tolerance=0.2 * x.std()),
@@ -69,7 +69,7 @@ def spectrum_comparison():
 
     own_s, peer_s = best_times(lambda: [ar_spectrum(x, 1.0) for x in series], peer)
     peer_name = "statsmodels and numpy.roots"
-    return Comparison("`ar_spectrum`, N = 180", peer_name, own_s / 20, peer_s / 20, 5)
+    return Comparison("`ar_spectrum`, N = 180", peer_name, own_s / 20, peer_s / 20, 9)
 
 
 def surrogate_comparisons():
@@ -86,7 +86,7 @@ def surrogate_comparisons():
         lambda: entropy_surrogates(x, seed=next(seeds)), lambda: entropy_surrogates(x), peer
     )
     return [
-        Comparison(f"1,000 surrogates, {noise}", "lfilter and antropy", own_s, peer_s, 5)
+        Comparison(f"1,000 surrogates, {noise}", "lfilter and antropy", own_s, peer_s, 16)
         for noise, own_s in (("a new seed", new_s), ("the same seed again", again_s))
     ]
 
@@ -116,7 +116,7 @@ def print_vector_code():
 
 def run():
     print(f"Processor: {platform.machine()}, {binding.get_host_cpu_name()}\n")
-    entropies = sampen_comparison(300), sampen_comparison(3000), apen_comparison()
+    entropies = sampen_comparison(300, 16), sampen_comparison(3000, 29), apen_comparison()
     print_comparisons([*entropies, spectrum_comparison(), *surrogate_comparisons()])
     print()
     print_vector_code()

@@ -35,13 +35,14 @@ DEVICE = (sys.executable, "-P", str(Path(__file__).with_name("live_device.py")))
 _CONSOLE_EVENTS = {"SIGINT": 0, "SIGTERM": 1, "SIGHUP": 2}
 """What stands for each on Windows: Ctrl-C, Ctrl-Break, and closing the console."""
 
+# A port that has served an inlet is taken for another minute, and the tests follow closely.
 _CONFIG = """\
 [ports]
 IPv6 = disable
 AllowRandomPorts = 0
 MulticastPort = 17571
 BasePort = 17572
-PortRange = 64
+PortRange = 256
 [multicast]
 ResolveScope = machine
 MachineAddresses = {127.0.0.1}
