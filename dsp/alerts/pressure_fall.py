@@ -10,7 +10,16 @@ from collections.abc import Mapping
 from operator import mul
 from typing import Literal, TypeAlias
 
-from .fall_cues import EARLIER, LAST_MINUTES, NOW, PRESSURE_CUES, RECENT, USUAL, Cues, SmoothedLevels
+from .fall_cues import (
+    EARLIER,
+    LAST_MINUTES,
+    NOW,
+    PRESSURE_CUES,
+    RECENT,
+    USUAL,
+    Cues,
+    SmoothedLevels,
+)
 from .fall_weights import WEIGHTS
 from .latch import CLEAR, NEAR, UNKNOWN, Verdict
 from .settings import AlertSettings

@@ -33,7 +33,7 @@ class JobStatus:
         return self.state in ("done", "failed", "cancelled")
 
 
-class Job(Protocol):
+class BackgroundJob(Protocol):
     """Work that goes on beside the windows. Every call returns at once."""
 
     @property
@@ -71,17 +71,19 @@ class HomeActions(Protocol):
     def recording_reader(self) -> Launcher:
         """Give a launcher with which to read and preview a recording."""
 
-    def analyse(self, lab: Lab, plan: Plan, reading: ReadOptions, marks: Sequence[Marker]) -> Job:
+    def analyse(
+        self, lab: Lab, plan: Plan, reading: ReadOptions, marks: Sequence[Marker]
+    ) -> BackgroundJob:
         """Make a study of the plan's recording."""
 
-    def finish(self, study: Path) -> Job:
+    def finish(self, study: Path) -> BackgroundJob:
         """Write what follows a test: the summary, and the report if its settings want one."""
 
-    def write_report(self, lab: Lab, study: Path, *, close: bool = False) -> Job:
+    def write_report(self, lab: Lab, study: Path, *, close: bool = False) -> BackgroundJob:
         """Write the summary and the report, after closing an interrupted study if asked."""
 
-    def export(self, study: Path, out: Path) -> Job:
+    def export(self, study: Path, out: Path) -> BackgroundJob:
         """Write a study as EDF+ or WFDB."""
 
-    def compare(self, lab: Lab, studies: Sequence[Path], groups: Path | None) -> Job:
+    def compare(self, lab: Lab, studies: Sequence[Path], groups: Path | None) -> BackgroundJob:
         """Write the tables and the PDF of a cohort into a new folder."""

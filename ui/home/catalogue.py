@@ -89,7 +89,7 @@ class StudyEntry:
 
 
 @dataclass(frozen=True)
-class Listing:
+class FolderListing:
     """What a look at the folder has found so far."""
 
     entries: tuple[StudyEntry, ...] = ()
@@ -102,7 +102,7 @@ class Catalogue:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.listing = Listing()
+        self.listing = FolderListing()
         self._known: dict[Path, tuple[_Stamp, StudyEntry]] = {}
         self._thread: threading.Thread | None = None
         self._is_cut_short = False
@@ -138,8 +138,8 @@ class Catalogue:
                 return
             entries.append(self._entry(folder))
             if not self.listing.is_complete and time.monotonic() > published_s + _PUBLISH_EVERY_S:
-                self.listing, published_s = Listing(tuple(entries)), time.monotonic()
-        if (listing := Listing(tuple(entries), True, problem)) != self.listing:
+                self.listing, published_s = FolderListing(tuple(entries)), time.monotonic()
+        if (listing := FolderListing(tuple(entries), True, problem)) != self.listing:
             self.listing = listing
 
     def _entry(self, folder: Path) -> StudyEntry:

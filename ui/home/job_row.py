@@ -11,7 +11,7 @@ from ..bedside.set_up.option_words import in_window_words
 from ..format.wording import one_line
 from ..widgets.layouts import column, row
 from ..widgets.text import ShortenedText, Text
-from .actions import Job, JobStatus
+from .actions import BackgroundJob, JobStatus
 
 _STEPS = 1000
 _MOST_NOTES = 4
@@ -48,7 +48,7 @@ class MessageRow(QFrame):
 class JobRow(MessageRow):
     """Follows a job. `then` runs when it is done; `study` is the one that it writes, if any."""
 
-    def __init__(self, title: str, job: Job, study: Path | None = None) -> None:
+    def __init__(self, title: str, job: BackgroundJob, study: Path | None = None) -> None:
         super().__init__(title)
         self.job, self.study, self.status = job, study, JobStatus()
         self.then: Callable[[], None] | None = None

@@ -13,7 +13,7 @@ from ..bedside.set_up.memory import Lab
 from ..widgets.buttons import KeyButton
 from ..widgets.layouts import column, row
 from ..widgets.text import ShortenedText, Text
-from .catalogue import Listing, StudyState
+from .catalogue import FolderListing, StudyState
 from .details import DetailsPanel
 from .offer import ResumeOffer
 from .study_table import StudyTable
@@ -41,7 +41,7 @@ class StudiesView(QWidget):
         self.states.addItems(list(_FILTERS))
         self.count = ShortenedText(look="small")
         self._name, self._folder = ShortenedText(look="title"), ShortenedText(look="small")
-        self._listing = Listing()
+        self._listing = FolderListing()
         self._wanted: Path | None = None
         self._start = KeyButton("Start a test", "Ctrl+N", actions["test"], "primary", height_em=3.4)
         others = {
@@ -85,7 +85,7 @@ class StudiesView(QWidget):
         self._name.setText(lab.name or "Tilt tests")
         self._folder.setText(lab.folder)
 
-    def display(self, listing: Listing) -> None:
+    def display(self, listing: FolderListing) -> None:
         """Show the studies, and offer the newest test that can go on."""
         if listing is not self._listing:
             self._listing = listing
@@ -142,7 +142,7 @@ class StudiesView(QWidget):
         self.count.setText(_count_in_words(len(shown), listing))
 
 
-def _count_in_words(shown: int, listing: Listing) -> str:
+def _count_in_words(shown: int, listing: FolderListing) -> str:
     total = len(listing.entries)
     count = f"{total:,} {'study' if total == 1 else 'studies'}"
     if not listing.is_complete:

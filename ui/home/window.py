@@ -22,7 +22,7 @@ from ..bedside.set_up.memory import Lab, recall, remember
 from ..bedside.window import Outcome
 from ..full_window import FullWindow
 from ..widgets.layouts import column
-from .actions import HomeActions, Job, RestartNeeded
+from .actions import BackgroundJob, HomeActions, RestartNeeded
 from .catalogue import Catalogue, StudyEntry
 from .documents import has_current_report, show_in_desktop
 from .job_row import JobList, JobRow, MessageRow
@@ -275,7 +275,7 @@ class HomeWindow(FullWindow):
         self._keep_lab(lab)
         self.start_test()
 
-    def _watch(self, title: str, job: Job, study: Path) -> JobRow:
+    def _watch(self, title: str, job: BackgroundJob, study: Path) -> JobRow:
         return self.jobs.add(JobRow(title, job, study))
 
     def _when_written(self, folder: Path, run: Callable[[Path], None]) -> None:

@@ -79,7 +79,9 @@ def test_a_valsalva_is_guided_scored_and_repeated_under_the_traces(open_window):
     lines = {fact.name: fact.value for fact in rig.says(FactsSign).lines}
     assert lines["Valsalva ratio"] == f"{result.numbers['valsalva_ratio']:.2f}" != "nan"
     assert len(rig.figures) == 3
-    assert all(rig.figures[title].picture.dots for title in ("RR interval, ms", "Systolic pressure, mmHg"))
+    assert all(
+        rig.figures[title].picture.dots for title in ("RR interval, ms", "Systolic pressure, mmHg")
+    )
     rig.play_until(110)
     rig.click("Repeat")
     rig.play(1)

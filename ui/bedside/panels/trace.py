@@ -256,5 +256,5 @@ class SweepTrace(QWidget):
 
     def _y_px(self, values: Floats) -> Floats:
         """What lies beyond the range runs along the edge."""
-        shares = ((self._axis.high - values) / self._axis.span).clip(0, 1)
+        shares: Floats = ((self._axis.high - values) / self._axis.span).clip(0, 1)
         return 1 + shares * (self.height() - 2)
