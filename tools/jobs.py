@@ -27,7 +27,7 @@ _TIDYING_S = 1.5
 
 
 class CommandJob:
-    """A `BackgroundJob`. With `is_new`, `result` is a folder made for it, which goes unless all is done."""
+    """A `BackgroundJob`. With `is_new`, `result` is a new folder, which goes unless all is done."""
 
     def __init__(
         self, command: Callable[[], object], result: Path, *, is_new: bool = False
