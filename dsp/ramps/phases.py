@@ -6,7 +6,9 @@ from statistics import fmean
 
 from ..coupling.windows import NO_PRESSURE
 from ..history import History
+from ..manoeuvres.markers import manoeuvre_spans
 from ..records import Phase
+from ..series.screening import overlapping
 from .detection import all_ramps
 from .rows import Ramp
 from .settings import RampSettings
@@ -14,7 +16,7 @@ from .settings import RampSettings
 
 @dataclass(frozen=True, slots=True)
 class PhaseRamps:
-    """The ramps whose middle lies in a phase. Falls and their angles are negative."""
+    """The ramps whose middle lies in a phase, outside manoeuvres. Falls are negative."""
 
     count: int
     rises: int
@@ -32,7 +34,7 @@ class PhaseRamps:
 
 def phase_ramps(history: History, phase: Phase, settings: RampSettings) -> PhaseRamps:
     """Count and measure the rises and falls of one phase."""
-    ramps = ramps_within(all_ramps(history, settings), phase.start_s, phase.end_s)
+    ramps = ramps_within(spontaneous_ramps(history, settings), phase.start_s, phase.end_s)
     rises = [ramp for ramp in ramps if ramp.change_mmhg > 0]
     falls = [ramp for ramp in ramps if ramp.change_mmhg < 0]
     mean, largest, steepest, duration = zip(_figures(rises), _figures(falls), strict=True)
@@ -41,6 +43,12 @@ def phase_ramps(history: History, phase: Phase, settings: RampSettings) -> Phase
     reason = reason if "bp" in history.roles else NO_PRESSURE
     counts = len(ramps), len(rises), len(falls)
     return PhaseRamps(*counts, *mean, *largest, *steepest, *duration, reason=reason)
+
+
+def spontaneous_ramps(history: History, settings: RampSettings) -> list[Ramp]:
+    """Give the ramps that touch no manoeuvre."""
+    spans = manoeuvre_spans(history.markers)
+    return [r for r in all_ramps(history, settings) if not overlapping(spans, r.start_s, r.end_s)]
 
 
 def ramps_within(ramps: list[Ramp], start_s: float, end_s: float) -> list[Ramp]:

@@ -3,16 +3,16 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import TypeAlias
 
 from ...dsp.coupling.correlations import CrossCorrelation
 from ...dsp.indices.phases import SeriesIndices
 from ...dsp.manoeuvres.rows import Manoeuvre, ManoeuvreName
-from ...dsp.ramps.detection import all_ramps
-from ...dsp.ramps.phases import ramps_within
+from ...dsp.ramps.phases import ramps_within, spontaneous_ramps
 from ...dsp.ramps.rows import Ramp
 from ...dsp.spectral.figures import BandIntervals
+from ...dsp.tilt.markers import means_standing
 from ...stream.config.serialization import to_plain
 from ...stream.config.settings import Settings
 from ...stream.edits.revised import RevisedStudy
@@ -121,7 +121,7 @@ def member_of(name: str, study: RevisedStudy, summary: Summary) -> Member:
         }
         declared = to_plain(phase.measures) | _flattened(to_plain(phase.others))
         rows.append(row | {key: value for key, value in declared.items() if key not in row})
-    ramps = all_ramps(study.history, study.settings.ramps)
+    ramps = spontaneous_ramps(study.history, study.settings.ramps)
     compared = zip(POSTURES, (rest, tilt), strict=True)
     return Member(
         name,
@@ -137,10 +137,20 @@ def member_of(name: str, study: RevisedStudy, summary: Summary) -> Member:
 
 
 def _compared_phases(phases: tuple[PhaseSummary, ...]) -> tuple[PhaseSummary, PhaseSummary | None]:
-    """The rest before the first tilt, and that tilt's steepest step without a drug."""
-    supine = list(takewhile(lambda phase: phase.group is None, phases))
-    steps = takewhile(lambda phase: phase.kind == "tilt", phases[len(supine) :])
-    return (supine or phases)[-1], max(steps, key=lambda phase: phase.angle_deg, default=None)
+    """The rest before the first tilt, and that tilt's steepest step without a drug.
+
+    An active stand counts as the tilt only where the table was never tilted.
+    """
+    starts = [
+        at
+        for at, (before, phase) in enumerate(pairwise(phases), 1)
+        if phase.group is not None and before.group is None
+    ]
+    if not starts:
+        return phases[-1], None
+    first = next((at for at in starts if not means_standing(phases[at].name)), starts[0])
+    steps = takewhile(lambda phase: phase.kind == "tilt", phases[first:])
+    return phases[first - 1], max(steps, key=lambda phase: phase.angle_deg, default=None)
 
 
 def _released_figures(phase: PhaseSummary) -> Row:

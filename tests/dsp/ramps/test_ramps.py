@@ -14,7 +14,7 @@ from tiltwatch.dsp.ramps.detection import RampTracker, all_ramps, pressure_ramps
 from tiltwatch.dsp.ramps.phases import phase_ramps
 from tiltwatch.dsp.ramps.rows import Ramp
 from tiltwatch.dsp.ramps.settings import RampSettings
-from tiltwatch.dsp.records import Phase, Span
+from tiltwatch.dsp.records import Marker, Phase, Span
 
 DEFAULTS = RampSettings()
 BP = frozenset({"bp"})
@@ -174,6 +174,8 @@ def test_a_phase_has_the_figures_of_its_own_ramps():
     assert astuple(tilt) == pytest.approx(expected, abs=0.05)
     both = phase_ramps(history, Phase("tilt", "tilt", 300, 900, 70), DEFAULTS)
     assert (both.mean_rise_mmhg, both.largest_rise_mmhg) == pytest.approx((15, 20), abs=0.1)
+    strained = replace(history, markers=(Marker(850, "valsalva"),))
+    assert phase_ramps(strained, Phase("tilt", "tilt", 720, 1020, 70), DEFAULTS).count == 7
 
 
 def test_a_phase_without_ramps_says_why():

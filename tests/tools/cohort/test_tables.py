@@ -10,13 +10,17 @@ from openpyxl import Workbook, load_workbook
 from statsmodels.api import OLS, add_constant
 from statsmodels.stats.weightstats import DescrStatsW
 
-from support.studies import QUICK
+from support.studies import QUICK, recording_of
 from tiltwatch.dsp.manoeuvres.rows import Manoeuvre
+from tiltwatch.dsp.tilt.protocol import PROTOCOLS
+from tiltwatch.stream import analyze
+from tiltwatch.stream.edits.revised import RevisedStudy
+from tiltwatch.stream.study.summary import summarise
 from tiltwatch.tools.cohort.description import characteristics
 from tiltwatch.tools.cohort.manoeuvres import attempt_rows
 from tiltwatch.tools.cohort.membership import assign_groups, read_groups
 from tiltwatch.tools.cohort.pairs import paired_studies, study_pairs
-from tiltwatch.tools.cohort.rows import Member, manoeuvre_means
+from tiltwatch.tools.cohort.rows import Member, manoeuvre_means, member_of
 from tiltwatch.tools.cohort.tables import band_components, rest_vs_tilt
 from tiltwatch.tools.cohort.two_component import by_angle, model_contrasts, predicted_powers
 from tiltwatch.tools.cohort.workbook import ResultTable, workbook_bytes
@@ -127,3 +131,14 @@ def test_text_stays_text_in_the_workbook():
     cells = [cell for (cell,) in sheet.iter_rows()]
     assert [cell.value for cell in cells] == ["=head", *texts, "a\ufffdb", 1.5, None, True]
     assert {cell.data_type for cell in cells[:8]} == {"s"}
+
+
+@pytest.mark.parametrize(
+    ("later", "compared"), [([(40.0, "tilt-up")], ["supine", "tilt"]), ([], ["rest", "stand"])]
+)
+def test_a_stand_is_compared_only_where_the_table_was_never_tilted(tmp_path, later, compared):
+    recording = recording_of("healthy", 50.0, ["Pressure"], [(10, "stand"), (25, "supine"), *later])
+    analyze(recording, tmp_path, settings=replace(QUICK, protocol=PROTOCOLS["autonomic"]))
+    study = RevisedStudy.open(tmp_path)
+    found = member_of("a", study, summarise(study))
+    assert [found.value(posture, "phase") for posture in ("rest", "tilt")] == compared
