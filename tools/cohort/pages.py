@@ -59,7 +59,8 @@ def cohort_blocks(
         ),
         *(block for remark in remarks for block in paragraph(remark)),
         *note(
-            "Values are mean ± SD. No p-value is given for a t test or an ANOVA on fewer than "
+            f"{_group_a(members)} Values are mean ± SD. "
+            "No p-value is given for a t test or an ANOVA on fewer than "
             f"{statistics.LEAST_FOR_T} a group, for Wilcoxon's on fewer than "
             f"{statistics.LEAST_FOR_WILCOXON} or for Mann-Whitney's on fewer than "
             f"{statistics.LEAST_FOR_MANN_WHITNEY}. None is corrected for the number of tests."
@@ -76,6 +77,14 @@ def cohort_blocks(
         *manoeuvres_section(members),
         *([heading("Left out"), *table([], left_out, [1, 2])] if failures else []),
     ]
+
+
+def _group_a(members: Sequence[Member]) -> str:
+    entropy = members[0].settings.entropy
+    return (
+        f"In group A, mean systolic pressure over the first {entropy.beats:g} beats of the tilt "
+        f"rose by more than {entropy.group_rise_mmhg:g} mmHg; in group B it did not."
+    )
 
 
 def _rest_vs_tilt(members: Sequence[Member], tested: Comparisons) -> list[Block]:
@@ -160,14 +169,13 @@ def _groups_a_and_b(members: Sequence[Member], tested: Comparisons) -> list[Bloc
     groups = {name: group for name, group in tables.subsets(members).items() if name != "all"}
     if not any(groups.values()):
         return []
-    rise_mmhg = members[0].settings.entropy.group_rise_mmhg
     titles, plotted = compared_measures(members), [f"sbp_{entropy}" for entropy in ENTROPIES]
     plots = [partial(figures.plot_entropy, groups, key, titles[key]) for key in plotted]
     blocks = [
         heading("Groups A and B"),
         *introduction(
-            f"In group A, mean systolic pressure rose by more than {rise_mmhg:g} mmHg on tilt, so "
-            "the groups differ in that change by definition. The CSV files hold every measure."
+            f"{_group_a(members)} The tables' means are of the whole stretch, in which that rise "
+            "may have passed. The CSV files hold every measure."
         ),
         *chart_grid(plots, columns=2),
     ]

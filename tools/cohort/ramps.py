@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from ...dsp.ramps.rows import Ramp
 from ...ui.format.wording import one_line
-from ...ui.report.blocks import heading, introduction, paragraph, shortened, table
+from ...ui.report.blocks import heading, introduction, paragraph, shortened, table, together
 from ...ui.report.pages import Block
 from .figures import plot_groups
 from .printing import chart_grid, p_value, spread, spread_of
@@ -101,7 +101,9 @@ def ramps_section(members: Sequence[Member]) -> list[Block]:
         ]
         plots = [partial(plot_groups, groups, posture, m, RAMP_MEASURES[m]) for m in by_measure]
         header = [posture.capitalize(), *map(one_line, groups), "p, ANOVA"]
-        blocks += [*table(header, rows, [5] + [4] * len(groups) + [2]), *chart_grid(plots, 3)]
+        blocks += together(
+            [*table(header, rows, [5, *[4] * len(groups), 2]), *chart_grid(plots, 3)]
+        )
     if not groups:
         blocks += paragraph("No groups were named, so none are compared.")
     return blocks + _pooled_blocks(_groups(members), pooled)
@@ -118,7 +120,7 @@ def _pooled_blocks(
         [
             one_line(row.group),
             f"{row.posture}, {row.direction}s",
-            f"{row.ramps} of {row.patients} patients",
+            f"{row.ramps} in {row.patients} patient{'s' * (row.patients != 1)}",
             spread(row.change_mean_mmhg, row.change_sd_mmhg),
             spread(row.duration_mean_s, row.duration_sd_s),
             spread(row.angle_mean_deg, row.angle_sd_deg),

@@ -2,6 +2,9 @@
 
 import math
 import re
+from contextlib import suppress
+
+from ...stream.errors import TiltwatchError
 
 DASH = "–"
 
@@ -22,6 +25,21 @@ def parse_clock(text: str) -> float:
     return 3600 * hours + 60 * minutes + seconds
 
 
+def parse_number(text: str, what: str) -> float | None:
+    """Read a typed number, with a decimal point or comma; None for an empty field."""
+    if not text.strip():
+        return None
+    with suppress(ValueError):
+        if math.isfinite(value := float(text.replace(",", "."))):
+            return value
+    raise TiltwatchError(f"{what} must be a number, not “{text.strip()}”.")
+
+
+def typed(value: float | None) -> str:
+    """Write a number as a field shows it."""
+    return "" if value is None else f"{value:.12g}"
+
+
 def duration(length_s: float) -> str:
     """Write a length of time with its units, so that it cannot be taken for a time of the test."""
     minutes, seconds = divmod(int(length_s), 60)
@@ -29,6 +47,11 @@ def duration(length_s: float) -> str:
     if hours:
         return f"{hours} h {minutes:02} min"
     return f"{minutes} min {seconds:02} s" if minutes else f"{seconds} s"
+
+
+def finished_duration(length_s: float) -> str:
+    """As `duration`, for one that no longer runs: rounded, and with no zero seconds."""
+    return duration(round(length_s)).removesuffix(" 00 s")
 
 
 def fixed(value: float, decimals: int = 0, unit: str = "") -> str:

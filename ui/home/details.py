@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy
 
-from ..format.wording import clock
+from ..format.wording import finished_duration
 from ..widgets.buttons import KeyButton
 from ..widgets.layouts import column, holding, row
 from ..widgets.text import Look, Text
@@ -84,7 +84,7 @@ def _paragraph(text: str, look: Look) -> Text:
 
 
 def _of_one(entry: StudyEntry) -> list[tuple[str, Look]]:
-    duration = f"{clock(entry.duration_s)} long" if entry.duration_s else ""
+    duration = finished_duration(entry.duration_s) if entry.duration_s else ""
     origin = {"Simulated": "Simulated: not a patient", "Replay": "Replay of a recording"}
     lines: list[tuple[str, Look]] = [
         (entry.name, "heading"),

@@ -52,7 +52,7 @@ _COLUMNS = (
         "Data",
         0.09,
         lambda entry: entry.origin or ("Patient" if entry.protocol else ""),
-        lambda entry: colours.MEDIUM_PRIORITY if entry.origin else colours.FAINT,
+        lambda entry: colours.NO_PATIENT if entry.origin else colours.FAINT,
     ),
     _StudyColumn("Protocol", 0.12, lambda entry: entry.protocol),
     _StudyColumn(

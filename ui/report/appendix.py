@@ -6,7 +6,7 @@ from ...stream.channels.mapping import describe
 from ...stream.config.settings_file import settings_to_dict
 from ...stream.edits.revised import RevisedStudy
 from ...stream.study.summary import Summary
-from ..format.wording import clock, one_line, sentence
+from ..format.wording import clock, finished_duration, one_line, sentence
 from ..plots.event_words import event_text
 from .blocks import heading, note, paragraph, table
 from .pages import Block
@@ -43,17 +43,18 @@ def settings_section(study: RevisedStudy) -> list[Block]:
     sections = settings_to_dict(study.settings)
     steps = [
         step.name
-        + (f" at {step.angle_deg:g}°" if step.upright else "")
-        + (f" for {clock(step.duration_s)}" if step.duration_s else "")
+        + (f" at {step.angle_deg:g}°" if step.upright and "°" not in step.name else "")
+        + (f" for {finished_duration(step.duration_s)}" if step.duration_s else "")
         for step in study.settings.protocol.steps
     ]
+    is_stated = all(phase.angle_stated for phase in study.history.phases)
     rows = [
         [
             "software",
             f"tiltwatch {manifest.software_version}; this report: {version('tiltwatch')}",
         ],
         ["sources", "\n".join(map(one_line, describe(manifest.sources)))],
-        ["protocol", f"as planned: {', '.join(steps)}"],
+        ["protocol", f"{'as planned' if is_stated else 'only assumed'}: {', '.join(steps)}"],
         *(
             [name, ", ".join(f"{key}={_value(value)}" for key, value in section.items())]
             for name, section in sections.items()

@@ -1,11 +1,13 @@
 """Headings, paragraphs, tables and rows of charts."""
 
+import math
 import re
 import unicodedata
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 from matplotlib.axes import Axes
 
@@ -15,6 +17,8 @@ from .pages import GREY, MM_PER_PT, WIDTH_MM, Block, Page
 
 AXIS_MM = 12.0
 """The room for the labels of a chart's upright axis."""
+
+_Item = TypeVar("_Item")
 
 _LEADING = 1.35
 _MOST_CELL_LINES = 24
@@ -62,8 +66,19 @@ def paragraph(
 
 
 def note(text: str) -> list[Block]:
-    """Give a small grey paragraph."""
-    return paragraph(text, 7, GREY)
+    """Give a small grey paragraph, which stays with what is above it."""
+    return [replace(block, keep_with_previous=True) for block in paragraph(text, 7, GREY)]
+
+
+def together(blocks: Sequence[Block]) -> list[Block]:
+    """Keep blocks on one page, where they fit on one."""
+    return [*(replace(block, keep_with_next=True) for block in blocks[:-1]), *blocks[-1:]]
+
+
+def even_rows(items: Sequence[_Item], most: int) -> list[Sequence[_Item]]:
+    """Split items into the fewest rows of `most` at most, as evenly as can be."""
+    across = math.ceil(len(items) / math.ceil(len(items) / most)) if items else 1
+    return [items[at : at + across] for at in range(0, len(items), across)]
 
 
 def introduction(text: str, colour: str = GREY) -> list[Block]:
@@ -88,9 +103,8 @@ def table(
     top = _row(header, widths_mm, size_pt, range(len(header)), "black") if header else None
     blocks = [top] if top else []
     blocks += [replace(_row(r, widths_mm, size_pt, bold_columns, "0.8"), header=top) for r in rows]
-    kept = min(len(blocks) - 1, _ROWS_KEPT_TOGETHER)
-    blocks[:kept] = [replace(block, keep_with_next=True) for block in blocks[:kept]]
-    return [*blocks, Block(1)]
+    first, later = blocks[: _ROWS_KEPT_TOGETHER + 1], blocks[_ROWS_KEPT_TOGETHER + 1 :]
+    return [*together(first), *later, Block(1, keep_with_previous=True)]
 
 
 def charts(height_mm: float, plots: Sequence[Callable[[Axes], None]], columns: int = 1) -> Block:

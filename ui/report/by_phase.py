@@ -15,11 +15,11 @@ from ..plots import phase_words
 from ..plots.axes import Axis
 from ..plots.printing import print_picture
 from ..plots.trends import NamedColumns, declared_chart, declared_values
-from .blocks import charts, heading, introduction, note, shortened, table
+from .blocks import charts, even_rows, heading, introduction, note, shortened, table
 from .pages import WIDTH_MM, Block
 from .timeline import on_timeline
 
-_PHASES_ACROSS = 5
+_PHASES_ACROSS = 6
 _TREND_MM = 27.0
 _ESTIMATED = (
     "An estimate comes from the pulse's pressures and rate alone (Liljestrand and Zander). It has "
@@ -36,8 +36,7 @@ def phases_section(study: RevisedStudy, summary: Summary) -> list[Block]:
     for trend in trends:
         rows[declared_chart(trend).heading] = partial(phase_words.declared_value, trend)
     blocks = [heading("Results by phase")]
-    for first in range(0, len(summary.phases), _PHASES_ACROSS):
-        phases = summary.phases[first : first + _PHASES_ACROSS]
+    for phases in even_rows(summary.phases, _PHASES_ACROSS):
         header = ["", *(sentence(phase_words.with_angle(phase)) for phase in phases)]
         cells = [[title, *map(cell, phases)] for title, cell in rows.items()]
         cells += _variability(phases)

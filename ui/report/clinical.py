@@ -20,6 +20,7 @@ from ..plots.trends import pressure_chart, rate_chart
 from . import close_up, signed_part, timeline
 from .blocks import AXIS_MM, heading, note, paragraph, table
 from .by_phase import pressure
+from .manoeuvres import manoeuvres_line
 from .pages import GREY, Block, Page, height_of
 
 _LEAST_TRENDS_MM, _MOST_TRENDS_MM = 47.0, 120.0
@@ -27,6 +28,7 @@ _CLOSE_UP_SHARE = 0.4
 """Of the room that is left over."""
 _MOST_FINDINGS_MM = 62.0
 _PHASE_NAME_SHARE = 0.16
+_AXIS_TITLE_MM = 7.0
 
 
 def clinical_page(
@@ -97,6 +99,7 @@ def _trends(study: RevisedStudy, summary: Summary, height_mm: float) -> Block:
             panels.append(page.axes(AXIS_MM, top_mm, timeline.TREND_WIDTH_MM, share * unit_mm - 2))
             print_picture(panels[-1], picture)
             panels[-1].set_ylabel(f"{chart.title},\n{chart.unit}", linespacing=1.0)
+            panels[-1].yaxis.set_label_coords(-_AXIS_TITLE_MM / timeline.TREND_WIDTH_MM, 0.5)
             timeline.on_timeline(panels[-1], summary, labelled=len(panels) == len(shares))
             top_mm += share * unit_mm
         timeline.name_phases(panels[0], summary)
@@ -126,12 +129,13 @@ def _readings(study: RevisedStudy, summary: Summary) -> list[Block]:
         f"{clock(p.vitals.baseline.start_s)} to {clock(p.vitals.baseline.end_s)}" for p in upright
     )
     baseline = f"Baseline: {', '.join(stretches)}." if upright else "No tilt was marked."
-    outside = " Extremes leave the manoeuvres out." if summary.manoeuvres else ""
+    extremes = f"Extremes are of {study.settings.findings.average_s:g} s averages"
+    extremes += ", outside the manoeuvres" * bool(summary.manoeuvres)
     return [
         Block(1),
         *table(header, rows, [26, 20, 20, 20, 20, 20], size_pt=7.5)[:-1],
         *_extremes(summary, "ecg" in study.history.roles),
-        *note(f"{units} {baseline}{outside}"),
+        *note(f"{units} {baseline} {extremes}."),
     ]
 
 
@@ -189,6 +193,7 @@ def _findings(summary: Summary) -> tuple[list[Block], list[Block]]:
     remark = "A finding names a criterion that was met. It is no diagnosis."
     alerts = paragraph(f"{more}Alerts: {_alerts(summary) or 'none'}.", 7.5)
     first = [heading("Findings", aside=remark), *found, Block(0.6), *alerts]
+    first += manoeuvres_line(summary)
     return first, [heading("Findings, continued"), *later] if later else []
 
 

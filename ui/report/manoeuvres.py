@@ -1,22 +1,21 @@
 """The page of manoeuvres: each attempt's beats with its deciding points, and its numbers."""
 
-from dataclasses import replace
 from functools import partial
 
 from matplotlib.axes import Axes
 
-from ...dsp.manoeuvres.rows import Manoeuvre
+from ...dsp.manoeuvres.rows import TITLES, Manoeuvre
 from ...stream.edits.revised import RevisedStudy
 from ...stream.study.summary import Summary
 from ..plots.manoeuvre_chart import ManoeuvrePanel, manoeuvre_pictures
 from ..plots.manoeuvre_words import heading as attempt_heading
 from ..plots.manoeuvre_words import number_lines, remarks
 from ..plots.printing import print_picture
-from .blocks import charts, heading, introduction, note, table
+from .blocks import charts, heading, introduction, note, paragraph, table, together
 from .pages import Block
 
 _CHART_MM = 38.0
-_MOST_CHARTED = 30
+_MOST_CHARTED, _MOST_ON_PAGE_1 = 30, 12
 
 
 def manoeuvres_section(study: RevisedStudy, summary: Summary) -> list[Block]:
@@ -44,6 +43,19 @@ def manoeuvres_section(study: RevisedStudy, summary: Summary) -> list[Block]:
     return blocks
 
 
+def manoeuvres_line(summary: Summary) -> list[Block]:
+    """Give each manoeuvre's first number in a line or two, for page 1."""
+    kept = [result for result in summary.manoeuvres if not result.rejected]
+    values: dict[str, list[str]] = {}
+    for result in kept[:_MOST_ON_PAGE_1]:
+        for line in number_lines(result)[:1]:
+            name = ", ".join(filter(None, (TITLES[result.name], result.side)))
+            title = line.title if line.title.startswith(name) else f"{name}: {line.title}"
+            values.setdefault(title, []).append(line.value + " (outside normal)" * line.outside)
+    said = ". ".join(f"{title} {', '.join(own)}" for title, own in values.items())
+    return paragraph(f"{said}. All numbers are under Manoeuvres.", 7.5) if said else []
+
+
 def _attempt(study: RevisedStudy, result: Manoeuvre, *, charted: bool) -> list[Block]:
     """Its heading, charts, numbers and remarks, which stay on one page."""
     history = study.history.levelled(result.marker_s)
@@ -60,7 +72,7 @@ def _attempt(study: RevisedStudy, result: Manoeuvre, *, charted: bool) -> list[B
     )
     if sentences := remarks(result):
         blocks += note(" ".join(sentences))
-    return [*(replace(block, keep_with_next=True) for block in blocks), Block(1)]
+    return together([*blocks, Block(1)])
 
 
 def _plot(panel: ManoeuvrePanel, axes: Axes) -> None:

@@ -26,7 +26,7 @@ _NERVE_HZ = 0.5
 
 def coupling_section(summary: Summary) -> list[Block]:
     """Chart and tabulate the two-component model of each phase."""
-    if "bp" not in summary.signal_quality:
+    if "bp" not in summary.signal_quality or not {"resp", "msna"} & summary.signal_quality.keys():
         return []
     fitted = [phase for phase in summary.phases if phase.coupling.model.prediction]
     return [

@@ -103,6 +103,7 @@ class Block:
     height_mm: float
     draw: Callable[[Page, float], None] = lambda page, top_mm: None
     keep_with_next: bool = False
+    keep_with_previous: bool = False
     new_page: bool = False
     header: "Block | None" = None
     """Repeated above it, where it starts a page."""
@@ -150,7 +151,7 @@ def _paginate(blocks: Sequence[Block], height_mm: float) -> Iterator[list[tuple[
     placed: list[tuple[float, Block]] = []
     top_mm = 0.0
     for index, block in enumerate(blocks):
-        follows = index > 0 and blocks[index - 1].keep_with_next
+        follows = index > 0 and _are_joined(blocks[index - 1], block)
         needed_mm = block.height_mm if follows else _group_height_mm(blocks, index)
         if placed and (block.new_page or top_mm + needed_mm > height_mm + 1e-6):
             yield placed
@@ -163,9 +164,13 @@ def _paginate(blocks: Sequence[Block], height_mm: float) -> Iterator[list[tuple[
 
 def _group_height_mm(blocks: Sequence[Block], first: int) -> float:
     last = first
-    while blocks[last].keep_with_next and last + 1 < len(blocks):
+    while last + 1 < len(blocks) and _are_joined(blocks[last], blocks[last + 1]):
         last += 1
     return height_of(blocks[first : last + 1])
+
+
+def _are_joined(upper: Block, lower: Block) -> bool:
+    return upper.keep_with_next or lower.keep_with_previous
 
 
 def _footer(page: Page, top_mm: float, title: str, number: str) -> None:

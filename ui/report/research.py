@@ -116,8 +116,9 @@ def ramps_section(study: RevisedStudy, summary: Summary) -> list[Block]:
     return [
         heading("Pressure ramps"),
         *introduction(
-            "Of each whole phase. Rises and falls in mmHg; steepness in degrees, as atan(mmHg a "
-            "second); and their mean duration. The lower chart is a close-up of the largest ramp."
+            "Of each whole phase, but for its manoeuvres. Rises and falls in mmHg; steepness in "
+            "degrees, as atan(mmHg a second); and their mean duration. The lower chart is a "
+            "close-up of the largest ramp."
         ),
         charts(42, [partial(_plot_whole_test, study, summary)]),
         *(

@@ -9,7 +9,7 @@ from ...stream.edits.report_fields import DrugGiven, Symptom
 from ...stream.edits.revised import RevisedStudy
 from ...stream.study.summary import Summary
 from ..format import names
-from ..format.wording import clock, duration, one_line
+from ..format.wording import clock, finished_duration, one_line
 from ..plots.phase_words import with_angle
 from .blocks import heading, note, paragraph, table, title
 from .by_phase import usable_percent
@@ -102,7 +102,7 @@ def _draw_signature(page: Page, top_mm: float) -> None:
 def _date_of_test(study: RevisedStudy, summary: Summary, particulars: Particulars) -> str:
     date = _date(study.stored.manifest.test_time)
     date = date or f"not stated (study made {_date(summary.start_time)})"
-    length = f"{duration(summary.duration_s)} of signal"
+    length = f"{finished_duration(summary.duration_s)} of signal"
     length += ", interrupted and not closed" if summary.interrupted else ""
     return f"{particulars.test_date or date}; {length}"
 
@@ -128,7 +128,8 @@ def _course(summary: Summary) -> str:
         upright = sum(phase.group is not None for phase in summary.phases)
         return f"{len(summary.phases)} phases, {upright} of them upright"
     return ", ".join(
-        f"{with_angle(phase)} for {clock(phase.end_s - phase.start_s)}" for phase in summary.phases
+        f"{with_angle(phase)} {finished_duration(phase.end_s - phase.start_s)}"
+        for phase in summary.phases
     )
 
 

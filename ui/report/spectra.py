@@ -16,13 +16,12 @@ from ...dsp.spectral.settings import SpectrumSettings
 from ...stream.study.summary import Summary
 from ..format import names
 from ..format.wording import DASH, clock, fixed, sentence, significant
-from .blocks import charts, heading, introduction, note, shortened, table
+from .blocks import charts, even_rows, heading, introduction, note, shortened, table, together
 from .pages import GREY, WIDTH_MM, Block
 
 _FREQUENCIES_HZ = np.linspace(0, 0.5, 251)
-_COLUMNS = 4
+_COLUMNS = 5
 _HEADER = (
-    "Phase",
     "Mean ± SD\nRange",
     "LF (n.u.)\n95%",
     "HF (n.u.)\n95%",
@@ -96,7 +95,7 @@ def _series(
     above_vlf_hz = _FREQUENCIES_HZ[min(settings.lf_hz[0] + 0.025, 0.4) <= _FREQUENCIES_HZ]
     top = 1.15 * max((model.density(above_vlf_hz).max() for model in models.values()), default=1)
     first = next(iter(models.values()), None)
-    columns = min(max(len(models), 2), _COLUMNS)
+    columns = max([2, *map(len, even_rows(list(models), _COLUMNS))])
     plots = [
         partial(
             _plot,
@@ -113,15 +112,16 @@ def _series(
     unit = names.POWER_UNITS[name]
     rest = next(iter(phases.values())).spectrum
     rows = [_row(phase, item, rest) for phase, item in phases.items()]
-    return [
+    blocks = [
         heading(f"{names.SERIES[name]}, {unit[:-1]}: power in {unit}, density in {unit}/Hz", 8.5),
-        *(charts(32, plots[at : at + columns], columns) for at in range(0, len(plots), columns)),
-        *table(_HEADER, rows, [18, 21, 23, 23, 21, 26, 26, 9], size_pt=6.5),
+        *(charts(32, own, columns) for own in even_rows(plots, _COLUMNS)),
+        *table([names.SERIES[name], *_HEADER], rows, [18, 21, 23, 23, 21, 26, 26, 9], size_pt=6.5),
         *reasons(
             (phase + DOUBT * (item.spectrum.status != "ok"), item.spectrum.reason)
             for phase, item in phases.items()
         ),
     ]
+    return together(blocks) if len(plots) <= 2 * _COLUMNS else blocks
 
 
 def _plot(
@@ -144,7 +144,7 @@ def _plot(
     for edge_hz in {*settings.lf_hz, *settings.hf_hz}:
         axes.axvline(edge_hz, color="0.7", lw=0.3, zorder=0)
     axes.set(title=phase, xlim=(0, 0.5), ylim=(0, top))
-    axes.set_xticks([0, 0.1, 0.2, 0.3, 0.4], ["0", "0.1", "0.2", "0.3", "0.4 Hz"], size=6)
+    axes.set_xticks([0, 0.1, 0.2, 0.3, 0.4], ["0", "", "0.2", "", "0.4 Hz"], size=6)
     axes.locator_params(axis="y", nbins=4)
     axes.yaxis.set_major_formatter(lambda value, _: tick_label(value))
 

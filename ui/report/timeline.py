@@ -85,7 +85,7 @@ def label_events(strip: Axes, trends: Sequence[Axes], summary: Summary, rows: in
     strip.set_axis_off()
     events = events_of(summary)
     taken: list[list[tuple[float, float]]] = [[] for _ in range(rows)]
-    for time_s, label, is_alert in sorted(events, key=lambda event: not event[2]):
+    for time_s, label, is_alert in sorted(events, key=_rank):
         text, at_mm = shortened(label, 30, _LABEL_PT), TREND_WIDTH_MM * time_s / end_s
         width_mm = text_width_mm(text, _LABEL_PT, is_alert) + 2.5
         sides = (at_mm - 1, at_mm + width_mm), (at_mm - width_mm, at_mm + 1)
@@ -108,6 +108,12 @@ def broken_at_gaps(times_s: Floats, values: Floats, gap_s: float) -> tuple[Float
     """Put a NaN into each gap of a curve."""
     after = np.flatnonzero(np.diff(times_s) > gap_s) + 1
     return np.insert(times_s, after, np.nan), np.insert(values, after, np.nan)
+
+
+def _rank(event: tuple[float, str, bool]) -> int:
+    """Which labels get room first: a syncope or a drug, then the alerts, then the others."""
+    _, label, is_alert = event
+    return 1 if is_alert else 0 if meaning(label) in ("syncope", "drug") else 2
 
 
 def _rule(axes: Axes, times_s: list[float], grey: str, dashes: tuple[int, tuple[int, ...]]) -> None:

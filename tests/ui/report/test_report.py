@@ -71,7 +71,7 @@ def test_the_next_pages_have_every_analysis_and_each_page_the_disclaimer(faint):
 
 def test_an_assumed_angle_is_not_printed_and_calipers_read_the_pause(faint):
     _, pages, summary = faint
-    assert "75°" not in pages[0]
+    assert "75°" not in pages[0] and "only assumed: rest for 10 min, tilt at 75°" in " ".join(pages)
     assert f"{summary['extremes']['longest_pause_s']:.2f} s" in " ".join(pages[1:])
 
 

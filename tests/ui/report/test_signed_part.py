@@ -13,8 +13,8 @@ from tiltwatch.stream.edits.particulars import Particulars
 from tiltwatch.stream.edits.report_fields import store_conclusion
 from tiltwatch.tools.finishing import finish_study
 from tiltwatch.ui.report import fonts
-from tiltwatch.ui.report.blocks import paragraph, wrapped
-from tiltwatch.ui.report.pages import write_pdf
+from tiltwatch.ui.report.blocks import note, paragraph, table, wrapped
+from tiltwatch.ui.report.pages import Block, printed_height_mm, write_pdf
 from tiltwatch.ui.report.signed_part import conclusion
 
 SCRIPTS = [
@@ -94,3 +94,9 @@ def test_a_long_conclusion_is_never_cut_and_the_signature_follows_its_end(tmp_pa
     assert len(pages) > 1
     assert [word for word in " ".join(pages).split() if word.startswith("word")] == words
     assert "word1999 Name Date Signature" in pages[-1]
+
+
+def test_a_note_never_starts_a_page_without_its_table(tmp_path):
+    rows = table(["Head"], [["cell"]], [1])
+    filler = Block(printed_height_mm("a4") - sum(row.height_mm for row in rows))
+    assert "Head cell Doubtful" in printed(tmp_path, [filler, *rows, *note("Doubtful")])[1]
