@@ -27,7 +27,7 @@ class Study:
 
     @property
     def settings(self) -> Settings:
-        """The settings that the study was recorded with."""
+        """The settings that the study was recorded with, and the subject as corrected."""
         return self._revised.settings
 
     def table(self, name: str) -> "DataFrame":

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from ...dsp.manoeuvres.rows import TITLES, ManoeuvreEdit
 from ...dsp.records import Marker, Quality
 from ..config.serialization import from_plain, to_plain
+from ..config.settings import SubjectSettings
 from ..errors import TiltwatchError
 from ..formats.decoding import read_text
 from ..study.folder import EDITS, replace_file
@@ -67,7 +68,16 @@ class TemplateEdit:
     weak_s: tuple[float, ...]
 
 
-Edit: TypeAlias = BeatEdit | PulseEdit | MarkerEdit | StretchEdit | TemplateEdit | ManoeuvreEdit
+@dataclass(frozen=True)
+class SubjectEdit:
+    """Corrects the subject's code and age."""
+
+    subject: SubjectSettings
+
+
+Edit: TypeAlias = (
+    BeatEdit | PulseEdit | MarkerEdit | StretchEdit | TemplateEdit | ManoeuvreEdit | SubjectEdit
+)
 
 _KINDS: dict[str, type[Edit]] = {
     "beat": BeatEdit,
@@ -76,6 +86,7 @@ _KINDS: dict[str, type[Edit]] = {
     "stretch": StretchEdit,
     "template": TemplateEdit,
     "manoeuvre": ManoeuvreEdit,
+    "subject": SubjectEdit,
 }
 _NAMES = {kind: name for name, kind in _KINDS.items()}
 
@@ -89,6 +100,8 @@ def extent_s(edit: Edit) -> tuple[float, float]:
             times_s = [marker.time_s for marker in (edit.old, edit.new) if marker]
         case ManoeuvreEdit():
             times_s = [edit.marker_s]
+        case SubjectEdit():
+            times_s = []
         case _:
             times_s = [edit.start_s, edit.end_s]
     return min(times_s, default=0.0), max(times_s, default=0.0)
@@ -120,6 +133,14 @@ def describe_edit(edit: Edit) -> str:
                 return f"{'Rejected' if rejected else 'Accepted'} {attempt}"
             place = "back to its own place" if to_s is None else f"to {to_s:.2f} s"
             return f"Moved the point “{point.replace('_', ' ')}” of {attempt} {place}"
+        case SubjectEdit(subject):
+            age = "no age" if subject.age_years is None else f"{subject.age_years:g} years"
+            return f"Corrected the subject to “{subject.code}”, {age}"
+
+
+def subject_of(recorded: SubjectSettings, edits: Sequence[Edit]) -> SubjectSettings:
+    """Give the subject as last corrected, or else as recorded."""
+    return next((e.subject for e in reversed(edits) if isinstance(e, SubjectEdit)), recorded)
 
 
 def edits_to_plain(edits: Sequence[Edit]) -> list[dict[str, Any]]:

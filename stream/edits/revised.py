@@ -22,7 +22,17 @@ from ..study.events import Event, exclusion, timeline_events
 from ..study.stored import StoredStudy
 from ..study.tables import Columns
 from .corrections import Corrected
-from .kinds import BeatEdit, Edit, MarkerEdit, PulseEdit, TemplateEdit, extent_s, load_edits
+from .kinds import (
+    BeatEdit,
+    Edit,
+    MarkerEdit,
+    PulseEdit,
+    SubjectEdit,
+    TemplateEdit,
+    extent_s,
+    load_edits,
+    subject_of,
+)
 
 _SLACK_S = 20.0
 _WAVE_DELAY_S = 0.4
@@ -37,8 +47,9 @@ class RevisedStudy:
 
     def __init__(self, stored: StoredStudy, edits: Sequence[Edit] | None = None) -> None:
         self.stored = stored
-        self.settings = stored.manifest.settings
         self.edits = load_edits(stored.folder) if edits is None else tuple(edits)
+        recorded = stored.manifest.settings
+        self.settings = replace(recorded, subject=subject_of(recorded.subject, self.edits))
         self._tables: dict[tuple[str, Role | None], tuple[tuple[Edit, ...], Columns]] = {}
 
     @classmethod
@@ -148,7 +159,7 @@ class RevisedStudy:
         self, spec: AnalysisSpec, stored: Columns, role: Role | None = None
     ) -> Columns:
         """Rows that no edit reaches are the stored ones, whatever was done and undone before."""
-        unmoving = ManoeuvreEdit, *_UNMOVED_BY.get(role, ())
+        unmoving = ManoeuvreEdit, SubjectEdit, *_UNMOVED_BY.get(role, ())
         edits = tuple(edit for edit in self.edits if not isinstance(edit, unmoving))
         earlier_edits, earlier = self._tables.get((spec.name, role), ((), stored))
         if earlier_edits == edits:

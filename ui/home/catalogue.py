@@ -11,6 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal, TypeAlias
 
+from ...stream.edits.kinds import load_edits, subject_of
 from ...stream.edits.report_fields import REPORT_FIELDS, conclusion_state, load_fields
 from ...stream.errors import TiltwatchError
 from ...stream.study.folder import EDITS, MANIFEST, RESUME, SIGNALS, SUMMARY
@@ -182,6 +183,8 @@ def read_entry(folder: Path) -> StudyEntry:
             origin=_ORIGINS.get(manifest.sources.origin, ""),
         )
         if not is_running:
+            subject = subject_of(manifest.settings.subject, load_edits(folder))
+            entry = replace(entry, subject=one_line(subject.code))
             return _with_results(_with_state(entry, manifest.duration_s))
     except Exception as error:  # One study must never cost the list.
         if not is_running:

@@ -34,6 +34,7 @@ class Bars:
     def __init__(self, review: Review, run: Callable[[str], None]) -> None:
         self._review, self._run = review, run
         self.buttons: dict[str, KeyButton] = {}
+        self.title = ShortenedText(words.title(review), "heading")
         self.saving, self.doubts = Text(look="muted"), Text(look="strong")
         self.selection, self.message = ShortenedText(), ShortenedText()
         self.banner = Text(look="strong", wrap=True)
@@ -45,11 +46,11 @@ class Bars:
         review = self._review
         return row(
             *origin_badge(review),
-            ShortenedText(words.title(review), "heading"),
+            self.title,
             (ShortenedText(words.subtitle(review), "muted"), 1),
             self.saving,
-            *(self._button(name) for name in ("undo", "redo", "form", "report", "help")),
-            gap_px=10,
+            *(self._button(name) for name in ("undo", "redo", "form", "report", "help", "close")),
+            gap_px=8,
         )
 
     def navigation(self) -> QLayout:
@@ -91,6 +92,7 @@ class Bars:
         self.buttons["calipers"].set_look("primary" if review.is_measuring else "plain")
         is_rejected = review.attempt is not None and review.attempt.rejected
         self.buttons["attempt"].setText(f"{'Accept' if is_rejected else 'Reject'} attempt")
+        self.title.setText(words.title(review))
         self.saving.setText(words.saving(review))
         self.doubts.setText(words.doubts(review))
         self.selection.setText(words.selection(review))

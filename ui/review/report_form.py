@@ -1,4 +1,4 @@
-"""The form for the report's page 1: indication, drugs, symptoms and conclusion."""
+"""The form for the report's page 1: subject, indication, drugs, symptoms and conclusion."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -24,6 +24,7 @@ from ...stream.errors import TiltwatchError
 from ..format import colours
 from ..format.wording import clock, parse_clock
 from ..widgets.buttons import KeyButton
+from ..widgets.fields import SubjectFields
 from ..widgets.layouts import column, holding, row
 from ..widgets.text import ShortenedText, Text
 from .bars import origin_badge
@@ -121,12 +122,13 @@ class ReportForm(QFrame):
         self.lab_name = _field(
             before.lab_name, "", max(_MOST_CHARACTERS["name"], len(before.lab_name))
         )
+        self.subject = SubjectFields(review.study.settings.subject)
         dated = review.study.stored.manifest.test_time[:10] or "The recording does not say"
         self.test_date = _field(before.test_date, dated, _MOST_CHARACTERS["date"])
         self.indication = _field(before.indication, "", _MOST_CHARACTERS["indication"])
         self.drugs = EntryList("Drugs", before.drugs, DrugGiven(""))
         self.symptoms = EntryList(
-            "Symptoms, and whether the patient knew them", before.symptoms, Symptom("")
+            "Symptoms, and whether the patient recognised them", before.symptoms, Symptom("")
         )
         self.speed = QComboBox()
         self.speed.addItems([f"{speed} mm/s" for speed in ECG_SPEEDS_MM_S])
@@ -154,7 +156,7 @@ class ReportForm(QFrame):
         self.setStyleSheet(_STYLE)
         self.setFocusProxy(self.conclusion)
 
-    def save(self, *, without_lists: bool = False) -> bool:
+    def save(self, *, only_texts: bool = False) -> bool:
         """Store the fields, or else say why not. Tells whether they are stored."""
         before, text = self._before, self.conclusion.toPlainText()
         try:
@@ -165,7 +167,9 @@ class ReportForm(QFrame):
                 indication=self.indication.text().strip(),
                 conclusion=before.conclusion if text == self._shown_conclusion else text,
             )
-            if not without_lists:
+            subject = self._review.study.settings.subject
+            if not only_texts:
+                subject = self.subject.subject()
                 entries = [*self.drugs.entries(), *self.symptoms.entries()]
                 after = replace(
                     after,
@@ -173,7 +177,8 @@ class ReportForm(QFrame):
                     symptoms=tuple(each for each in entries if isinstance(each, Symptom)),
                 )
             speed = ECG_SPEEDS_MM_S[self.speed.currentIndex()]
-            store_particulars(self._review, before, after, speed, renewed=self.renewed.isChecked())
+            is_renewed = self.renewed.isChecked()
+            store_particulars(self._review, before, after, subject, speed, renewed=is_renewed)
         except TiltwatchError as error:
             self.problem.setText(f"Not saved. {error}")
             return False
@@ -183,6 +188,10 @@ class ReportForm(QFrame):
         remark = "A drug or symptom that was marked in the test has its marker corrected too."
         lines = column(
             row((_titled("Lab", self.lab_name), 2), (_titled("Date of test", self.test_date), 1)),
+            row(
+                (_titled("Subject code", self.subject.code), 2),
+                (_titled("Age, years", self.subject.age), 1),
+            ),
             _titled("Indication", self.indication),
             self.drugs,
             self.symptoms,

@@ -135,7 +135,7 @@ class ReviewWindow(QWidget):
             if not self._is_leaving:
                 event.ignore()
                 return
-            self.form.save(without_lists=True)  # A mistyped time must not cost the conclusion.
+            self.form.save(only_texts=True)  # A mistyped time must not cost the conclusion.
             self._drop_form()
         review.draft.save()
         if self._may_close or (review.reports.hold(review.revision) and not review.draft.problem):

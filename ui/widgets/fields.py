@@ -1,9 +1,12 @@
-"""Fields for typing numbers."""
+"""Fields for typing numbers and a subject."""
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QSizePolicy
 
+from ...stream.config.settings import SubjectSettings
+from ...stream.errors import TiltwatchError
+from ..format.wording import parse_number, typed
 from .theme import em
 
 
@@ -25,3 +28,19 @@ class NumberField(QLineEdit):
             event.ignore()
         else:
             super().keyPressEvent(event)
+
+
+class SubjectFields:
+    """The fields of a subject's code and age, for a form to lay out."""
+
+    def __init__(self, subject: SubjectSettings) -> None:
+        self.code = QLineEdit(subject.code, maxLength=100, placeholderText="Optional; never a name")
+        self.age = QLineEdit(typed(subject.age_years), placeholderText="Optional")
+
+    def subject(self) -> SubjectSettings:
+        """Give the subject as typed. Raises TiltwatchError for an impossible age."""
+        age_years = parse_number(self.age.text(), "The age")
+        try:
+            return SubjectSettings(self.code.text().strip(), age_years)
+        except ValueError as error:
+            raise TiltwatchError(str(error).replace("age_years", "The age") + ".") from error

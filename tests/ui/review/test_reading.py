@@ -20,7 +20,7 @@ def test_it_opens_on_the_gravest_event_and_a_doubtful_stretch_is_one_stop(open_r
     save_edits(folder, [*marked, *(BeatEdit(s, s + 0.001, "noisy") for s in beats_s)])
     operator = open_review(folder)
     review, stops = operator.review, len(operator.review.found.stops)
-    assert review.view.middle_s == 170
+    assert review.focus_s == 170
     operator.look_at(35)
     operator.press("N")
     assert isinstance(review.selection, Span)

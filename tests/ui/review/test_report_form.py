@@ -4,9 +4,11 @@ from PySide6.QtTest import QTest
 
 from support.reviewing import LEFT, PATIENCE_MS
 from tiltwatch.dsp.records import Marker
+from tiltwatch.stream import load_study
 from tiltwatch.stream.edits.kinds import MarkerEdit, save_edits
 from tiltwatch.stream.edits.particulars import particulars_of
 from tiltwatch.stream.edits.report_fields import conclusion_state, load_fields
+from tiltwatch.ui.home.catalogue import read_entry
 
 
 def retype(field, text):
@@ -78,3 +80,19 @@ def test_a_conclusion_that_cannot_be_saved_stays_in_the_open_form(operator):
     assert form.conclusion.toPlainText() == "Normal"
     QTest.mouseClick(form.discarder, LEFT)
     assert operator.window.form is None and load_fields(operator.folder).conclusion is None
+
+
+def test_a_mistyped_subject_is_corrected_everywhere_and_can_be_undone(operator):
+    recorded = operator.review.study.settings.subject
+    operator.press("C")
+    form = operator.window.form
+    retype(form.subject.code, "P-17")
+    retype(form.subject.age, "170")
+    operator.press("Ctrl+Return")
+    assert "The age must be from 0 to 125" in form.problem.text()
+    retype(form.subject.age, "17")
+    operator.press("Ctrl+Return")
+    assert operator.window.bars.title.text() == read_entry(operator.folder).subject == "P-17"
+    assert load_study(operator.folder).summary()["subject"] == {"code": "P-17", "age_years": 17}
+    operator.press("Z")
+    assert load_study(operator.folder).settings.subject == recorded

@@ -7,16 +7,16 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from ....dsp.tilt.protocol import PROTOCOLS, Protocol, describe
-from ....stream.config.settings import Settings, SubjectSettings
+from ....stream.config.settings import Settings
 from ....stream.config.settings_file import load_protocol
 from ....stream.errors import TiltwatchError
 from ....stream.live.monitor import Plan
 from ...format.wording import one_line
+from ...widgets.fields import SubjectFields
 from ...widgets.layouts import column, holding, row
 from ...widgets.text import Text
 from .dialogs import Chooser, ask_for_file, ask_for_folder, push_button, titled
 from .memory import Lab, Memory
-from .role_assignment import number, typed
 
 
 class Form(QWidget):
@@ -32,9 +32,8 @@ class Form(QWidget):
         self.protocols = Chooser()
         self.protocols.addItems(list(PROTOCOLS))
         self._steps = Text(look="muted", wrap=True)
-        self.code = QLineEdit(plan.settings.subject.code, maxLength=100)
-        self.code.setPlaceholderText("Optional; never a name")
-        self.age = QLineEdit(typed(plan.settings.subject.age_years), placeholderText="Optional")
+        fields = SubjectFields(plan.settings.subject)
+        self.code, self.age, self.subject = fields.code, fields.age, fields.subject
         self.names_study = plan.out is not None
         """Otherwise the folder is the one in which a dated study is made."""
         folder = plan.out or (lab or memory.lab).folder
@@ -75,14 +74,6 @@ class Form(QWidget):
     def protocol_source(self) -> str:
         """The name or path that loads the chosen protocol again."""
         return self._protocols[self.protocols.currentIndex()][0]
-
-    def subject(self) -> SubjectSettings:
-        """Give the subject as typed. Raises TiltwatchError for an impossible age."""
-        age_years = number(self.age.text(), "The age")
-        try:
-            return SubjectSettings(self.code.text().strip(), age_years)
-        except ValueError as error:
-            raise TiltwatchError(str(error).replace("age_years", "The age") + ".") from error
 
     def chosen_folder(self) -> Path | None:
         """Give the folder as typed; None for an empty field."""

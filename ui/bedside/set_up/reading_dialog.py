@@ -8,10 +8,10 @@ from typing import Any, get_args
 from PySide6.QtWidgets import QLayout, QLineEdit, QWidget
 
 from ....stream.formats.options import DecimalSign, ReadOptions, TimeUnit
+from ...format.wording import parse_number, typed
 from ...widgets.text import Text
 from .dialogs import Chooser, FieldDialog, titled
 from .option_words import READING_TITLES, in_window_words, options_named
-from .role_assignment import number, typed
 
 _FIELDS: dict[str, tuple[str, tuple[str, ...]]] = {
     "--rate": ("rate_hz", ()),
@@ -61,7 +61,7 @@ class ReadingDialog(FieldDialog):
         """Read the file again with these answers."""
         texts = {_FIELDS[option][0]: field.text() for option, field in self.fields.items()}
         answers: dict[str, Any] = {name: text.strip() or None for name, text in texts.items()}
-        answers["rate_hz"] = number(texts.get("rate_hz", ""), "The sampling rate")
+        answers["rate_hz"] = parse_number(texts.get("rate_hz", ""), "The sampling rate")
         self._read(self._path, ReadOptions(**answers))
 
 

@@ -1,6 +1,5 @@
 """Which channel plays which role, while the operator makes up their mind."""
 
-import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -15,7 +14,7 @@ from ....stream.config.settings import Settings
 from ....stream.errors import TiltwatchError
 from ....stream.recording import BEAT_TABLE, BEAT_TABLE_CHANNELS, StreamHeader
 from ...format import names
-from ...format.wording import one_line
+from ...format.wording import one_line, parse_number, typed
 from .extra_assignment import ExtraAssignment
 
 _LEFT_OUT = SignalSettings("none")
@@ -138,8 +137,8 @@ class RoleAssignment:
     def settings_of(self, role: Role) -> SignalSettings:
         """Give one role's settings. Raises TiltwatchError for a missing or impossible field."""
         chosen, name = self.assigned[role], names.SIGNALS[role]
-        choice, gain = chosen.choice, number(chosen.gain, f"{name}: the gain")
-        rate_hz = number(chosen.rate, f"{name}: the rate")
+        choice, gain = chosen.choice, parse_number(chosen.gain, f"{name}: the gain")
+        rate_hz = parse_number(chosen.rate, f"{name}: the rate")
         if gain == 0 or (rate_hz is not None and rate_hz <= 0):
             raise TiltwatchError(f"{name}: the gain must not be 0, and the rate must be above 0.")
         if not (rate_hz or choice.header.rate_hz or self._rate_from_others(choice.header)):
@@ -229,21 +228,6 @@ class RoleAssignment:
         self._open[role] = (
             f"{names.SIGNALS[role]}: “{channel}” is not in reach. Start it, or choose another."
         )
-
-
-def number(text: str, what: str) -> float | None:
-    """Read a typed number, with a decimal point or comma; None for an empty field."""
-    if not text.strip():
-        return None
-    with suppress(ValueError):
-        if math.isfinite(value := float(text.replace(",", "."))):
-            return value
-    raise TiltwatchError(f"{what} must be a number, not “{text.strip()}”.")
-
-
-def typed(value: float | None) -> str:
-    """Write a number as a field shows it."""
-    return "" if value is None else f"{value:.12g}"
 
 
 def _assigned(choice: Choice, base: SignalSettings) -> AssignedChannel:

@@ -12,6 +12,7 @@ from ....stream.edits.kinds import (
     MarkerEdit,
     PulseEdit,
     StretchEdit,
+    SubjectEdit,
     TemplateEdit,
     describe_edit,
     extent_s,
@@ -152,4 +153,6 @@ def _outcome(review: Review, edit: Edit) -> Selection:
             return review.found.marks["bp"].near(edit.chosen_s)
         case ManoeuvreEdit():
             review.attempt_key = edit.name, edit.marker_s
+            return None
+        case SubjectEdit():
             return None

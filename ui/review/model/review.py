@@ -40,7 +40,7 @@ class Cursor:
 Selection: TypeAlias = BeatMark | Marker | Span | Cursor | DecidingPoint | None
 
 _MOSTLY_AF_SHARE = 0.5
-_OPENING_S = 30.0
+_OPENING_S, _LEAD_UP_SHARE = 30.0, 0.7
 """The first view holds an event with what led up to it."""
 
 
@@ -128,7 +128,8 @@ class Review:
         if event := leading_event(self.study, self.found.findings):
             time_s, what = event
             self.selection = Cursor(None, time_s)
-            self.view.centre(time_s, max(self.view.axis.span, _OPENING_S))
+            span_s = max(self.view.axis.span, _OPENING_S)
+            self.view.place(time_s - _LEAD_UP_SHARE * span_s, span_s)
             self.say(f"Opened at {clock(time_s)}: {what}")
         self.results = Results(self.study, SIGNAL_OF[self.series])
         self.reports = Reports(folder, self.revision)

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import TypeVar
 
+from ....stream.config.settings import SubjectSettings
+from ....stream.edits.kinds import Edit, SubjectEdit
 from ....stream.edits.particulars import Particulars, marker_corrections
 from ....stream.edits.report_fields import DrugGiven, Symptom, conclude, load_fields, save_fields
 from ....stream.errors import TiltwatchError
@@ -13,9 +15,15 @@ T = TypeVar("T")
 
 
 def store_particulars(
-    review: Review, before: Particulars, after: Particulars, ecg_mm_s: int, *, renewed: bool
+    review: Review,
+    before: Particulars,
+    after: Particulars,
+    subject: SubjectSettings,
+    ecg_mm_s: int,
+    *,
+    renewed: bool,
 ) -> None:
-    """Store what has changed, and correct the markers of drugs and symptoms to match.
+    """Store what has changed, with edits for the subject and for corrected markers.
 
     A `renewed` conclusion is dated anew although its text is the same.
     """
@@ -25,7 +33,8 @@ def store_particulars(
         if entry.time_s is not None and entry.time_s > study.history.now_s:
             end = clock(study.history.now_s)
             raise TiltwatchError(f"The time of “{entry.name}” lies after the test's end at {end}.")
-    edits = [
+    edits: list[Edit] = [
+        *([SubjectEdit(subject)] if subject != study.settings.subject else []),
         *marker_corrections(study, before.drugs, after.drugs),
         *marker_corrections(study, before.symptoms, after.symptoms),
     ]

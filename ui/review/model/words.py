@@ -7,7 +7,7 @@ from ....dsp.records import Marker, Span
 from ....dsp.tilt.protocol import phases_from
 from ....stream.edits.marks import NOUNS, BeatMark
 from ...format import names
-from ...format.wording import clock, fixed, one_line, sentence
+from ...format.wording import clock, finished_duration, fixed, one_line, sentence
 from .review import Cursor, Review
 
 _HOW_TO_SELECT = "Click a beat, a pulse or a marker. Drag with Shift to select a stretch."
@@ -27,7 +27,7 @@ def title(review: Review) -> str:
 def subtitle(review: Review) -> str:
     """Say what kind of test it was."""
     stored = review.study.stored
-    parts = [f"Protocol {review.study.settings.protocol.name}", fine_clock(stored.duration_s, 0)]
+    parts = [review.study.settings.protocol.name, finished_duration(stored.duration_s)]
     parts += ["interrupted"] if stored.manifest.duration_s is None else []
     parts += [] if review.signals else ["beat table, no waveforms"]
     return one_line(" · ".join(parts))
