@@ -28,7 +28,7 @@ _CLOSE_UP_SHARE = 0.4
 """Of the room that is left over."""
 _MOST_FINDINGS_MM = 62.0
 _PHASE_NAME_SHARE = 0.16
-_AXIS_TITLE_MM = 7.0
+_AXIS_TITLE_MM = 8.0
 
 
 def clinical_page(

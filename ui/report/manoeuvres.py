@@ -14,7 +14,7 @@ from ..plots.printing import print_picture
 from .blocks import charts, heading, introduction, note, paragraph, table, together
 from .pages import Block
 
-_CHART_MM = 38.0
+_CHART_MM = 36.0
 _MOST_CHARTED, _MOST_ON_PAGE_1 = 30, 12
 
 
@@ -50,7 +50,7 @@ def manoeuvres_line(summary: Summary) -> list[Block]:
     for result in kept[:_MOST_ON_PAGE_1]:
         for line in number_lines(result)[:1]:
             name = ", ".join(filter(None, (TITLES[result.name], result.side)))
-            title = line.title if line.title.startswith(name) else f"{name}: {line.title}"
+            title = line.title if line.title.startswith(name) else f"{name}: {line.title.lower()}"
             values.setdefault(title, []).append(line.value + " (outside normal)" * line.outside)
     said = ". ".join(f"{title} {', '.join(own)}" for title, own in values.items())
     return paragraph(f"{said}. All numbers are under Manoeuvres.", 7.5) if said else []

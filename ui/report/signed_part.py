@@ -128,7 +128,7 @@ def _course(summary: Summary) -> str:
         upright = sum(phase.group is not None for phase in summary.phases)
         return f"{len(summary.phases)} phases, {upright} of them upright"
     return ", ".join(
-        f"{with_angle(phase)} {finished_duration(phase.end_s - phase.start_s)}"
+        f"{with_angle(phase)} ({finished_duration(phase.end_s - phase.start_s)})"
         for phase in summary.phases
     )
 

@@ -58,7 +58,7 @@ def reasons(texts: Iterable[tuple[str, str]]) -> list[Block]:
 def spectra_section(summary: Summary, settings: SpectrumSettings) -> list[Block]:
     """Chart and tabulate the spectrum of each series in each phase."""
     blocks = [
-        heading("Spectra by phase", new_page=True),
+        heading("Spectra by phase"),
         *introduction(
             "One autoregressive spectrum of each phase's stretch. Components centred in LF "
             f"({settings.lf_hz[0]:g} to {settings.lf_hz[1]:g} Hz) are dark, those in HF (to "
