@@ -61,7 +61,7 @@ def check_rate(rate_hz: float, what: str) -> None:
     if not 0 <= rate_hz <= MAX_RATE_HZ:
         raise TiltwatchError(
             f"{what} has a sampling rate of {rate_hz:g} Hz, and the limit is {MAX_RATE_HZ:,.0f} "
-            "Hz. Correct the rate, or resample the signal."
+            "Hz. Correct the rate or the unit of its times (--time-unit), or resample the signal."
         )
 
 

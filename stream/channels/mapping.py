@@ -136,6 +136,7 @@ def unused_signals(headers: Sequence[StreamHeader], signals: _Signals) -> list[s
     ]
 
 
+_OTHER_TIME_UNIT = "If a time column has another unit than it states, give --time-unit."
 _GAIN_REMEDY = (
     "Give the mmHg for each unit with --bp-gain (the setting [bp] gain; often 100 for volts), "
     "name its unit with --bp-unit, or leave it out with --bp none."
@@ -244,9 +245,14 @@ def _nothing_usable(streams: list[StreamHeader], settings: _Signals) -> str:
             "No usable signal: no channel was recognised as ECG, arterial pressure, respiration or "
             "nerve activity. Name one by label or number with --ecg, --bp, --resp or --msna.",
             *unused_signals(streams, settings),
+            *([_OTHER_TIME_UNIT] if any(map(_is_slow_file, streams)) else []),
             list_channels(streams),
         ]
     )
+
+
+def _is_slow_file(header: StreamHeader) -> bool:
+    return header.kind == FILE_SIGNALS and 0 < header.rate_hz < LOWEST_RATE_HZ["bp"]
 
 
 def _signal_input(

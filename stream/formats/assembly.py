@@ -65,7 +65,10 @@ def tracks_of(signals: Iterable[FileSignal]) -> tuple[Track, ...]:
 
 
 def side_tracks(
-    times_s: Floats, columns: Sequence[tuple[Channel, Floats]], beside: Sequence[Track] = ()
+    times_s: Floats,
+    columns: Sequence[tuple[Channel, Floats]],
+    notes: list[str],
+    beside: Sequence[Track] = (),
 ) -> tuple[Track, ...]:
     """Give a track of values that come with each beat, such as stroke volume, if there are any.
 
@@ -73,6 +76,11 @@ def side_tracks(
     """
     ends_s = [track.stamps_s[at] for track in beside if len(track.stamps_s) for at in (0, -1)]
     rows = (times_s >= min(ends_s, default=-np.inf)) & (times_s <= max(ends_s, default=np.inf))
+    if columns and rows.sum() < len(rows) / 2:
+        notes.append(
+            f"Values of {', '.join(channel.label for channel, _ in columns)} that lie outside the "
+            f"signals' times were left out: {np.sum(~rows):,} of {len(rows):,}."
+        )
     if not (columns and rows.any()):
         return ()
     channels, values = zip(*columns, strict=True)
@@ -210,11 +218,11 @@ def _placed(
     notes = []
     if far := len(timed) - len(near):
         notes.append(
-            f"{far:,} markers have no time near the signals and were left out. "
+            f"Markers that have no time near the signals were left out: {far:,}. "
             "Add those that you need with --mark."
         )
     if early := sum(time_s < -_LATEST_MARKER_S for time_s, _ in near):
-        notes.append(f"{early:,} markers from before the first sample were put at it.")
+        notes.append(f"Markers from before the first sample were put at it: {early:,}.")
     if late := sum(time_s > span_s for time_s, _ in near):
-        notes.append(f"{late:,} markers lie just after the last sample, where they start nothing.")
+        notes.append(f"Markers just after the last sample start nothing: {late:,}.")
     return tuple(Marker(round(max(time_s, 0.0), 6), label) for time_s, label in near), notes

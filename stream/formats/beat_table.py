@@ -17,6 +17,8 @@ _HOLE_S = 0.3
 _LONGEST_PULSE_RATE_STEP = 1.7
 _TREND_STEPS_S = np.array([0.2, 0.25, 0.5, 1.0, 2.0])
 _TREND_ROWS = 10
+_STEADY_SHARE = 0.003
+"""By how much the mean step of so many rows usually differs, at most, where a clock wrote them."""
 _LEAST_JUDGED = 50
 _LEAST_FAST_SHARE = 0.1
 """Of the power of the changes of interval, in the top third of their spectrum."""
@@ -59,6 +61,11 @@ def placed_beats(
     """
     pressures = {name: values for name, values in rows.series.items() if name not in ("rr", "hr")}
     pressures = pressures if "sbp" in pressures else {}
+    if "dbp" in pressures and finite_median(pressures["sbp"] - pressures["dbp"]) < 0:
+        raise TiltwatchError(
+            f"The systolic pressures in {rows.what} lie below the diastolic ones. Correct the "
+            "headings of their columns."
+        )
     times_s, rr_s, starts = _reconciled(rows, notes)
     if (gaps := rr_s >= _LONGEST_PAUSE_S).any():
         notes.append(f"Intervals of over {_LONGEST_PAUSE_S:g} s count as gaps: {gaps.sum():,}.")
@@ -95,6 +102,11 @@ def _reconciled(rows: BeatRows, notes: list[str]) -> tuple[Floats, Floats, bool]
         _check_order(steps_s <= 0, rows)
         if "sbp" in rows.series and (step_s := _trend_step_s(times_s)):
             raise _trend_refusal(step_s, rows)
+        if "sbp" in rows.series and (step_s := _steady_step_s(times_s)):
+            notes.append(
+                f"The rows keep to a step of {step_s:.3g} s, as a clock or a pacemaker does. If "
+                f"they are not beats, every result is wrong. {ONE_ROW_A_BEAT}"
+            )
         return times_s, intervals_ms(times_s) / 1000, False
     starts = _disagreement_s(steps_s, rr_s[:-1]) < _disagreement_s(steps_s, rr_s[1:])
     between_s = np.append(steps_s, np.nan) if starts else np.append(np.nan, steps_s)
@@ -171,6 +183,10 @@ def _check_against_times(times_s: Floats, steps_s: Floats, rr_s: Floats, rows: B
         agrees = finite_median(np.abs(excess_s)) < 0.01 * step_s
         if not (agrees or (rounded and np.ptp(drift_s) < 2 * _COARSE_S)):
             raise _trend_refusal(step_s, rows)
+    elif step_s := _steady_step_s(times_s):
+        stated_s = _spread_s(_mean_steps_s(np.cumsum(_filled(rr_s))))
+        if stated_s > max(3 * _spread_s(_mean_steps_s(times_s)), _STEADY_SHARE * step_s):
+            raise _trend_refusal(step_s, rows)  # The intervals wander, and the times do not.
     if not abs(drift_s[-1]) < 0.1 * rr_s[whole].sum() + 1 or not (whole.any() or len(rr_s) < 3):
         raise TiltwatchError(
             f"The intervals in {rows.what}, about {finite_median(rr_s):.3g} s, do not match the "
@@ -183,12 +199,27 @@ def _trend_step_s(times_s: Floats) -> float:
     """The step of rows that were written by a clock, however their stamps jitter; else 0."""
     if is_even(times_s):
         return finite_median(np.diff(times_s))
-    if len(times_s) < 3 * _TREND_ROWS:
+    if not len(means_s := _mean_steps_s(times_s)):
         return 0.0
-    means_s = (times_s[_TREND_ROWS:] - times_s[:-_TREND_ROWS]) / _TREND_ROWS
     step_s = float(_TREND_STEPS_S[np.abs(_TREND_STEPS_S - np.median(means_s)).argmin()])
     errors = means_s / step_s - 1
     return step_s if abs(np.median(errors)) < 0.003 and np.median(np.abs(errors)) < 0.008 else 0.0
+
+
+def _steady_step_s(times_s: Floats) -> float:
+    """The step of rows that keep to one, be it no round number; else 0."""
+    step_s = finite_median(means_s := _mean_steps_s(times_s))
+    return step_s if _spread_s(means_s) < _STEADY_SHARE * step_s else 0.0
+
+
+def _mean_steps_s(times_s: Floats) -> Floats:
+    """Over several rows, in which the jitter of stamps cancels. None in a very short table."""
+    means_s = (times_s[_TREND_ROWS:] - times_s[:-_TREND_ROWS]) / _TREND_ROWS
+    return means_s if len(means_s) >= 2 * _TREND_ROWS else means_s[:0]
+
+
+def _spread_s(values_s: Floats) -> float:
+    return finite_median(np.abs(values_s - finite_median(values_s)))
 
 
 def _trend_refusal(step_s: float, rows: BeatRows) -> TiltwatchError:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...dsp.records import Marker
 from ..channels import units
-from ..channels.labels import stream_fits
+from ..channels.labels import FILE_SIGNALS, stream_fits
 from ..errors import TiltwatchError
 from ..recording import Recording, Track
 from .options import ReadOptions
@@ -18,20 +18,23 @@ _SAME_LENGTH_SHARE = 0.1
 """Of the distance between two streams' starts, by which that between their ends may differ."""
 
 
-def on_one_clock(recording: Recording, options: ReadOptions, what: str) -> Recording:
-    """Put streams that were stamped each by its own sender in seconds, and on one clock.
-
-    Some senders stamp in milliseconds, with the date or from 0, which LSL's offsets do not mend.
-    """
+def in_seconds(recording: Recording, options: ReadOptions, what: str) -> Recording:
+    """Check each stream's stamps against its rate, since some senders stamp in milliseconds."""
     notes = list(recording.notes)
     tracks = [_in_seconds(track, options, what, notes) for track in recording.tracks]
-    if not tracks:
-        return recording
     markers = recording.markers
     if any(new is not old for new, old in zip(tracks, recording.tracks, strict=True)):
         unit_s = units.seconds_per(options.time_unit or "") or 1.0
         scaled = tuple(Marker(one.time_s * unit_s, one.label) for one in markers)
         markers = max(markers, scaled, key=lambda each: sum(_held(t, each) for t in tracks))
+    return Recording(tuple(tracks), markers, tuple(notes))
+
+
+def on_one_clock(recording: Recording) -> Recording:
+    """Move tracks whose times count from another start, such as the date or 0, to the others."""
+    tracks, markers, notes = list(recording.tracks), recording.markers, list(recording.notes)
+    if not tracks:
+        return recording
     longest = max(tracks, key=lambda track: len(track.stamps_s))
     apart = [track for track in tracks if _keeps_another_clock(track, longest, tracks)]
     # The markers' clock is the one to keep, since they cannot be moved by their start.
@@ -97,8 +100,13 @@ def _beside(main: Track, track: Track, tracks: list[Track], notes: list[str]) ->
         return track
     late_s = _span_s(track, tracks)[0] - _span_s(main, tracks)[0]
     notes.append(
-        f'"{track.header.name}" keeps another clock, {abs(late_s):,.0f} s from that of '
-        f'"{main.header.name}", and was moved to start with the other signals. Delays between it '
+        f'"{_name(track)}" keeps another clock, {abs(late_s):,.0f} s from that of '
+        f'"{_name(main)}", and was moved to start with the other signals. Delays between it '
         "and them cannot be trusted."
     )
     return replace(track, stamps_s=track.stamps_s - late_s)
+
+
+def _name(track: Track) -> str:
+    header = track.header
+    return (header.kind == FILE_SIGNALS and header.channels[0].label) or header.name

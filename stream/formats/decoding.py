@@ -130,7 +130,7 @@ def _without_zeros(text: str, notes: list[str]) -> str:
     first = text.count("\n", 0, text.index("\0")) + 1
     lines = [_PADDING.sub("", line) if "\0" in line else line for line in text.split("\n")]
     damaged = sum("\0" in line for line in lines)
-    fate = f"{damaged:,} lines that they damage were left out" if damaged else "they were skipped"
+    fate = f"damaged lines were left out: {damaged:,}" if damaged else "they were skipped"
     notes.append(f"The file holds zero bytes, from line {first:,}; {fate}.")
     return "\n".join("" if "\0" in line else line for line in lines)
 

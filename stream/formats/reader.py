@@ -11,7 +11,7 @@ from ..recording import BEAT_TABLE, Recording
 from . import labchart_mat, task_force
 from .acq import read_acq
 from .assembly import finished, noted
-from .consistency import on_one_clock
+from .consistency import in_seconds, on_one_clock
 from .decoding import Decoded, decode_file
 from .detection import FORMATS_BY_SUFFIX, Format, detect, locate
 from .edf import read_edf
@@ -70,24 +70,24 @@ def _read(source: Path | list[Path], options: ReadOptions, what: str) -> Recordi
 def _read_as(found: Format, path: Path, options: ReadOptions) -> Recording:
     match found:
         case "XDF":
-            return on_one_clock(read_xdf(path), options, str(path))
+            return on_one_clock(in_seconds(read_xdf(path), options, str(path)))
         case "EDF":
             return without_own_notes(read_edf(path))
         case "BIOPAC":
             return read_acq(path)
         case "MATLAB":
-            return _read_matlab(path)
+            return _read_matlab(path, options)
         case "Excel":
             return _read_text(Decoded(workbook_text(path, options.sheet)), path, options)
     decoded = decode_file(path, options.encoding, in_pieces=True)
     return noted(_read_text(decoded, path, options), decoded.notes)
 
 
-def _read_matlab(path: Path) -> Recording:
+def _read_matlab(path: Path, options: ReadOptions) -> Recording:
     with reading(path, "a MATLAB file"):
         variables = load_variables(path, {*labchart_mat.VARIABLES, *task_force.VARIABLES})
         if "IV" in variables:
-            return task_force.read_task_force_mat(variables, str(path))
+            return task_force.read_task_force_mat(variables, options, str(path))
         return labchart_mat.read_labchart_mat(variables, str(path))
 
 
@@ -113,5 +113,7 @@ def _unused_rate(recording: Recording, options: ReadOptions) -> list[str]:
     if given_hz is None or any(math.isclose(one, given_hz, rel_tol=0.02) for one in rates_hz):
         return []
     if recording.tracks[0].header.kind == BEAT_TABLE:
-        return [f"In a table of beats, --rate {given_hz:g} serves only columns that count samples."]
+        is_used = any(f"samples at {given_hz:.6g} Hz" in note for note in recording.notes)
+        unused = f"In a table of beats, --rate {given_hz:g} serves only columns that count samples."
+        return [] if is_used else [unused]
     return [f"The file has its own times or rate, so --rate {given_hz:g} was not used to read it."]

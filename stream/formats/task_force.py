@@ -13,6 +13,7 @@ import numpy as np
 
 from ...dsp.records import Floats, Marker
 from .. import limits
+from ..channels.labels import channel_fit
 from ..errors import TiltwatchError
 from ..recording import Channel, Recording
 from .assembly import FileSignal, side_tracks, tracks_of
@@ -54,14 +55,15 @@ _UNITS = {
 _SAME_MOMENT_S = 0.1
 """An intervention that starts this near the end of the one before goes on without a gap."""
 _SAME_LENGTH_S = 2.0
+_SAME_RATE_SHARE = 0.1
 _HEADER = re.compile(
-    r"^[^\w;\n]*(?:Time|Zeit)((?:[ \t]+[^\s;]+){2,})[ \t]*\n(?:.*\n){0,9}?[ \t]*[\d.,]+ *;", re.M
+    r"^[^\w;\n]*(?:Time|Zeit)((?:[ \t]+[^\s;]+){2,})[ \t;]*\n(?:.*\n){0,9}?[ \t]*[\d.,]+ *;", re.M
 )
-_MARKER_ROW = re.compile(r"^ *(\d+(?:[.,]\d+)?)(?: {2,}|\t)([^;\n]*)$", re.MULTILINE)
+_MARKER_ROW = re.compile(r"^ *(\d+(?:[.,]\d+)?)[^\S\n]++([^;\n]++);*$", re.MULTILINE)
 _HEADER_WITHIN = 4000
 
 
-def read_task_force_mat(variables: Variables, what: str) -> Recording:
+def read_task_force_mat(variables: Variables, options: ReadOptions, what: str) -> Recording:
     """Read the waveforms, or else the beats, with the interventions and the arm cuff as markers."""
     interventions = variables["IV"]
     names = _texts(interventions["Name"])
@@ -74,15 +76,10 @@ def read_task_force_mat(variables: Variables, what: str) -> Recording:
     if all(name in cuff for name in ("Zeit", "SBP", "DBP")):
         markers += _cuff_markers(*(_joined(cuff[name]) for name in ("Zeit", "SBP", "DBP")))
     notes: list[str] = []
-    raw = variables.get("RAW_SIGNALS", {})
-    signals = [
-        signal
-        for name, (channel, rate_hz) in _WAVEFORMS.items()
-        for signal in _waveform(channel, rate_hz, _pieces(raw.get(name, [])), starts_s, notes)
-    ]
+    signals = list(_waveforms(variables.get("RAW_SIGNALS", {}), starts_s, options, what, notes))
     times_s, columns = _beat_columns(variables.get("BeatToBeat", {}))
     tracks = tracks_of(signals)
-    if not any(one.channel.label.startswith(("ECG", "BP")) for one in signals) and len(times_s):
+    if not any(channel_fit(one.channel) for one in signals) and len(times_s):
         series = {
             label: np.where(columns[name] > 0, columns[name] * factor, np.nan)
             for name, (label, factor) in _SERIES.items()
@@ -91,7 +88,8 @@ def read_task_force_mat(variables: Variables, what: str) -> Recording:
         rows = BeatRows(what, times_s, series, range(1, len(times_s) + 1))
         tracks = (placed_beats(rows, notes)[0], *tracks)
     own = [(Channel(name, unit), columns[name]) for name, unit in _UNITS.items() if name in columns]
-    return Recording((*tracks, *side_tracks(times_s, own, tracks)), tuple(markers), tuple(notes))
+    tracks += side_tracks(times_s, own, notes, tracks)
+    return Recording(tracks, tuple(markers), tuple(notes))
 
 
 def is_task_force_text(text: str) -> bool:
@@ -169,11 +167,52 @@ def _starts_s(interventions: Variables) -> Floats:
         return starts_s
 
 
+def _waveforms(
+    raw: Variables, starts_s: Floats, options: ReadOptions, what: str, notes: list[str]
+) -> Iterator[FileSignal]:
+    """The file states no rates, so the usual ones are checked against the interventions' times."""
+    found = [
+        (channel, pieces, usual_hz, _rate_hz(pieces, usual_hz, np.diff(starts_s)))
+        for name, (channel, usual_hz) in _WAVEFORMS.items()
+        for pieces in [_pieces(raw.get(name, []))]
+        if any(np.isfinite(piece).any() for piece in pieces)
+    ]
+    # One answer settles every channel: either the times are true, or the usual rates.
+    trusts_times = any(options.rate_hz == own_hz != usual_hz for *_, usual_hz, own_hz in found)
+    for channel, pieces, usual_hz, own_hz in found:
+        problem = (
+            f"the samples of {channel.label} and the times of the interventions give {own_hz:g} "
+            f"Hz, where a Task Force Monitor has {usual_hz:g} Hz."
+        )
+        if own_hz == usual_hz or trusts_times:
+            yield _waveform(channel, own_hz, pieces, starts_s, notes)
+        elif not channel_fit(channel):
+            notes.append(f"A channel was left out: {problem}")
+        elif options.rate_hz:
+            yield _waveform(channel, usual_hz, pieces, starts_s, notes)
+        else:
+            raise TiltwatchError(
+                f"In {what}, {problem} Say which is true with --rate {own_hz:g} or "
+                f"--rate {usual_hz:g}."
+            )
+
+
+def _rate_hz(pieces: list[Floats], usual_hz: float, durations_s: Floats) -> float:
+    """The usual rate if any entry then lasts as its intervention does; else the longest's own."""
+    owners = _owners([len(piece) / usual_hz for piece in pieces], durations_s)
+    rates_hz = [
+        (len(piece), len(piece) / durations_s[owner])
+        for piece, owner in zip(pieces, owners, strict=True)
+        if len(piece) and owner < len(durations_s) and durations_s[owner] > _SAME_LENGTH_S
+    ]
+    if not rates_hz or any(abs(hz / usual_hz - 1) < _SAME_RATE_SHARE for _, hz in rates_hz):
+        return usual_hz
+    return float(f"{max(rates_hz)[1]:.3g}")
+
+
 def _waveform(
     channel: Channel, rate_hz: float, pieces: list[Floats], starts_s: Floats, notes: list[str]
-) -> Iterator[FileSignal]:
-    if not any(np.isfinite(piece).any() for piece in pieces):
-        return
+) -> FileSignal:
     stamps_s, end_s = [], -np.inf
     owners = _owners([len(piece) / rate_hz for piece in pieces], np.diff(starts_s))
     for piece, owner in zip(pieces, owners, strict=True):
@@ -186,7 +225,7 @@ def _waveform(
             )
         stamps_s.append(start_s + np.arange(len(piece)) / rate_hz)
         end_s = start_s + len(piece) / rate_hz if len(piece) else end_s
-    yield FileSignal(channel, rate_hz, np.concatenate(pieces), np.concatenate(stamps_s))
+    return FileSignal(channel, rate_hz, np.concatenate(pieces), np.concatenate(stamps_s))
 
 
 def _owners(lengths_s: list[float], durations_s: Floats) -> list[int]:

@@ -69,17 +69,8 @@ def beat_columns(table: TextTable, options: ReadOptions) -> BeatColumns | None:
     if series.keys() & {"rr", "hr", "sbp"}:
         return _named_table(BeatColumns(table, times_s, series), numeric, rate_hz)
     if times is not None and times_s is not None and not numeric:
-        usual_s = finite_median(np.diff(times_s))
-        return BeatColumns(
-            table,
-            times_s,
-            {},
-            notes=(
-                _assumed(
-                    "the times of beats", usual_s / finite_median(np.diff(times.values)), usual_s
-                ),
-            ),
-        )
+        note = _assumed("the times of beats", np.diff(times.values), np.diff(times_s))
+        return BeatColumns(table, times_s, {}, notes=(note,))
     return None if rate_hz else _unnamed_intervals(table, times_s, numeric, options)
 
 
@@ -105,14 +96,18 @@ def read_beats(beats: BeatColumns, options: ReadOptions) -> Recording:
     rows = BeatRows(table.what, times_s, series, table.lines.tolist())
     track, times_s = placed_beats(rows, notes, doubted)
     others = [(one.channel, one.values[is_beat]) for one in beats.others]
-    tracks = track, *side_tracks(times_s, others)
+    tracks = track, *side_tracks(times_s, others, notes)
     return Recording(tracks, (*markers, *markers_of(table, times_s)), tuple(notes))
 
 
+def is_finger(column: Column) -> bool:
+    """Tell whether a pressure is the finger's own, which yields to the one for the arm."""
+    return compact(column.channel.label).startswith("fi")
+
+
 def _named_series(columns: list[Column], rate_hz: float | None, what: str) -> dict[str, Column]:
-    """Of a finger cuff's two pressures, the one reconstructed for the arm wins."""
     series: dict[str, Column] = {}
-    for column in sorted(columns, key=lambda one: compact(one.channel.label).startswith("fi")):
+    for column in sorted(columns, key=is_finger):
         name = headings.beat_series(column.channel)
         if is_calibration_flag(column.channel):
             series["calibration"] = column
@@ -153,9 +148,11 @@ def _beat_times_s(times: Times, alone: bool, rate_hz: float | None, what: str) -
     return next((times.values * unit_s for unit_s in fitting), None)
 
 
-def _assumed(kind: str, unit_s: float, usual_s: float) -> str:
+def _assumed(kind: str, intervals: Floats, intervals_s: Floats) -> str:
     """Say in which unit bare numbers were read, and which heart rate follows from that."""
-    unit = _UNIT_NAMES.get(round(1 / unit_s, 3), f"samples at {1 / unit_s:.6g} Hz")
+    usual_s = np.float64(finite_median(intervals_s))
+    per_s = finite_median(intervals) / usual_s
+    unit = _UNIT_NAMES.get(round(per_s, 3), f"samples at {per_s:.6g} Hz")
     return (
         f"The numbers were read as {kind} in {unit}, which gives {60 / usual_s:.0f} beats a "
         "minute. If that is wrong, give --rate or --time-unit."
@@ -229,15 +226,15 @@ def _unnamed_intervals(
                 "--time-unit ms or --time-unit s."
             )
     intervals = replace(column, channel=Channel("rr", unit))
-    usual_s = finite_median(_in_own_unit("rr", intervals, asked, table.what))
-    notes = (_assumed("RR intervals", usual_s / usual, usual_s),) if usual > 0 else ()
-    return BeatColumns(table, times_s, {"rr": intervals}, notes=notes)
+    intervals_s = _in_own_unit("rr", intervals, asked, table.what)
+    note = _assumed("RR intervals", column.values[column.values > 0], intervals_s)
+    return BeatColumns(table, times_s, {"rr": intervals}, notes=(note,))
 
 
 def _in_own_unit(name: str, column: Column, time_unit: str | None, what: str) -> Floats:
     if name == "calibration":
         return column.values
-    if name == "rr" and column.texts is not None and any(map(_SEVERAL.fullmatch, column.texts)):
+    if name == "rr" and _holds_several(column):
         raise TiltwatchError(f"A cell of {what} holds more than one number. {SEVERAL_INTERVALS}")
     values = np.where(column.values > 0, column.values, np.nan)  # Devices write 0 for no value.
     if name == "rr":
@@ -250,6 +247,16 @@ def _in_own_unit(name: str, column: Column, time_unit: str | None, what: str) ->
             "systolic pressure in mmHg. Put its unit in the heading, as in SBP (kPa)."
         )
     return values
+
+
+def _holds_several(column: Column) -> bool:
+    """Among whole milliseconds, 812,834 is two intervals and not one with decimals."""
+    if column.texts is not None and any(map(_SEVERAL.fullmatch, column.texts)):
+        return True
+    fractions, wholes = np.modf(column.values[column.values % 1 > 0])
+    alike = [np.abs(fractions * scale / wholes - 1) < 0.25 for scale in (1e3, 1e4)]
+    is_rare = 0 < len(wholes) < len(column.values) / 2
+    return bool(is_rare and np.any(alike, axis=0).all() and np.any(fractions != 0.5))
 
 
 def _doubted_rows(table: TextTable) -> list[int]:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ....dsp.records import Marker
 from ... import limits
+from ...channels.labels import compact
 from ...errors import TiltwatchError
 from ...recording import Channel, Recording
 from ..assembly import even_signal, tracks_of
@@ -22,7 +23,7 @@ DESCRIPTION = "dataset_description.json"
 
 _NAME = re.compile(r"(.*_)?physio\.tsv(\.gz)?")
 _LEVELS = 4
-_LABEL_COLUMNS = ("trial_type", "value", "message", "description")
+_LABEL_COLUMNS = ("trialtype", "value", "message", "description")
 
 
 def is_physio(path: Path) -> bool:
@@ -97,9 +98,14 @@ def _events(path: Path, options: ReadOptions) -> list[Marker]:
     lines = unquoted(read_text(path, options.encoding), "\t").strip().split("\n")
     limits.check_marker_count(len(lines), str(path))
     names, *rows = (split_line(line, "\t") for line in lines)
+    names = list(map(compact, names))
+    if rows and "onset" not in names:
+        raise TiltwatchError(
+            f"Line 1 of {path} names no column onset. BIDS wants the names there, parted by tabs."
+        )
     markers = []
     for row in filter(None, rows):
-        event = {name.casefold(): cell for name, cell in zip(names, row, strict=False)}
+        event = dict(zip(names, row, strict=False))
         labels = (event.get(name, "") for name in _LABEL_COLUMNS)
         label = next((text for text in labels if not cells.is_missing(text)), "event")
         onset_s = cells.number(event.get("onset", "").replace(",", "."), cells.POINT)

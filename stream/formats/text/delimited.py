@@ -11,6 +11,7 @@ from ....dsp.records import Marker
 from ...channels.labels import channel_fit, words_of
 from ...recording import Recording
 from ..assembly import FileSignal, SignalBlock, tracks_of
+from ..consistency import on_one_clock
 from ..options import ReadOptions
 from . import headings
 from .beats import beat_columns, read_beats
@@ -33,13 +34,15 @@ def read_delimited(
         return read_beats(beats, options)
     notes: list[str] = []
     signals, markers, _ = on_shared_clock([read_waveforms(part, options, notes) for part in parts])
+    has_several_clocks = len(parts) > 1
     del table, parts  # Their times would stay in memory while the tracks are made.
-    return Recording(tracks_of(signals), tuple(markers), tuple(notes))
+    recording = Recording(tracks_of(signals), tuple(markers), tuple(notes))
+    return on_one_clock(recording) if has_several_clocks else recording
 
 
 def table_of(text: str, options: ReadOptions, what: str, rest: Iterable[str] = ()) -> TextTable:
     """Read a text as columns of numbers and of words."""
-    return read_table(replace(find_layout(text, options, what), rest=rest), options, what)
+    return read_table(find_layout(text, options, what, rest), options, what)
 
 
 def on_shared_clock(blocks: list[SignalBlock]) -> tuple[list[FileSignal], list[Marker], float]:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from ...errors import TiltwatchError
 from ...recording import Channel, Recording
 from ..assembly import FileSignal, SignalBlock, noted, side_tracks, tracks_of
 from ..beat_table import finite_median
+from ..consistency import on_one_clock
 from ..decoding import decode_file
 from ..options import ReadOptions
 from . import headings
-from .beats import BeatColumns, beat_columns, is_side_channel, read_beats
+from .beats import BeatColumns, beat_columns, is_finger, is_side_channel, read_beats
 from .delimited import on_shared_clock
 from .labchart import is_labchart
 from .layout import NoRows, find_layout
@@ -33,12 +35,14 @@ _SAME_BEAT_S = 0.05
 _SHORTEST_BEAT_S = 0.2
 _SKIPPED = "Files that hold no labelled, evenly sampled signal were skipped."
 
+_Timed: TypeAlias = tuple[Floats, Column]
+
 
 @dataclass
 class _Contents:
     waveforms: list[tuple[Path, TextTable]] = field(default_factory=list)
     beats: list[BeatColumns] = field(default_factory=list)
-    others: list[tuple[Floats, Column]] = field(default_factory=list)
+    others: list[_Timed] = field(default_factory=list)
     """Values of each beat, such as stroke volume or the cuff's flag, with their times."""
     markers: list[Marker] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -56,31 +60,28 @@ def read_folder(files: list[Path], options: ReadOptions, what: str) -> Recording
     _refuse_repeats([one for one in channels if channel_fit(one)], what)
     flags = (one for one in contents.others if is_calibration_flag(one[1].channel))
     flag = next((one for one in flags if (one[1].values > 0).any()), None)
-    first_s = 0.0
+    first_s, notes = 0.0, contents.notes
     if contents.beats and not any(map(channel_fit, channels)):
-        beats = _merged(contents.beats, what)
-        if flag and beats.times_s is not None:
-            beats.series["calibration"] = Column(flag[1].channel, _held(*flag, beats.times_s))
-        recording = read_beats(beats, options)
+        recording = read_beats(_merged(contents, flag, what), options)
     elif contents.waveforms:
         signals, markers, first_s = on_shared_clock(_blocks(contents, options))
-        contents.markers = [Marker(one.time_s - first_s, one.label) for one in contents.markers]
-        signals = _with_flag(_by_rate(signals), flag, first_s)
-        recording = Recording(tracks_of(signals), tuple(markers))
+        # The leads of an ECG come to stand side by side, and so to share a track.
+        signals.sort(key=lambda one: (-one.rate_hz, len(one.values), one.stamps_s[0]))
+        recording = Recording(tracks_of(_with_flag(signals, flag, first_s)), tuple(markers))
         if contents.beats:
-            contents.notes.append("The device's own beats were not used, as there are waveforms.")
+            notes.append("The device's own beats were not used, as there are waveforms.")
     else:
         raise TiltwatchError(f"{what} holds no usable signal: none of its files is a table of one.")
     # Each of a NOVA's files repeats the markers, at the nearest of its own samples.
-    markers = contents.markers or list(dict.fromkeys(recording.markers))
-    sides = [
-        track
-        for times_s, one in contents.others
-        if is_side_channel(one)
-        for track in side_tracks(times_s - first_s, [(one.channel, one.values)], recording.tracks)
-    ]
-    whole = Recording((*recording.tracks, *sides), tuple(markers), recording.notes)
-    return noted(whole, contents.notes)
+    markers = [Marker(one.time_s - first_s, one.label) for one in contents.markers]
+    recording = replace(recording, markers=tuple(markers or dict.fromkeys(recording.markers)))
+    recording = on_one_clock(recording) if len(contents.waveforms) > 1 else recording
+    tracks = recording.tracks
+    for times_s, one in (other for other in contents.others if is_side_channel(other[1])):
+        tracks += side_tracks(
+            times_s - first_s, [(one.channel, one.values)], notes, recording.tracks
+        )
+    return noted(replace(recording, tracks=tracks), notes)
 
 
 def _sort_in(path: Path, options: ReadOptions, contents: _Contents) -> None:
@@ -99,7 +100,7 @@ def _sort_in(path: Path, options: ReadOptions, contents: _Contents) -> None:
         contents.waveforms.append((path, table))
 
 
-def _values_of_beats(table: TextTable, options: ReadOptions) -> list[tuple[Floats, Column]]:
+def _values_of_beats(table: TextTable, options: ReadOptions) -> list[_Timed]:
     """The columns of a file that is no signal, and that has a row a beat or holds the flag."""
     table, times = timed_rows(table, options)
     columns = _signal_columns(table)
@@ -116,9 +117,7 @@ def _held(times_s: Floats, flag: Column, at_s: Floats) -> Floats:
     return np.where(latest >= 0, np.nan_to_num(flag.values)[latest], 0.0)
 
 
-def _with_flag(
-    signals: list[FileSignal], flag: tuple[Floats, Column] | None, first_s: float
-) -> list[FileSignal]:
+def _with_flag(signals: list[FileSignal], flag: _Timed | None, first_s: float) -> list[FileSignal]:
     """The flag follows each pressure, so that the two come to share a track."""
     flagged = []
     for signal in signals:
@@ -138,7 +137,7 @@ def _table_in(path: Path, options: ReadOptions, notes: list[str]) -> TextTable |
         if is_labchart(decoded.text) or is_opensignals(decoded.text):
             needed = True
             raise TiltwatchError(f"{path} is a whole recording. Name it, not its folder.")
-        layout = replace(find_layout(decoded.text, options, str(path)), rest=decoded.rest)
+        layout = find_layout(decoded.text, options, str(path), decoded.rest)
         needed = needed or any(map(headings.is_recognised, layout.channels))
         if not needed and not any(channel.label for channel in layout.channels):
             return None
@@ -255,33 +254,33 @@ def _divider(table: TextTable, longest: int) -> int:
     return round(ratio)
 
 
-def _by_rate(signals: list[FileSignal]) -> list[FileSignal]:
-    """The leads of an ECG come to stand side by side, and so to share a track."""
-    return sorted(signals, key=lambda one: (-one.rate_hz, len(one.values), one.stamps_s[0]))
-
-
-def _merged(tables: list[BeatColumns], what: str) -> BeatColumns:
+def _merged(contents: _Contents, flag: _Timed | None, what: str) -> BeatColumns:
     """The series of several files, on the beats of the one with the systolic pressure."""
-    _refuse_repeats([one.channel for beats in tables for one in beats.series.values()], what)
-    tables = sorted(tables, key=lambda beats: ("sbp" not in beats.series, _is_finger(beats)))
-    main = tables[0]
+    found = [(beats.times_s, one) for beats in contents.beats for one in beats.series.values()]
+    _refuse_repeats([one.channel for _, one in found], what)
+    main = min(
+        contents.beats,
+        key=lambda beats: ("sbp" not in beats.series, any(map(is_finger, beats.series.values()))),
+    )
     series = dict(main.series)
-    for other in sorted(tables[1:], key=_is_finger):
-        for name, column in other.series.items():
-            if name not in series and (aligned := _aligned(column, other, main)):
+    for times_s, column in sorted([*found, *contents.others], key=lambda one: is_finger(one[1])):
+        if (name := headings.beat_series(column.channel)) and name not in series:
+            if aligned := _aligned(column, times_s, main):
                 series[name] = aligned
+            else:
+                contents.notes.append(
+                    f"{column.channel.label} was not used, as its rows are not those of the beats."
+                )
+    if flag and main.times_s is not None:
+        series["calibration"] = Column(flag[1].channel, _held(*flag, main.times_s))
     return replace(main, series=series)
 
 
-def _is_finger(beats: BeatColumns) -> bool:
-    return any(one.channel.label.casefold().startswith("fi") for one in beats.series.values())
-
-
-def _aligned(column: Column, source: BeatColumns, main: BeatColumns) -> Column | None:
+def _aligned(column: Column, times_s: Floats | None, main: BeatColumns) -> Column | None:
     """None where the column is about other beats, such as those of the ECG."""
-    if source.times_s is None or main.times_s is None:
+    if times_s is None or main.times_s is None:
         return column if len(column.values) == len(main.table.lines) else None
-    rows = source.times_s.searchsorted(main.times_s - _SAME_BEAT_S).clip(0, len(column.values) - 1)
-    same = np.abs(source.times_s[rows] - main.times_s) <= _SAME_BEAT_S
+    rows = times_s.searchsorted(main.times_s - _SAME_BEAT_S).clip(0, len(column.values) - 1)
+    same = np.abs(times_s[rows] - main.times_s) <= _SAME_BEAT_S
     values = np.where(same, column.values[rows], np.nan)
     return Column(column.channel, values) if same.mean() > 0.9 else None

@@ -7,7 +7,7 @@ from ...channels.labels import channel_fit, compact, words_of
 from ...recording import Channel
 
 _LONGEST_HEADING = 120
-_BRACKETED = re.compile(r"(.*?)\s*[(\[{<]([^()\[\]]*)[)\]}>]")
+_BRACKETED = re.compile(r"(.*?)\s*[(\[{<\uff08\uff3b]([^()\[\]]*)[)\]}>\uff09\uff3d]")
 _SUFFIXED = re.compile(r"(.+?)(?: in |\s*[ _/,.:-]\s*|(?<=[a-z])(?=[A-Z][a-z]))([^\W\d_]\w*)")
 _OTHER_UNITS = re.compile(
     r"bpm|pm|hz|%|°?c|deg(rees?)?|m?l|ohms?|g|bool|adc|adu|lsb|bits?|counts?|raw|samples?"

@@ -39,7 +39,7 @@ class Layout:
     """What follows `body` in a long file, in pieces of whole lines, and still with their quotes."""
 
 
-def find_layout(text: str, options: ReadOptions, what: str) -> Layout:
+def find_layout(text: str, options: ReadOptions, what: str, rest: Iterable[str] = ()) -> Layout:
     """Find a table's separator, headings and first row."""
     separator = find_separator(text, options, what)
     text = unquoted(text, separator)
@@ -51,7 +51,8 @@ def find_layout(text: str, options: ReadOptions, what: str) -> Layout:
     limits.check_channels(len(channels), what)
     start = _start_of_body(rows, start, header_at)
     body_at = sum(len(line) + 1 for line in lines[:start])
-    return _as_acqknowledge(Layout(separator, channels, start + 1, text[body_at:], text[:body_at]))
+    layout = Layout(separator, channels, start + 1, text[body_at:], text[:body_at], rest)
+    return _as_acqknowledge(layout)
 
 
 def find_separator(text: str, options: ReadOptions, what: str) -> str:

@@ -34,7 +34,7 @@ def intervals_ms(recording):
     return recording.tracks[0].values[1:, 0]
 
 
-@pytest.mark.parametrize("step_s", [0.5, 1.0, 2.0])
+@pytest.mark.parametrize("step_s", [0.5, 0.9, 1.0, 2.0])
 @pytest.mark.parametrize("mean_bpm", [60, 66, 88])
 @pytest.mark.parametrize(("heading", "per_s"), [("Time (s)", 1), ("Time (ms)", 1000)])
 def test_a_heart_rate_trend_with_jittered_stamps_is_refused(
@@ -44,6 +44,14 @@ def test_a_heart_rate_trend_with_jittered_stamps_is_refused(
     rate_bpm = np.round(mean_bpm + 5 * np.sin(times_s / 3))
     text = columns(f"{heading},HR", np.round(per_s * times_s, 3), rate_bpm)
     assert "not one for each beat" in refusal(tmp_path, text)
+
+
+def test_pressures_at_a_steady_step_that_is_no_round_one_get_a_note(tmp_path):
+    paced_s = np.round(60 / 70 * np.arange(120) + np.random.default_rng(0).uniform(0, 0.01, 120), 3)
+    sbp = 120 + np.arange(120) % 7
+    assert "a clock or a pacemaker" in read(tmp_path, columns("Time,SBP", paced_s, sbp)).notes[0]
+    assert read(tmp_path, columns("Time,SBP,HR", paced_s, sbp, [70] * 120)).notes == ()
+    assert read(tmp_path, columns("Time,SBP", BEATS_S[:120], sbp)).notes == ()
 
 
 def test_a_steady_heart_near_60_a_minute_is_no_trend(tmp_path):
@@ -105,6 +113,18 @@ def test_several_intervals_in_a_row_are_refused_by_name(tmp_path, separator, lay
     assert "several intervals" in refusal(tmp_path, text)
 
 
+def test_two_intervals_parted_by_a_comma_are_not_one_with_decimals(tmp_path):
+    cells = [f"{rr:.0f}" if at % 8 else f"{rr:.0f},{rr - 20:.0f}" for at, rr in enumerate(RR_MS)]
+    text = columns("HR,RR", [60] * len(cells), cells, separator=";")
+    assert "several intervals" in refusal(tmp_path, text)
+
+
+def test_systolic_pressures_below_the_diastolic_ones_are_refused(tmp_path):
+    assert "below the diastolic" in refusal(
+        tmp_path, columns("RR,SBP,DBP", RR_MS, RR_MS / 14, RR_MS / 8)
+    )
+
+
 def test_an_interval_of_minutes_is_a_gap(tmp_path):
     recording = read(tmp_path, table("RR", np.r_[RR_MS, 600_000, RR_MS]))
     np.testing.assert_array_equal(intervals_ms(recording), np.r_[RR_MS, np.nan, RR_MS])
@@ -158,6 +178,24 @@ def test_a_stream_on_another_clock_is_moved_to_that_of_the_markers(tmp_path, ecg
     assert [track.stamps_s[0] for track in recording.tracks] == [0, 0]
     assert marks(recording) == [(30, "up")]
     assert "another clock" in recording.notes[0]
+
+
+@pytest.mark.parametrize("late_s", [1000, 1.7e9])
+def test_columns_and_files_on_another_clock_are_moved_as_streams_are(tmp_path, late_s):
+    ecg, bp = (TIMES_S, ECG_MV), (np.round(TIMES_S + late_s, 3), BP_MMHG)
+    saved(tmp_path, table("Time (s),ECG", *ecg), "in/a.csv")
+    saved(tmp_path, table("Time (s),ABP", *bp), "in/b.csv")
+    side_by_side = read(tmp_path, table("Time (s),ECG,Time (s),ABP", *ecg, *bp))
+    for recording in (side_by_side, open_recording(tmp_path / "in")):
+        assert [track.stamps_s[0] for track in recording.tracks] == [0, 0]
+        assert '"ABP" keeps another clock' in recording.notes[0]
+
+
+def test_milliseconds_under_a_heading_of_seconds_lead_to_the_option(tmp_path):
+    text = table("Time (s),ECG,ABP", 1000 * TIMES_S, ECG_MV, BP_MMHG)
+    with pytest.raises(TiltwatchError, match=r"(?s)0\.25 Hz.*--time-unit"):
+        open_feed(read(tmp_path, text), load_settings())
+    assert_clean(read(tmp_path, text, time_unit="ms"))
 
 
 @pytest.mark.parametrize("marker_s", [0, 2000])
@@ -215,7 +253,7 @@ def test_zero_bytes_after_a_cell_are_skipped_and_a_line_that_they_cut_is_left_ou
     recording = read(tmp_path, "\n".join(lines))
     assert marks(recording) == [(0, "Baseline")]
     np.testing.assert_array_equal(recording.tracks[0].values[:, 0], np.delete(ECG_MV, [19, 20, 21]))
-    assert "zero bytes, from line 2; 1 lines" in recording.notes[0]
+    assert "zero bytes, from line 2; damaged lines were left out: 1." in recording.notes[0]
 
 
 def test_a_slow_waveform_beside_a_heart_rate_that_keeps_changing_is_a_waveform(tmp_path):

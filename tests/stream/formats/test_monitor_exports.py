@@ -6,7 +6,7 @@ import pytest
 from scipy.io import loadmat
 
 from support.data import recording as real_recording
-from support.files import RR_MS, all_text, assert_signal, marks, saved
+from support.files import RR_MS, all_text, assert_signal, marks, read, refusal, saved
 from support.monitor_exports import (
     save_matlab,
     save_nova,
@@ -14,7 +14,7 @@ from support.monitor_exports import (
     task_force_variables,
 )
 from support.studies import QUICK, simulated
-from tiltwatch.stream import TiltwatchError, analyze, open_recording
+from tiltwatch.stream import ReadOptions, TiltwatchError, analyze, open_recording
 
 STARTS_S = [0.0, 20.0, 50.0, 60.0]
 BEATS_S = np.cumsum(RR_MS[:62]) / 1000
@@ -60,6 +60,57 @@ def test_a_missing_intervention_is_a_gap_in_its_own_place(tmp_path, version, lef
     kept = np.r_[0:2000, 5000:6000]
     assert_signal(recording, "bp", kept / 100, signals()[1][kept])
     assert "no samples from 20.0 to 50.0 s" in recording.notes[0]
+
+
+@pytest.mark.parametrize("rate_hz", [500, 2000])
+def test_a_rate_that_the_interventions_contradict_is_asked_about(tmp_path, rate_hz):
+    content, times_s = variables(), np.arange(60 * rate_hz) / rate_hz
+    content["RAW_SIGNALS"]["rawECG1"] = np.split(np.sin(times_s), [20 * rate_hz, 50 * rate_hz])
+    path = save_matlab(tmp_path / "a.mat", content, "7")
+    with pytest.raises(TiltwatchError, match=f"--rate {rate_hz} or --rate 1000"):
+        open_recording(path)
+    recording = open_recording(path, ReadOptions(rate_hz=rate_hz))
+    assert_signal(recording, "ecg", times_s, np.sin(times_s))
+    assert_signal(recording, "bp", np.arange(6000) / 100, signals()[1])
+
+
+@VERSIONS
+@pytest.mark.parametrize("share", [0.3, 0.99])
+def test_a_matlab_file_that_is_cut_short_is_called_so(tmp_path, version, share):
+    whole = save_matlab(tmp_path / "a.mat", variables(), version).read_bytes()
+    assert "cut short" in refusal(tmp_path, whole[: int(share * len(whole))], "cut.mat")
+
+
+def test_text_exports_that_are_cut_short_give_what_they_have(tmp_path):
+    rows = np.c_[BEATS_S, 6e4 / RR_MS[:62], 120 + np.arange(62) % 7]
+    recording = read(tmp_path, task_force_text(["Time", "HR", "sBP"], rows)[:-10])
+    assert recording.tracks[0].values[:, 1].tolist() == rows[:-1, 2].tolist()
+    assert "cut short" in recording.notes[0]
+    for name, unit in (("reBAP", "mmHg"), ("ECG II", "mV")):
+        save_nova(tmp_path / "in", name, unit, np.arange(200) / 100, 100.25 + np.arange(200))
+    (cut,) = (tmp_path / "in").glob("*reBAP.csv")
+    cut.write_bytes(cut.read_bytes().rstrip()[:-4])
+    recording = open_recording(tmp_path / "in")
+    assert_signal(recording, "bp", np.arange(199) / 100, 100.25 + np.arange(199))
+    assert "cut short" in recording.notes[0]
+
+
+def test_a_text_export_that_a_spreadsheet_has_saved_again_reads_the_same(tmp_path):
+    rows = np.c_[BEATS_S, 6e4 / RR_MS[:62], 120 + np.arange(62) % 7]
+    content = task_force_text(["Time", "HR", "sBP"], rows, [(30.5, "Tilt up")])
+    plain, padded = read(tmp_path, content), read(tmp_path, content.replace(b"\r", b";;\r"))
+    np.testing.assert_array_equal(padded.tracks[0].values, plain.tracks[0].values)
+    assert marks(padded) == marks(plain) != []
+
+
+def test_a_novas_beats_take_every_pressure_and_name_what_does_not_fit_them(tmp_path):
+    for name, level in (("fiDIA", 60), ("reSYS", 120), ("reDIA", 70), ("reMAP", 90)):
+        save_nova(tmp_path, name, "mmHg", BEATS_S, level + np.arange(62.0) % 2)
+    save_nova(tmp_path, "IBI", "ms", BEATS_S - 0.2, RR_MS[:62])
+    save_nova(tmp_path, "SV", "ml", BEATS_S + 1000, np.full(62, 70.0))
+    recording = open_recording(tmp_path)
+    assert recording.tracks[0].values[0].tolist() == [120, 70, 90]
+    assert [note[:12] for note in recording.notes] == ["IBI was not ", "Values of SV"]
 
 
 def test_without_waveforms_it_is_a_beat_table(tmp_path):
