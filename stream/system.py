@@ -28,7 +28,6 @@ _CONSOLE_GRACE_S = 4.5
 """Windows ends a process 5 s after its console was closed."""
 _REASON_TO_STAY_AWAKE = "A tilt test is being recorded"
 _PRINT_TIMEOUT_S = 10.0
-_NICENESS = 10
 
 _reactions: list[Callable[[], None]] = []
 
@@ -228,16 +227,6 @@ def print_file(path: Path) -> bool:
     except (OSError, subprocess.SubprocessError):
         return False
     return True
-
-
-def yield_processor() -> None:
-    """Let other programs, such as a running test, go before this one."""
-    if sys.platform == "win32":
-        this_process = wintypes.HANDLE(-1)
-        _kernel32.SetPriorityClass(this_process, subprocess.BELOW_NORMAL_PRIORITY_CLASS)
-    else:
-        with suppress(OSError):
-            os.nice(_NICENESS)
 
 
 def give_back_free_memory() -> None:

@@ -22,8 +22,7 @@ from ..beat_table import (
 from ..options import ReadOptions
 from . import headings
 from .markers import markers_of
-from .table import Column, TextTable
-from .times import JUDGED_ROWS, Times, is_time, stated_rate_hz, timed_rows
+from .table import JUDGED_ROWS, Column, TextTable, Times
 
 _BEAT_STEPS_S = (0.2, 3.0)
 _FASTEST_TREND_HZ = 20.0
@@ -51,12 +50,11 @@ class BeatColumns:
 
 
 def beat_columns(table: TextTable, options: ReadOptions) -> BeatColumns | None:
-    """Sort a table's columns as those of beats; None where its rows are samples."""
-    table, times = timed_rows(table, options)
-    numeric = [one for one in table.columns if one.is_numeric and not is_time(one, table)]
-    rate_hz = options.rate_hz or stated_rate_hz(table.preamble)
+    """Sort a timed table's columns as those of beats; None where its rows are samples."""
+    times, rate_hz = table.times, options.rate_hz or table.stated_hz
+    numeric = [one for one in table.columns if one.is_numeric]
     series = _named_series(numeric, rate_hz, table.what)
-    if times is not None and times.counts_rows and not headings.names_time(times.column.channel):
+    if times is not None and times.counts_rows and not headings.names_time(times.channel):
         times = None
     times_s = _beat_times_s(times, not numeric, rate_hz, table.what) if times else None
     if times is not None and times_s is None:
@@ -112,7 +110,7 @@ def _named_series(columns: list[Column], rate_hz: float | None, what: str) -> di
         if is_calibration_flag(column.channel):
             series["calibration"] = column
         if name == "rr" and headings.counts_samples(column.channel):
-            seconds = column.values / _needed_rate(rate_hz, column, what)
+            seconds = column.values / _needed_rate(rate_hz, column.channel, what)
             column = Column(Channel("rr", "s"), seconds)
         unitless = name == "rr" and not column.channel.unit
         breathing = unitless and 4 < finite_median(column.values) < 80
@@ -126,10 +124,10 @@ def _named_series(columns: list[Column], rate_hz: float | None, what: str) -> di
     return series
 
 
-def _needed_rate(rate_hz: float | None, column: Column, what: str) -> float:
+def _needed_rate(rate_hz: float | None, channel: Channel, what: str) -> float:
     if rate_hz is None:
         raise TiltwatchError(
-            f'"{column.channel.label}" in {what} counts samples, not time, and the file states no '
+            f'"{channel.label}" in {what} counts samples, not time, and the file states no '
             "sampling rate. Give it with --rate HZ."
         )
     return rate_hz
@@ -137,13 +135,13 @@ def _needed_rate(rate_hz: float | None, column: Column, what: str) -> float:
 
 def _beat_times_s(times: Times, alone: bool, rate_hz: float | None, what: str) -> Floats | None:
     """Whole seconds repeat in a beat table, but far more often in a waveform."""
-    steps, channel = np.diff(times.values[:JUDGED_ROWS]), times.column.channel
+    steps, channel = np.diff(times.values[:JUDGED_ROWS]), times.channel
     step = float(np.mean(np.sort(steps)[: max(1, int(0.95 * len(steps)))]))
     units_s = (times.unit_s,) if times.unit_s else (1.0, 1e-3)
     if not times.unit_s and step > _BEAT_STEPS_S[1] and not is_even(times.values):
         bare = alone and rate_hz and not headings.mentions_time(channel)
         if bare or headings.counts_samples(channel):
-            units_s = (1 / _needed_rate(rate_hz, times.column, what),)
+            units_s = (1 / _needed_rate(rate_hz, channel, what),)
     fitting = (unit_s for unit_s in units_s if _BEAT_STEPS_S[0] < step * unit_s < _BEAT_STEPS_S[1])
     return next((times.values * unit_s for unit_s in fitting), None)
 

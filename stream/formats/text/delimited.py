@@ -18,7 +18,7 @@ from .beats import beat_columns, read_beats
 from .layout import find_layout
 from .parsing import read_table
 from .table import Column, TextTable
-from .times import is_time
+from .times import is_time, timed
 from .waveforms import read_waveforms
 
 _LONGEST_SINGLE_ROW = 20
@@ -29,8 +29,8 @@ def read_delimited(
 ) -> Recording:
     """Read a table as waveforms or as beats, whichever its rows are."""
     table = table_of(_as_column(text), options, what, rest)
-    parts = _side_by_side(table)
-    if len(parts) == 1 and (beats := beat_columns(table, options)):
+    parts = [timed(part, options) for part in _side_by_side(table)]
+    if len(parts) == 1 and (beats := beat_columns(parts[0], options)):
         return read_beats(beats, options)
     notes: list[str] = []
     signals, markers, _ = on_shared_clock([read_waveforms(part, options, notes) for part in parts])

@@ -26,7 +26,7 @@ from .markers import markers_of
 from .opensignals import is_opensignals
 from .parsing import read_table
 from .table import Column, TextTable
-from .times import is_time, stated_rate_hz, timed_rows
+from .times import is_time, timed
 from .waveforms import read_waveforms
 
 _RATE_IN_NAME = re.compile(r"(?<![\d.])(\d{1,6}(?:\.\d{1,6})?)[ _-]?(k?)hz", re.IGNORECASE)
@@ -77,10 +77,9 @@ def read_folder(files: list[Path], options: ReadOptions, what: str) -> Recording
     recording = replace(recording, markers=tuple(markers or dict.fromkeys(recording.markers)))
     recording = on_one_clock(recording) if len(contents.waveforms) > 1 else recording
     tracks = recording.tracks
-    for times_s, one in (other for other in contents.others if is_side_channel(other[1])):
-        tracks += side_tracks(
-            times_s - first_s, [(one.channel, one.values)], notes, recording.tracks
-        )
+    for times_s, one in contents.others:
+        columns = [(one.channel, one.values)] if is_side_channel(one) else []
+        tracks += side_tracks(times_s - first_s, columns, notes, recording.tracks)
     return noted(replace(recording, tracks=tracks), notes)
 
 
@@ -92,18 +91,17 @@ def _sort_in(path: Path, options: ReadOptions, contents: _Contents) -> None:
         contents.markers += _listed_markers(table)
     elif not any(column.channel.label for column in _signal_columns(table)):
         contents.notes.append(_SKIPPED)
-    elif beats := beat_columns(table, options):
+    elif beats := beat_columns(table := timed(table, options), options):
         contents.beats.append(beats)
-    elif others := _values_of_beats(table, options):
+    elif others := _values_of_beats(table):
         contents.others += others
     else:
         contents.waveforms.append((path, table))
 
 
-def _values_of_beats(table: TextTable, options: ReadOptions) -> list[_Timed]:
+def _values_of_beats(table: TextTable) -> list[_Timed]:
     """The columns of a file that is no signal, and that has a row a beat or holds the flag."""
-    table, times = timed_rows(table, options)
-    columns = _signal_columns(table)
+    times, columns = table.times, _signal_columns(table)
     if times is None or not times.unit_s or any(channel_fit(one.channel) for one in columns):
         return []
     times_s = times.values * times.unit_s
@@ -238,8 +236,7 @@ def _block_with_own_rate(
 ) -> SignalBlock | None:
     match = _RATE_IN_NAME.search(path.name)
     rate_hz = float(match[1]) * (1000 if match[2] else 1) if match else None
-    _, times = timed_rows(table, options)
-    if rate_hz or stated_rate_hz(table.preamble) or (times and not times.counts_rows):
+    if rate_hz or table.stated_hz or (table.times and not table.times.counts_rows):
         return read_waveforms(table, replace(options, rate_hz=None), notes, rate_hz)
     return None
 

@@ -15,6 +15,7 @@ from . import cells
 from .layout import Layout
 from .parsing import read_table
 from .splitting import split_line, unquoted
+from .times import timed
 from .waveforms import read_waveforms
 
 _FIRST_LINE = re.compile(r'^[ "]*+Interval=[ "]*+([\t;,|])', re.MULTILINE | re.IGNORECASE)
@@ -58,7 +59,7 @@ def _block(
 ) -> SignalBlock:
     interval, unit = _quantity(fields, "interval")
     period_s = interval * (units.seconds_per(unit) or 1.0)
-    table = read_table(layout, options, what)
+    table = timed(read_table(layout, options, what), options)
     block = read_waveforms(table, options, notes, 1 / period_s if period_s > 0 else None)
     if fields.get("timeformat") == ["StartOfBlock"]:
         return replace(

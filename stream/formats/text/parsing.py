@@ -16,6 +16,7 @@ from .layout import Layout
 from .splitting import SPACES, Cells, blocks_of, plain_block, split_block, split_line, unquoted
 from .strays import without_strays
 from .table import COMMENTS, Column, TextTable
+from .times import stated_rate_hz
 
 _SIGNS = {"point": cells.POINT, "comma": cells.COMMA, None: None}
 
@@ -80,7 +81,7 @@ def read_table(layout: Layout, options: ReadOptions, what: str) -> TextTable:
         raise TiltwatchError(f"{what} holds no usable signal: it ends before its first row.")
     columns = (*(column.finish() for column in growing), *_comment_columns(comments, count))
     lines = np.arange(layout.first_line, layout.first_line + count, dtype=np.int32)
-    table = TextTable(what, columns, lines, layout.preamble, tuple(notes))
+    table = TextTable(what, columns, lines, stated_rate_hz(layout.preamble), tuple(notes))
     return without_strays(table, blank)
 
 

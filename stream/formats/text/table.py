@@ -14,9 +14,25 @@ Texts: TypeAlias = NDArray[np.object_]
 Mask: TypeAlias = NDArray[np.bool_]
 
 COMMENTS = Channel("comments")
+JUDGED_ROWS = 2**20
+"""The first rows of a long table tell what its columns are."""
 
 
 @dataclass(frozen=True)
+class Times:
+    """A time column, in its own unit. That is None where neither file nor user states it."""
+
+    channel: Channel
+    values: Floats
+    unit_s: float | None
+
+    @property
+    def counts_rows(self) -> bool:
+        """Whether the column goes up by one a row, and so may be no time at all."""
+        return self.unit_s is None and bool(np.median(np.diff(self.values[:JUDGED_ROWS])) == 1)
+
+
+@dataclass(frozen=True, eq=False)
 class Column:
     """One column of a table, as numbers and as the text that was no number."""
 
@@ -52,11 +68,14 @@ class TextTable:
     columns: tuple[Column, ...]
     lines: NDArray[np.int32]
     """For each row, its line in the file."""
-    preamble: str = ""
+    stated_hz: float | None = None
+    """The rate that the lines above the table state."""
     notes: tuple[str, ...] = ()
+    times: Times | None = None
+    """Set by `times.timed`."""
 
     def at(self, rows: Mask) -> "TextTable":
-        """Give these rows alone."""
+        """Give these rows of the columns alone. `times` stays as it is."""
         if rows.all():
             return self
         columns = tuple(column.at(rows) for column in self.columns)

@@ -1,7 +1,7 @@
 """Finds the time column of a table, and says what its times mean."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,12 +10,10 @@ from ...channels import units
 from ...errors import TiltwatchError
 from ..options import ReadOptions
 from . import cells, headings
-from .table import Column, TextTable
+from .table import JUDGED_ROWS, Column, TextTable, Times
 
 # After a day, after 12 hours without AM and PM, and after an hour in mm:ss.
 _CLOCK_TURNS_S = (86400.0, 43200.0, 3600.0)
-JUDGED_ROWS = 2**20
-"""The first rows of a long table tell what its columns are."""
 _NUMBER = r"(\d{1,6}(?:[.,]\d{1,12})?)"
 _STATED_RATE = re.compile(
     r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq[a-z]{0,6})|fs|srate|abtast[a-z]{4,8})"
@@ -25,20 +23,6 @@ _STATED_RATE = re.compile(
 _STATED_PERIOD = re.compile(rf"{_NUMBER} ?(\w{{1,12}})/sample", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Times:
-    """A time column, in its own unit. That is None where neither file nor user states it."""
-
-    column: Column
-    values: Floats
-    unit_s: float | None
-
-    @property
-    def counts_rows(self) -> bool:
-        """Whether the column goes up by one a row, and so may be no time at all."""
-        return self.unit_s is None and bool(np.median(np.diff(self.values[:JUDGED_ROWS])) == 1)
-
-
 def is_time(column: Column, table: TextTable) -> bool:
     """Whether a column holds times or row numbers, and so is no channel."""
     channel = column.channel
@@ -46,29 +30,26 @@ def is_time(column: Column, table: TextTable) -> bool:
         return True
     if headings.mentions_time(channel):
         return _rises(column.values)
-    first = column is table.columns[0] and headings.names_counter(channel)
+    first = table.times is None and column is table.columns[0] and headings.names_counter(channel)
     judged = column.values[:JUDGED_ROWS]
     return first and _rises(judged) and bool(np.mean(np.diff(judged) < 0) < 0.02)
 
 
-def timed_rows(table: TextTable, options: ReadOptions) -> tuple[TextTable, Times | None]:
-    """The rows that have a time, and their times. A table without times is left as it is."""
+def timed(table: TextTable, options: ReadOptions) -> TextTable:
+    """Settle a table's times. Its time columns, and its rows without a time, are taken out."""
     found = [column for column in table.columns if is_time(column, table)]
     if not any(headings.mentions_time(column.channel) or column.is_clock for column in found):
         _refuse_disordered_times(table, options)
     if not found:
-        return table, None
+        return table
     best = max(found, key=_merit) if len(found) > 1 else found[0]
-    timed = np.isfinite(best.values)
-    if timed.sum() < 2:
+    if (rows := np.isfinite(best.values)).sum() < 2:
         raise TiltwatchError(f"{table.what} holds no usable signal: it has a single row.")
-    at = next(index for index, column in enumerate(table.columns) if column is best)
-    table = _noting_untimed(table, best).at(timed)
-    column = table.columns[at]
-    if column.is_clock:
-        return table, Times(column, _unwrapped(column.values), 1.0)
-    unit_s = units.seconds_per(options.time_unit or "") or headings.time_unit_s(column.channel)
-    return table, Times(column, column.values, unit_s)
+    values = best.values if rows.all() else best.values[rows]
+    unit_s = units.seconds_per(options.time_unit or "") or headings.time_unit_s(best.channel)
+    times = Times(best.channel, *((_unwrapped(values), 1.0) if best.is_clock else (values, unit_s)))
+    others = tuple(column for column in table.columns if column not in found)
+    return replace(_noting_untimed(table, best), columns=others, times=times).at(rows)
 
 
 def stated_rate_hz(preamble: str) -> float | None:

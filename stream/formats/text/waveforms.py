@@ -13,8 +13,7 @@ from ..options import ReadOptions
 from ..sampling import Sampling, fit_sampling
 from . import headings
 from .markers import markers_of
-from .table import Column, TextTable
-from .times import Times, is_time, stated_rate_hz, timed_rows
+from .table import Column, TextTable, Times
 
 _UNITS_S = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
 # Narrower than a factor of 1,000, so that one unit at most can fit.
@@ -26,16 +25,15 @@ _MOST_RESTARTS = 100
 def read_waveforms(
     table: TextTable, options: ReadOptions, notes: list[str], rate_hz: float | None = None
 ) -> SignalBlock:
-    """`rate_hz` is what the file's format states. The block starts at its first time, or at 0."""
-    table, times = timed_rows(table, options)
+    """Read a timed table. `rate_hz` is what the file's format states."""
     notes += table.notes
-    stated_hz = None if rate_hz else stated_rate_hz(table.preamble)
+    stated_hz = None if rate_hz else table.stated_hz
     rate_hz = rate_hz or stated_hz or options.rate_hz
-    timed = _timed_sampling(times, rate_hz, table.what, notes) if times else None
-    if timed and rate_hz and not _same_rate(found_hz := timed[0].rate_hz, rate_hz):
-        if stated_hz and options.rate_hz and _same_rate(options.rate_hz, stated_hz):
-            timed = None
-        elif stated_hz and not (options.rate_hz and _same_rate(options.rate_hz, found_hz)):
+    by_times = table.times and _timed_sampling(table.times, rate_hz, table.what, notes)
+    if by_times and rate_hz and not _same_rate(found_hz := by_times[0].rate_hz, rate_hz):
+        if stated_hz and _same_rate(options.rate_hz or 0, stated_hz):
+            by_times = None
+        elif stated_hz and not _same_rate(options.rate_hz or 0, found_hz):
             raise TiltwatchError(
                 f"{table.what} states {stated_hz:g} Hz, but its times give {found_hz:.6g} Hz. Say "
                 f"which is true with --rate {stated_hz:g} or --rate {found_hz:.6g}, or give the "
@@ -46,34 +44,37 @@ def read_waveforms(
                 f"The time column gives {found_hz:.6g} Hz, which was taken in place of "
                 f"{rate_hz:g} Hz. If its unit is wrong, give --time-unit."
             )
-    if timed is None and rate_hz is None:
-        raise TiltwatchError(_no_rate(table, times))
-    count = len(table.lines)
-    sampling, start_s = timed or (Sampling(rate_hz or 0, np.arange(count) / (rate_hz or 0)), 0.0)
-    if timed is None and count and table.lines[-1] - table.lines[0] >= count:
-        notes.append("There is no time column, so skipped and empty lines took no time.")
-    columns = [column for column in table.columns if _is_channel(column, table)]
-    if not columns:
+    sampling, start_s = by_times or (_by_rate(table, rate_hz, notes), 0.0)
+    signals = [_signal(one, sampling, notes) for one in table.columns if _is_channel(one)]
+    if not signals:
         raise TiltwatchError(f"{table.what} holds no usable signal: it has no column of samples.")
-    signals = [_signal(column, sampling, notes) for column in columns]
     return SignalBlock(signals, markers_of(table, sampling.stamps_s), start_s)
+
+
+def _by_rate(table: TextTable, rate_hz: float | None, notes: list[str]) -> Sampling:
+    if rate_hz is None:
+        raise TiltwatchError(_no_rate(table))
+    count = len(table.lines)
+    if count and table.lines[-1] - table.lines[0] >= count:
+        notes.append("There is no time column, so skipped and empty lines took no time.")
+    return Sampling(rate_hz, np.arange(count) / rate_hz)
 
 
 def _same_rate(first_hz: float, second_hz: float) -> bool:
     return math.isclose(first_hz, second_hz, rel_tol=_SAME_RATE)
 
 
-def _is_channel(column: Column, table: TextTable) -> bool:
-    if headings.names_time(column.channel) or is_time(column, table):
+def _is_channel(column: Column) -> bool:
+    if headings.names_time(column.channel):
         return False
     # An empty column with a heading keeps its number, unless it is there for text.
     kept = column.channel.label and not headings.names_markers(column.channel)
     return column.is_numeric or bool(kept and not column.has_text.any())
 
 
-def _no_rate(table: TextTable, times: Times | None) -> str:
+def _no_rate(table: TextTable) -> str:
     remedy = "Give the sampling rate with --rate HZ"
-    if times is not None:
+    if table.times:
         remedy += ", or the unit of the times with --time-unit"
         cause = "has times or row numbers from which no sampling rate follows"
     else:
@@ -130,12 +131,10 @@ def _without_restarts(values: Floats) -> tuple[Floats, NDArray[np.intp]]:
 
 def _unit_s(times: Times, per_unit: float, rate_hz: float | None, notes: list[str]) -> float | None:
     """The unit of times that state none: the one that gives the known rate, or a likely one."""
-    counted = times.counts_rows or (
-        headings.names_counter(times.column.channel) and bool(times.column.channel.label)
-    )
+    counted = times.counts_rows or (times.channel.label and headings.names_counter(times.channel))
     if rate_hz:
         known_s = (1 / rate_hz, *_UNITS_S.values(), 60.0)
-        fitting = [one for one in known_s if abs(per_unit / one / rate_hz - 1) < _SAME_RATE]
+        fitting = [one for one in known_s if _same_rate(per_unit / one, rate_hz)]
         return fitting[0] if fitting else None
     lowest_hz, highest_hz = _LIKELY_RATES_HZ
     for name, unit_s in _UNITS_S.items():
