@@ -38,9 +38,14 @@ class Series:
         return len(self.time_s)
 
     def __getitem__(self, rows: slice | Flags) -> Self:
-        measures = {name: column[rows] for name, column in self.measures.items()}
-        own = [getattr(self, name)[rows] for name in self.__match_args__]
-        return type(self)(*own, measures=measures)
+        # Filled directly, since a frozen class's own constructor would cost more than the slices.
+        part = object.__new__(type(self))
+        columns, cut = self.__dict__, part.__dict__
+        for name in self.__match_args__:
+            cut[name] = columns[name][rows]
+        measures = self.measures
+        cut["measures"] = measures and {name: column[rows] for name, column in measures.items()}
+        return part
 
     def between(self, start_s: float, end_s: float) -> Self:
         """The rows from `start_s` up to, but without, `end_s`."""
@@ -143,6 +148,10 @@ class Wave:
         return samples
 
 
+Outline: TypeAlias = dict[str, Any]
+"""A History's fields, with the length of each series and wave in its place."""
+
+
 @dataclass(frozen=True)
 class History:
     """A snapshot that later samples do not change, so that another thread may read it."""
@@ -171,6 +180,22 @@ class History:
     manoeuvre_edits: Sequence[ManoeuvreEdit] = ()
     """The deciding points that the operator moved, and the attempts that they rejected."""
 
+    def outline(self) -> Outline:
+        """Give what a later snapshot needs to give this one again: a length for each column."""
+        outline = {name: _length(item) for name, item in self.__dict__.items()}
+        return outline | {"monitored": {name: len(each) for name, each in self.monitored.items()}}
+
+    def as_it_was(self, outline: Outline) -> "History":
+        """Give the earlier snapshot of the same test that had this outline."""
+        now = self.__dict__
+        if self.finger_pulses is not None:
+            now = now | {"pulses": self.finger_pulses}
+        elif outline["finger_pulses"] is not None:
+            now = now | {"finger_pulses": self.pulses}
+        then = {name: _shortened(now[name], item) for name, item in outline.items()}
+        then["monitored"] = {n: self.monitored[n][:rows] for n, rows in then["monitored"].items()}
+        return History(**then).levelled(outline["now_s"])
+
     def levelled(self, at_s: float) -> "History":
         """Give the History with every pulse corrected as at that moment, and so with no step."""
         if self.finger_pulses is None:
@@ -178,6 +203,18 @@ class History:
         correction = correction_at(self.corrections, at_s)
         pulses = self.finger_pulses.corrected(correction.sbp_mmhg, correction.dbp_mmhg)
         return replace(self, pulses=pulses)
+
+
+def _length(item: object) -> object:
+    if isinstance(item, Series):
+        return len(item.time_s)
+    return len(item.values) if isinstance(item, Wave) else item
+
+
+def _shortened(item: object, outlined: Any) -> Any:
+    if isinstance(item, Series) and outlined is not None:
+        return item[:outlined]
+    return Wave(item.values[:outlined]) if isinstance(item, Wave) else outlined
 
 
 def covered_share(spans: Sequence[Span], start_s: float, end_s: float) -> float:

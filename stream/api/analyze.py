@@ -23,6 +23,7 @@ from ..engine.outputs import Notice
 from ..errors import TiltwatchError
 from ..formats.options import ReadOptions
 from ..recording import Recording
+from ..second_process import SecondProcess
 from ..study.folder import check_new_folder, new_study_folder
 from ..study.stored import StoredStudy
 from ..study.summary import summarise, write_summary
@@ -109,12 +110,13 @@ def run_feed(
     settings: Settings,
     out: Path | None,
     progress: Callable[[float], None] = lambda share: None,
+    second: SecondProcess | None = None,
 ) -> tuple[Path, list[Notice]]:
     """Gives the study's folder and the engine's notices. An interrupt leaves a whole study."""
     writer = StudyWriter(new_study_folder(out), settings, feed.wiring)
     notices: list[Notice] = []
     with ThreadPoolExecutor(1, "slow analyses") as executor:
-        engine = Engine(feed.wiring, settings, executor=executor)
+        engine = Engine(feed.wiring, settings, executor=executor, second=second)
         try:
             for message in chain(feed.messages, [None]):
                 if message is not None:

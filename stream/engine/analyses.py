@@ -46,6 +46,8 @@ class AnalysisSpec:
     per_test: Callable[[History, Settings], object] | None = None
     memoryless: bool = False
     """Its rows rest on no call over a few seconds old, so a resumed test keeps the stored ones."""
+    stateless: bool = False
+    """Each second's rows rest on that second's History alone, so another process may make them."""
     summary_key: str = ""
     """In place of the name."""
     former_name: str = ""
@@ -84,6 +86,7 @@ ANALYSES = [
             history, phase, settings.spectrum, settings.entropy
         ),
         memoryless=True,
+        stateless=True,
         summary_key="series",
     ),
     AnalysisSpec(
@@ -92,6 +95,7 @@ ANALYSES = [
         SurrogateRow,
         _reach_of_indices,
         memoryless=True,
+        stateless=True,
     ),
     AnalysisSpec(
         "ramps",

@@ -8,6 +8,7 @@ from ...dsp.records import ROLES, Detection, ExtraSample, Haemodynamics, Role
 from ..channels.wiring import Wiring
 from ..clock.timebase import Stretch, Timebase, Timed
 from ..config.settings import Settings
+from ..second_process import SecondProcess
 from .alert_stage import TICKS_PER_S, AlertStage, Watched
 from .analysis_stage import AnalysisStage
 from .extra_input import ExtraAverager
@@ -29,7 +30,8 @@ class Engine:
     Each stage waits until all of its signals have reached a moment, except for those that are
     reported as stalled. Alerts wait for ECG and pressure only. With an executor, slow analyses run
     in it, and their results come with a later call. `stored_s` says, by the name of an analysis,
-    up to when a resumed study already has its rows.
+    up to when a resumed study already has its rows. With a `second` process, the rows of the
+    stateless analyses come minutes late, and only as they are stored.
     """
 
     def __init__(
@@ -40,6 +42,7 @@ class Engine:
         executor: Executor | None = None,
         stored_s: Mapping[str, float] | None = None,
         timebase: Timebase | None = None,
+        second: SecondProcess | None = None,
     ) -> None:
         self._wiring, self._settings, self._traces = wiring, settings, traces
         self._guard = Guard()
@@ -49,7 +52,7 @@ class Engine:
         self._table: BeatTableInput | None = None
         self._urgent: Scheduler[Watched] = Scheduler(TICKS_PER_S)
         self._each_second: Scheduler[Output] = Scheduler(1)
-        self._analyses = AnalysisStage(settings, self._guard, executor, stored_s or {})
+        self._analyses = AnalysisStage(settings, self._guard, executor, stored_s or {}, second)
         self._set_roles(frozenset(item.role for item in wiring.inputs))
 
     @property

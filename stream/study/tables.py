@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ...dsp.records import Beat, Breath, ExtraSample, Haemodynamics, Pulse, WaveSample
 from ..config.serialization import logged_fields
 from ..errors import TiltwatchError
-from ..spreadsheet import csv_row, original_text
+from ..spreadsheet import csv_rows, original_text
 from .events import Event
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
@@ -44,8 +44,7 @@ class CsvTable:
     def encode(self, records: list[Any], header: bool = False) -> bytes:
         """Give the records as lines of the file."""
         rows = [self.columns] if header else []
-        text = "".join(map(csv_row, [*rows, *map(self._values, records)]))
-        return text.encode(errors="replace")
+        return csv_rows([*rows, *map(self._values, records)]).encode(errors="replace")
 
     def columns_of(self, records: Sequence[object]) -> Columns:
         """Give the records as columns, as `read` would."""

@@ -1,7 +1,9 @@
 """The commands that make a study or a recording from files, without LSL."""
 
+import gc
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -25,6 +27,9 @@ if TYPE_CHECKING:
     from ...dsp.records import Marker
     from ...stream.config.settings import Settings
     from ...stream.formats.options import ReadOptions
+    from ...stream.second_process import SecondProcess
+
+_OBJECTS_PER_COLLECTION = 200_000
 
 
 def analyze(
@@ -50,22 +55,48 @@ def make_study(
     duration: float | None,
 ) -> Path:
     """Analyse a recording as the options say, and give the new study's folder."""
-    from ...stream.api.open_recording import stored_settings
-
     raise_on_stop_request()
-    settings, markers = chosen.settings(signals, stored_settings(file)), parse_marks(marks)
-    return analyse_recording(file, settings, reading.read_options(), markers, out, duration)
+    with _at_full_speed() as second:
+        from ...stream.api.open_recording import stored_settings
+
+        settings, markers = chosen.settings(signals, stored_settings(file)), parse_marks(marks)
+        return _analyse(file, settings, reading.read_options(), markers, out, duration, second)
 
 
 def analyse_recording(
+    file: Path, settings: "Settings", reading: "ReadOptions", markers: "Sequence[Marker]", out: Path
+) -> Path:
+    """Analyse a recording, say how it goes, and give the new study's folder."""
+    with _at_full_speed() as second:
+        return _analyse(file, settings, reading, markers, out, None, second)
+
+
+@contextmanager
+def _at_full_speed() -> Iterator["SecondProcess"]:
+    """Start a second process, which loads beside this one, and collect garbage seldom."""
+    from ...stream.second_process import SecondProcess
+
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    try:
+        with SecondProcess() as second:
+            second.load("tiltwatch.dsp.indices.tracker")
+            yield second
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+def _analyse(
     file: Path,
     settings: "Settings",
     reading: "ReadOptions",
     markers: "Sequence[Marker]",
     out: Path | None,
-    duration_s: float | None = None,
+    duration_s: float | None,
+    second: "SecondProcess",
 ) -> Path:
-    """Analyse a recording, say how it goes, and give the new study's folder."""
+    if settings.output.pdf:
+        second.load("tiltwatch.ui.report.report")
     from ...stream.api.analyze import open_feed, run_feed
     from ...stream.channels.mapping import describe
     from ...stream.study.folder import check_new_folder
@@ -82,9 +113,11 @@ def analyse_recording(
         warn(f"Note: {note}")
     with progress_bar() as show:
         warm_up(lambda step: show(step, None))
-        folder, notices = run_feed(feed, settings, out, lambda share: show("Analysing", share))
+        folder, notices = run_feed(
+            feed, settings, out, lambda share: show("Analysing", share), second
+        )
         show("Writing the summary and the report", None)
-        finish_study(folder)
+        finish_study(folder, second=second)
     for notice in notices:
         warn(f"Note: at {notice.time_s:.1f} s, {notice.text}")
     say(f"The study is in {folder}")
