@@ -28,7 +28,9 @@ class SecondProcess:
         # With a thread for each direction, the child never waits for this process's GIL.
         self._sender = ThreadPoolExecutor(1, "to the second process")
         self._receiver = ThreadPoolExecutor(1, "from the second process")
-        self._loading: Future[None] | None = None
+        self.loading: Future[None] = Future()
+        """Of the latest `load`."""
+        self.loading.set_result(None)
         self._child: subprocess.Popen[bytes] | None = None
         command = [sys.executable, "-P", "-c", f"from {__name__} import _serve; _serve()"]
         pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
@@ -53,11 +55,11 @@ class SecondProcess:
     def is_ready(self) -> bool:
         """Whether there is a child, and it has loaded all that it was asked to."""
         is_alive = self._child is not None and self._child.poll() is None
-        return is_alive and (self._loading is None or self._loading.done())
+        return is_alive and self.loading.done()
 
-    def load(self, module: str) -> None:
-        """Have the child import a module, ahead of the calls that need it."""
-        self._loading = self.submit(_load, module)
+    def load(self, module: str, function: str = "") -> None:
+        """Have the child import a module, and call one of its functions, ahead of later calls."""
+        self.loading = self.submit(_load, module, function)
 
     def submit(self, function: Callable[..., T], *arguments: object) -> Future[T]:
         """Queue a call of a module's function."""
@@ -83,9 +85,11 @@ def _receive(pipe: IO[bytes]) -> Any:
     return pickle.loads(pipe.read(int.from_bytes(pipe.read(_LENGTH_BYTES))))
 
 
-def _load(module: str) -> None:
+def _load(module: str, function: str) -> None:
     gc.disable()  # An import makes many objects and hardly any garbage.
-    importlib.import_module(module)
+    loaded = importlib.import_module(module)
+    if function:
+        getattr(loaded, function)()
     gc.freeze()
     gc.enable()
 

@@ -27,9 +27,16 @@ _STEPS = {
 _CACHE_IS_COLD_AFTER_S = 2.0
 
 
-def warm_up(progress: Callable[[str], None] = lambda step: None) -> None:
-    """Run every kernel once. `progress` is told each step, and may raise to stop."""
-    with _indices_on_another_core() as wait_for_indices:
+def warm_up(
+    progress: Callable[[str], None] = lambda step: None,
+    wait_for_indices: Callable[[], object] | None = None,
+) -> None:
+    """Run every kernel once. `progress` is told each step, and may raise to stop.
+
+    Give `wait_for_indices` where another process is filling the cache for the last step already.
+    """
+    with contextlib.ExitStack() as stack:
+        wait_for_indices = wait_for_indices or stack.enter_context(_indices_on_another_core())
         for number, (name, step) in enumerate(_STEPS.items(), 1):
             progress(f"Preparing {name} ({number} of {len(_STEPS)})")
             if step is indices.warm_up:

@@ -11,8 +11,8 @@ from ..second_process import SecondProcess
 from .guard import Guard
 from .outputs import Output
 
-_BATCH_S = 60
-_MOST_WAITING = 3
+_BATCH_S = 30
+_MOST_WAITING = 4
 """With this many batches ahead of it in the second process, a batch is sooner done here."""
 
 
@@ -81,7 +81,8 @@ def _stored_rows(
     seconds = map(latest.as_it_was, outlines)
     rows = [row for history in seconds for each in analyses for row in _rows(each, history)]
     for row in rows:
-        for name in _unlogged_fields(type(row)):
+        kind: type = type(row)
+        for name in _unlogged_fields(kind):
             object.__setattr__(row, name, None)
     return rows
 

@@ -41,7 +41,7 @@ def print_comparisons(comparisons):
         verdict = "" if row.ratio >= row.target else " (missed)"
         print(
             f"| {row.work} | {row.peer} | {_duration(row.own_s)} | {_duration(row.peer_s)} "
-            f"| {row.ratio:.1f}× | {row.target:g}×{verdict} |"
+            f"| {row.ratio:.3g}× | {row.target:g}×{verdict} |"
         )
 
 

@@ -1,4 +1,6 @@
 import importlib.util
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -38,3 +40,16 @@ def test_tempfile_is_never_sent_to_a_read_only_folder(tmp_path, monkeypatch, ref
 
     cache = module.twice.stats.cache_path
     assert cache is None if "user" in refusing else Path(cache).is_relative_to(tmp_path / "user")
+
+
+def test_cached_kernels_load_without_the_compiler_and_others_still_compile(tmp_path):
+    (tmp_path / "kernels.py").write_text(KERNEL)
+    script = (
+        "import sys, kernels; first = kernels.twice(2); lean = 'numba.np.arraymath' not in "
+        "sys.modules; print(first, lean, kernels.twice(float(sys.argv[1])) if sys.argv[1] else '')"
+    )
+    runs = [
+        subprocess.check_output([sys.executable, "-c", script, more], cwd=tmp_path, text=True)
+        for more in ("", "1.25")
+    ]
+    assert [run.split() for run in runs] == [["4", "False"], ["4", "True", "2.5"]]

@@ -80,7 +80,7 @@ def _at_full_speed() -> Iterator["SecondProcess"]:
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
         with SecondProcess() as second:
-            second.load("tiltwatch.dsp.indices.tracker")
+            second.load("tiltwatch.dsp.indices.tracker", "warm_up")
             yield second
     finally:
         gc.set_threshold(*thresholds)
@@ -95,6 +95,7 @@ def _analyse(
     duration_s: float | None,
     second: "SecondProcess",
 ) -> Path:
+    indices_loaded = second.loading
     if settings.output.pdf:
         second.load("tiltwatch.ui.report.report")
     from ...stream.api.analyze import open_feed, run_feed
@@ -112,7 +113,7 @@ def _analyse(
     for note in feed.notes:
         warn(f"Note: {note}")
     with progress_bar() as show:
-        warm_up(lambda step: show(step, None))
+        warm_up(lambda step: show(step, None), indices_loaded.exception)
         folder, notices = run_feed(
             feed, settings, out, lambda share: show("Analysing", share), second
         )
