@@ -102,6 +102,7 @@ def last_shift_s(
     """Give the latest time after `start_s` from which the level moves far, or minus infinity.
 
     Far is, within `SHIFT_S`, by that share of the level and that many times its usual wander.
+    A rebound, as on standing up, needs only the share: the shift itself has raised the wander.
     """
     low, high = math.inf, -math.inf
     for i in range(len(values)):
@@ -112,6 +113,7 @@ def last_shift_s(
     levels = _levels(times_s, values)
     start_s = max(start_s, times_s[0] + LEVEL_S / 2)
     stop = seen = len(levels)
+    is_far = np.zeros(len(levels), np.bool_)
     low, high = math.inf, -math.inf
     for i in range(len(levels) - 1, -1, -1):
         if times_s[i] < start_s:
@@ -126,8 +128,13 @@ def last_shift_s(
             for k in range(i, stop):
                 low, high = min(low, levels[k]), max(high, levels[k])
         shift = max(high - level, level - low)
-        if shift > least and _seldom_wanders(times_s, levels, i, shift / least_wanders):
-            return float(times_s[i])
+        is_far[i] = shift > least
+        if is_far[i] and _seldom_wanders(times_s, levels, i, shift / least_wanders):
+            last = i
+            for k in range(i, stop):
+                if is_far[k] and times_s[k] <= times_s[i] + _WANDER_S:
+                    last = k
+            return float(times_s[last])
     return -math.inf
 
 

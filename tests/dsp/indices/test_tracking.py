@@ -53,6 +53,11 @@ def test_a_change_of_the_mean_alone_is_no_lf_even_without_a_marker(name):
     assert np.nanmean(ok_values(histories, [500], "lf_power", CORINO)) > 1.2 * truth
 
 
+def test_the_rebound_of_an_unmarked_stand_is_left_out_however_strong_the_lf():
+    first_ok = ok_values([cases.changing("stand", seed) for seed in range(20)], [468], "lf_power")
+    assert np.isnan(first_ok).all()
+
+
 def test_lf_is_that_of_the_low_pressure_soon_after_a_fall():
     assert cases.lf_after_faint(TRACKING, 15) < 4.5 < 9 < cases.lf_after_faint(CORINO, 5)
 
