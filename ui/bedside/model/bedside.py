@@ -14,7 +14,7 @@ from ....stream.engine.outputs import Notice, Output
 from ....stream.live.monitor import Monitor, Status
 from ....stream.study.trends import DeclaredTrend
 from ...format import names
-from ...format.wording import one_line
+from ...format.wording import one_line, sentence
 from ...live_state import LiveState
 from .actions import Actions
 from .alarms import Alarms, Fault
@@ -181,7 +181,7 @@ class Bedside:
                 text = f"{names.SIGNALS[role]}: {names.STATES[state]}"
                 faults.append(Fault(role, text, urgent=state in names.UNREAD_STATES))
         if self._notice and self.wall_s - self._notice[0] < _NOTICE_SHOWN_S:
-            faults.append(Fault("notice", self._notice[1]))
+            faults.append(Fault("notice", sentence(self._notice[1])))
         if self.sound_problem:
             faults.append(Fault("sound", self.sound_problem))
         return sorted(faults, key=lambda fault: not fault.urgent)

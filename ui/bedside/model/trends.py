@@ -140,7 +140,8 @@ def caution(row: IndexRow, index: str = "lf_hf") -> str:
     if (status := status_of(row, index)) == "ok":
         return ""
     reason = (row.entropy_reason if index == "sampen_detrended" else row.reason).partition("; ")[0]
-    return sentence(f"{status}: {reason}" if reason else status)
+    names_its_cause = ": " in reason
+    return sentence(reason if names_its_cause else f"{status}: {reason}" if reason else status)
 
 
 def _mixed_postures(bedside: Bedside, name: SeriesName) -> list[Shade]:

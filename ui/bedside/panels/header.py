@@ -95,8 +95,8 @@ class FaultSign(Sign[Sequence[Fault]]):
         canvas.card(canvas.area, colours.TECHNICAL if urgent else colours.PANEL)
         ink = colours.BACKGROUND if urgent else colours.TECHNICAL if faults else colours.FAINT
         inside = canvas.area.adjusted(0.8, 0.2, -0.5, -0.2)
-        if len(faults) <= 1:
-            text = faults[0].text if faults else "No technical fault"
+        if len(faults) <= 1 or (len(faults) == 2 and not urgent):
+            text = "\n".join(fault.text for fault in faults) or "No technical fault"
             canvas.wrap(inside, text, ink, 1.1 if urgent else 0.95, bold=urgent)
             return
         lines = [fault.text for fault in faults]
