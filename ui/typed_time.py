@@ -2,17 +2,15 @@
 
 import re
 
-_SECONDS = r"[0-5]\d(?:\.\d+)?"
-_CLOCK = re.compile(rf"(?:\d+:[0-5]\d|\d+):{_SECONDS}")
+from .format.wording import parse_clock
+
 # The screen counts hours from minute 60 on, so the 600 of 600:12:label is still seconds.
-_LABELLED_CLOCK = re.compile(rf"((?:\d:[0-5]\d|\d\d?):{_SECONDS}):(.*\S.*)", re.DOTALL)
+_LABELLED_CLOCK = re.compile(r"((?:\d:[0-5]\d|\d\d?):[0-5]\d(?:\.\d+)?):(.*\S.*)", re.DOTALL)
 
 
 def parse_time(text: str) -> float:
     """Give the seconds of 323, 5:23 or 1:05:23. Raises ValueError for any other text."""
-    if not _CLOCK.fullmatch(text.strip()):
-        return float(text)
-    return sum(float(part) * 60.0**place for place, part in enumerate(text.split(":")[::-1]))
+    return parse_clock(text) if ":" in text else float(text)
 
 
 def split_labelled_time(text: str) -> tuple[float, str]:

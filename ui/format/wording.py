@@ -19,7 +19,11 @@ def clock(time_s: float) -> str:
 
 def parse_clock(text: str) -> float:
     """Read a time as `clock` writes it, in seconds. Raises ValueError for anything else."""
-    if not (match := re.fullmatch(r"(?:(\d{1,3}):)?(\d{1,4}):([0-5]\d(?:\.\d+)?)", text.strip())):
+    if not (
+        match := re.fullmatch(
+            r"(?:(\d{1,3}):(?=[0-5]?\d:))?(\d{1,4}):([0-5]\d(?:\.\d+)?)", text.strip()
+        )
+    ):
         raise ValueError("write the time as minutes and seconds, such as 12:30")
     hours, minutes, seconds = (float(part or 0) for part in match.groups())
     return 3600 * hours + 60 * minutes + seconds

@@ -17,7 +17,6 @@ from ..bedside.set_up.dialogs import (
 )
 from ..bedside.set_up.form import typed_path
 from ..bedside.set_up.memory import Lab
-from ..format import colours
 from ..format.wording import sentence
 from ..widgets.layouts import column, row
 from ..widgets.text import Text
@@ -30,9 +29,6 @@ class _ReachFields(QWidget):
         super().__init__()
         self.peers = QLineEdit(", ".join(lab.peers), placeholderText="None: only this computer")
         self.network = QCheckBox("Also look on the whole local network")
-        self.network.setStyleSheet(
-            f"QCheckBox::indicator:unchecked {{ border: 1px solid {colours.MUTED}; }}"
-        )
         self.network.setChecked(lab.network)
         hint = "Names or IPv4 addresses, with commas between. Streams are not encrypted."
         title = "Other computers that send streams"

@@ -17,7 +17,7 @@ _BEFORE_S, _AFTER_S, _MARGIN_S = 12.0, 20.0, 4.0
 _LEAST_SPANS = {"rr": 200.0, "sbp": 40.0, "expiratory": 50.0}
 _LONGEST_JOINED_S = 2.5
 _BEAT_DOT_SIZE = 0.35
-_ROOM_FOR_LABELS = 0.2  # of the range, above and below
+_ROOM_FOR_LABELS = 0.3  # of the range, above and below
 _LABELS = {
     "shortest_rr": "shortest",
     "longest_rr": "longest",

@@ -39,7 +39,7 @@ def number_lines(result: Manoeuvre) -> list[NumberLine]:
             remark = "" if _has_one_reason(result) else result.withheld.get(key, "")
         elif limit and not result.rejected:
             verdict = limit.verdict(round(value, digits))  # of the value that the reader sees
-            remark = f"{verdict}: " * bool(verdict) + f"normal is {_normal_range(limit)}"
+            remark = f"{verdict}; " * bool(verdict) + f"normal is {_normal_range(limit)}"
         shown = fixed(value, digits, measure.unit)
         lines.append(NumberLine(measure.title, shown, remark, bool(verdict)))
     return lines

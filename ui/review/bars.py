@@ -42,13 +42,13 @@ class Bars:
         self.series = self._button("series", "quiet", widest="Breathing")
 
     def header(self) -> QLayout:
-        """Lay out the study's name, the state of its edits, and the buttons for all of it."""
+        """Lay out the study's name, the disclaimer, and the buttons for all of it."""
         review = self._review
         return row(
             *origin_badge(review),
             self.title,
             (ShortenedText(words.subtitle(review), "muted"), 1),
-            self.saving,
+            Text(DISCLAIMER, "small"),
             *(self._button(name) for name in ("undo", "redo", "form", "report", "help", "close")),
             gap_px=8,
         )
@@ -80,8 +80,8 @@ class Bars:
         return [self._button(name) for name in ("attempt", "manoeuvre", "dismiss")]
 
     def footer(self) -> QLayout:
-        """Lay out the last message and the disclaimer."""
-        return row((self.message, 1), Text(DISCLAIMER, "small"))
+        """Lay out the last message, and the state of the edits and the report."""
+        return row((self.message, 1), self.saving)
 
     def refresh(self, possible: Collection[str]) -> None:
         """Show the present state, with only the possible commands enabled."""

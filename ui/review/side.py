@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
     QListWidget,
     QListWidgetItem,
     QSizePolicy,
     QStackedWidget,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
     QTabBar,
     QWidget,
 )
@@ -28,7 +30,6 @@ from .table import ResultsTable
 _WIDTH_EM = 29
 _STYLE = f"""
 QListWidget {{ background: {colours.PANEL}; border: none; }}
-QListWidget::item {{ padding: 2px; }}
 QListWidget::item:hover {{ background: {colours.CONTROL}; }}
 """
 
@@ -127,6 +128,7 @@ class Listing(QListWidget):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
         self.setWordWrap(True)
+        self.setItemDelegate(_RoomyDelegate(self))
         self.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.clicked.connect(lambda index: perform(partial(self._jump, index.row())))
@@ -149,6 +151,15 @@ class Listing(QListWidget):
                 attempts.open_attempt(self._review, entry.attempt)
             else:
                 browsing.go_to(self._review, entry.time_s, entry.marker)
+
+
+class _RoomyDelegate(QStyledItemDelegate):
+    """Qt measures a wrapped line a little too low, and then cuts its last words off."""
+
+    def sizeHint(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QSize:
+        return super().sizeHint(option, index) + QSize(0, option.fontMetrics.height() // 2)
 
 
 def _tabs(titles: Iterable[str]) -> QTabBar:

@@ -70,6 +70,7 @@ def style_sheet(text_px: int) -> str:
     QFrame[look="raised"] {{
         background: {colours.PANEL}; border: 2px solid {colours.ACCENT}; border-radius: {px(0.6)};
     }}
+    QCheckBox::indicator:unchecked {{ border: 1px solid {colours.MUTED}; }}
     QTreeView {{ background: {colours.PANEL}; border: none; }}
     QTreeView::item {{ padding: {px(0.2)} {px(0.5)}; }}
     QPushButton {{
