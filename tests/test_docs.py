@@ -35,6 +35,7 @@ def test_the_analysis_scripts_run(capsys, tmp_path, monkeypatch):
         exec(script, {})
     printed = capsys.readouterr().out
     assert re.search(r"rest: systolic 1\d\d mmHg.*\ntilt: .*SampEn at rest [12]\.", printed, re.S)
+    assert re.search(r"valsalva None \w.*\nFinger beside the cuff: 1\d\d", printed)
     assert re.search(r"\n1\d{3} beats", printed)
 
 

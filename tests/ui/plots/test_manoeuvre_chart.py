@@ -30,7 +30,7 @@ def test_a_number_says_how_it_stands_to_the_lab_s_limit():
         number_lines(scored(performed("valsalva", failing)[0], lab))[0] for failing in (False, True)
     )
     assert (healthy.remark, healthy.outside) == ("normal is 1.5 or more", False)
-    assert (failing.remark, failing.outside) == ("low: normal is 1.5 or more", True)
+    assert (failing.remark, failing.outside) == ("low; normal is 1.5 or more", True)
 
 
 def test_one_reason_for_all_numbers_is_said_once():
