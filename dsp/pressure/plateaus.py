@@ -116,6 +116,11 @@ class Plateaus:
         if earlier.is_restart:
             return segment.level_mmhg > _LEAST_LEVEL_MMHG
         step_mmhg = segment.level_mmhg - earlier.level_mmhg
+        is_brief = earlier.end_s - earlier.start_s <= LONGEST_STEP_S
+        foot_mmhg, height_mmhg = self._recent.lowest_diastolic_mmhg, self._recent.height_mmhg
+        rises_in_pulse = foot_mmhg < earlier.level_mmhg < segment.level_mmhg
+        if is_brief and rises_in_pulse and self.is_cuffs(earlier, band_mmhg):
+            return True  # However small, as within a narrow pulse: no decay goes upwards.
         least_mmhg = max(
             _LEAST_STEP_MMHG,
             _LEAST_STEP_BANDS * band_mmhg,
@@ -125,14 +130,11 @@ class Plateaus:
             least_mmhg = band_mmhg
         if min(abs(step_mmhg), segment.entry_mmhg) <= least_mmhg:
             return False
-        if segment.entry_mmhg < _ABRUPT_SHARE * abs(step_mmhg):
-            return False
-        if earlier.end_s - earlier.start_s > LONGEST_STEP_S:
+        if not is_brief or segment.entry_mmhg < _ABRUPT_SHARE * abs(step_mmhg):
             return False
         if step_mmhg > _LEAST_STAIR_MMHG:
             return True
         lower_mmhg, upper_mmhg = sorted((earlier.level_mmhg, segment.level_mmhg))
-        foot_mmhg, height_mmhg = self._recent.lowest_diastolic_mmhg, self._recent.height_mmhg
         if math.isnan(foot_mmhg):
             return lower_mmhg > _LEAST_LEVEL_MMHG
         # The first step may go down to the notch; a later one that deep ends the calibration.

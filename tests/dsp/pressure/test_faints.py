@@ -121,6 +121,14 @@ def test_a_calibration_in_a_collapse_ends_with_its_last_level(rate_hz):
     assert fault.end_s == pytest.approx(end_s, abs=0.6)
 
 
+def test_the_small_steps_of_a_calibration_in_a_narrow_pulse_are_no_flat_line(rate_hz):
+    peaks_s, values = course(
+        rate_hz, [0, 25, 40], [70, 45, 45], [90, 36, 36], [50, 22, 22], [0.2] * 3
+    )
+    put(values, rate_hz, peaks_s[peaks_s > 30][0] + 0.1, [46, 49.5, 53, 47], 1.35)
+    assert [fault.label for fault in faults(detect_pulses(values, rate_hz))] == ["calibration"]
+
+
 def test_a_restart_of_the_cuff_is_one_calibration_without_pulses(rate_hz):
     peaks_s, values = steady(rate_hz)
     end_s = put(values, rate_hz, 20, [*range(30, 200, 13), 78, 90], 1.2)
