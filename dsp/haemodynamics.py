@@ -85,9 +85,8 @@ class EstimateTracker:
         begun = [phase for phase in history.phases if phase.start_s <= history.now_s]
         if tilts := tilts_of(begun, self._settings, history.markers):
             return tilts[-1].baseline
-        return baseline_before(
-            history.now_s // _BASELINE_STEP_S * _BASELINE_STEP_S, 0.0, self._settings
-        )
+        until_s = history.now_s // _BASELINE_STEP_S * _BASELINE_STEP_S
+        return baseline_before(until_s, 0.0, self._settings, history.markers)
 
 
 def liljestrand_zander(history: History, span: Span) -> tuple[float, ...]:

@@ -15,9 +15,11 @@ from ...dsp.coupling.phases import PhaseCoupling
 from ...dsp.cuff import CuffReading, cuff_readings
 from ...dsp.history import History, covered_share
 from ...dsp.indices.phases import PhaseIndices, PressureGroup, phase_indices, pressure_group
+from ...dsp.manoeuvres.markers import manoeuvre_spans
 from ...dsp.manoeuvres.rows import Manoeuvre
 from ...dsp.ramps.phases import PhaseRamps
 from ...dsp.records import ROLES, Floats, Marker, Phase, Role
+from ...dsp.series.screening import touched
 from ...dsp.tilt.rows import Finding
 from ...dsp.vitals.averages import finite_mean
 from ...dsp.vitals.phases import Extremes, PhaseVitals, overall_extremes
@@ -221,12 +223,16 @@ def _phase(
         af_share=covered_share(history.af, phase.start_s, end_s),
         group=None,
         angle_stated=phase.angle_stated,
-        measures={
-            key: finite_mean(values[(times_s >= phase.start_s) & (times_s < phase.end_s)])
-            for key, (times_s, values) in curves.items()
-        },
+        measures={key: _calm_mean(history, phase, *curve) for key, curve in curves.items()},
         **_arguments(PhaseSummary, results),
     )
+
+
+def _calm_mean(history: History, phase: Phase, times_s: Floats, values: Floats) -> float:
+    """Of a phase, without its manoeuvres."""
+    within = (times_s >= phase.start_s) & (times_s < phase.end_s)
+    strained = touched(times_s, times_s, manoeuvre_spans(history.markers))
+    return finite_mean(values[within & ~strained])
 
 
 def _alert_episodes(events: list[Event]) -> tuple[AlertEpisode, ...]:

@@ -62,6 +62,18 @@ def test_without_them_the_estimate_is_a_percentage_of_the_baseline(tmp_path):
     ] == pytest.approx(100)
 
 
+def test_a_manoeuvre_is_in_neither_the_estimates_baseline_nor_a_phases_mean(tmp_path):
+    times_s = np.arange(1.0, 200.0)
+    strained = (times_s > 80) & (times_s < 95)
+    rows = np.where(strained[:, None], [1000.0, 90, 80], [1000.0, 120, 80])
+    labels = Channel("rr", "ms"), Channel("sbp", "mmHg"), Channel("dbp", "mmHg")
+    table = Track(StreamHeader("beats", "BeatTable", 0.0, labels), rows, times_s)
+    study = analyze(Recording((table,)), tmp_path, settings=QUICK, markers=[(78, "valsalva")])
+    (rest,) = study.summary()["phases"]
+    assert study.table("estimates").estimated_stroke_volume_percent.min() < 40
+    assert rest["measures"]["estimated_stroke_volume_percent"] == pytest.approx(100)
+
+
 def test_any_other_channel_is_a_trend_only_when_chosen(tmp_path):
     recording = with_monitor(("EtCO2", "kPa", 5.0, 4.0), ("CO", "ppm", 3, 3))
     chosen = load_settings(overrides={"extras": {"channels": ["etco2"]}}, base=QUICK)
