@@ -1,4 +1,4 @@
-"""Makes docs/bedside.png from the demo's vasovagal patient: python tests/make_picture.py"""
+"""Makes docs/bedside.png from the demo's vasodepressor patient: python tests/make_picture.py"""
 
 import os
 
@@ -7,13 +7,13 @@ from PIL import Image
 from support.bedside import Rig, pixels, simulated_monitor
 from support.data import ROOT
 
-WARNED_S = 6.0
+WARNED_S = 3.0
 """How long the first alert has lasted."""
 
 
 def main():
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    rig = Rig(simulated_monitor("vasovagal"), (1600, 900))
+    rig = Rig(simulated_monitor("vasodepressor"), (1600, 900))
     while not rig.bedside.live.alerts:
         rig.play(WARNED_S)
     rig.play_until(rig.bedside.alarms.shown[0].alert.time_s + WARNED_S)
