@@ -6,6 +6,7 @@ from functools import partial
 
 from matplotlib.axes import Axes
 
+from ...dsp.manoeuvres.markers import manoeuvre_spans
 from ...stream.edits.revised import RevisedStudy
 from ...stream.study.summary import PhaseSummary, SignalQuality, Summary
 from ...stream.study.trends import DeclaredTrend
@@ -48,7 +49,8 @@ def phases_section(study: RevisedStudy, summary: Summary) -> list[Block]:
         if cell.caution
     )
     blocks += note(f"* Doubtful. {' '.join(cautions)}") if cautions else []
-    blocks += note("Means and extremes leave the manoeuvres out.") if summary.manoeuvres else []
+    if manoeuvre_spans(summary.markers):
+        blocks += note("Means and extremes leave the manoeuvres out, but for an active stand.")
     if trends:
         is_estimated = any(trend.measure.kind == "Estimate" for trend in trends)
         blocks += [heading("Circulation and other trends")]

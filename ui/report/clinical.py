@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from matplotlib.axes import Axes
 
+from ...dsp.manoeuvres.markers import manoeuvre_spans
 from ...dsp.vitals.averages import Means
 from ...dsp.vitals.phases import TimedReading, overall_trends
 from ...stream.edits.particulars import Particulars
@@ -130,7 +131,7 @@ def _readings(study: RevisedStudy, summary: Summary) -> list[Block]:
     )
     baseline = f"Baseline: {', '.join(stretches)}." if upright else "No tilt was marked."
     extremes = f"Extremes are of {study.settings.findings.average_s:g} s averages"
-    extremes += ", outside the manoeuvres" * bool(summary.manoeuvres)
+    extremes += ", outside the manoeuvres" * bool(manoeuvre_spans(summary.markers))
     return [
         Block(1),
         *table(header, rows, [26, 20, 20, 20, 20, 20], size_pt=7.5)[:-1],

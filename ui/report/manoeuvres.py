@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from ...dsp.manoeuvres.rows import TITLES, Manoeuvre
 from ...stream.edits.revised import RevisedStudy
 from ...stream.study.summary import Summary
+from ..format.wording import DASH
 from ..plots.manoeuvre_chart import ManoeuvrePanel, manoeuvre_pictures
 from ..plots.manoeuvre_words import heading as attempt_heading
 from ..plots.manoeuvre_words import number_lines, remarks
@@ -51,7 +52,8 @@ def manoeuvres_line(summary: Summary) -> list[Block]:
         for line in number_lines(result)[:1]:
             name = ", ".join(filter(None, (TITLES[result.name], result.side)))
             title = line.title if line.title.startswith(name) else f"{name}: {line.title.lower()}"
-            values.setdefault(title, []).append(line.value + " (outside normal)" * line.outside)
+            value = "withheld" if line.value == DASH else line.value
+            values.setdefault(title, []).append(value + " (outside normal)" * line.outside)
     said = ". ".join(f"{title} {', '.join(own)}" for title, own in values.items())
     return paragraph(f"{said}. All numbers are under Manoeuvres.", 7.5) if said else []
 

@@ -113,19 +113,17 @@ def ramps_section(study: RevisedStudy, summary: Summary) -> list[Block]:
         for phase in summary.phases
         for ramps in [phase.ramps]
     ]
+    has_close_up = len(study.columns("ramps")["end_s"]) > 0 and summary.duration_s > _CLOSE_UP_S
     return [
         heading("Pressure ramps"),
         *introduction(
             "Of each whole phase, but for its manoeuvres. Rises and falls in mmHg; steepness in "
-            "degrees, as atan(mmHg a second); and their mean duration. The lower chart is a "
-            "close-up of the largest ramp."
+            "degrees, as atan(mmHg a second); and their mean duration."
+            + " The lower chart is a close-up of the largest ramp."
+            * has_close_up
         ),
         charts(42, [partial(_plot_whole_test, study, summary)]),
-        *(
-            [charts(38, [partial(_plot_largest, study)])]
-            if len(study.columns("ramps")["end_s"])
-            else []
-        ),
+        *([charts(38, [partial(_plot_largest, study)])] if has_close_up else []),
         *table(header, rows, [20, 11, 16, 16, 19, 19, 20, 20, 12, 12], 6.5),
     ]
 
