@@ -10,21 +10,18 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
-from benchmarks.bench_indices import print_table
+from benchmarks.bench_indices import METHODS, print_table
 from benchmarks.release import release_environment
 from support import index_cases as cases
 from support.data import recording
-from support.index_runs import CORINO
 from tiltwatch.dsp.indices.rows import IndexRow
 from tiltwatch.dsp.records import Marker
-from tiltwatch.dsp.spectral.settings import SpectrumSettings
 from tiltwatch.stream import load_settings
 from tiltwatch.stream.api.analyze import open_feed
 from tiltwatch.stream.engine.engine import Engine
 from tiltwatch.stream.engine.outputs import Timeline
 
 SEEDS = 200
-METHODS = SpectrumSettings(), CORINO
 REAL_HOP_S = 5
 
 
