@@ -16,6 +16,8 @@ SHIFT_S = 45.0
 """A change of level that takes longer is a trend, which smoothness priors remove."""
 _WANDER_S = 20.0
 _USUAL_S = 150.0
+_LARGE_SHIFT, _LARGE_SHIFT_WANDERS = 2.0, 2 / 3
+"""A shift of twice the least share needs fewer wanders, or an earlier one would hide it."""
 _NEWEST_LEVEL_S = 5.0
 """The newest levels rest on less, down to this, or a shift would be seen too late."""
 
@@ -129,7 +131,8 @@ def last_shift_s(
                 low, high = min(low, levels[k]), max(high, levels[k])
         shift = max(high - level, level - low)
         is_far[i] = shift > least
-        if is_far[i] and _seldom_wanders(times_s, levels, i, shift / least_wanders):
+        wanders = least_wanders * (_LARGE_SHIFT_WANDERS if shift > _LARGE_SHIFT * least else 1.0)
+        if is_far[i] and _seldom_wanders(times_s, levels, i, shift / wanders):
             last = i
             for k in range(i, stop):
                 if is_far[k] and times_s[k] <= times_s[i] + _WANDER_S:
