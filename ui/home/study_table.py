@@ -44,7 +44,7 @@ _COLUMNS = (
     _StudyColumn("Date", 0.15, lambda entry: entry.date),
     _StudyColumn(
         "Subject",
-        0.18,
+        0.17,
         lambda entry: entry.name,
         lambda entry: colours.TEXT if entry.subject else colours.FAINT,
     ),
@@ -54,14 +54,14 @@ _COLUMNS = (
         lambda entry: entry.origin or ("Patient" if entry.protocol else ""),
         lambda entry: colours.NO_PATIENT if entry.origin else colours.FAINT,
     ),
-    _StudyColumn("Protocol", 0.12, lambda entry: entry.protocol),
+    _StudyColumn("Protocol", 0.11, lambda entry: entry.protocol),
     _StudyColumn(
         "Leading finding",
         0.29,
         lambda entry: entry.leading_finding,
         lambda entry: colours.TEXT if entry.findings else colours.MUTED,
     ),
-    _StudyColumn("State", 0.17, lambda entry: entry.state, lambda one: STATE_COLOURS[one.state]),
+    _StudyColumn("State", 0.19, lambda entry: entry.state, lambda one: STATE_COLOURS[one.state]),
 )
 
 

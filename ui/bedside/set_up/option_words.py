@@ -13,6 +13,8 @@ _PHRASES = {
     "--peer ": "The computer ",
     "--out must": "The name must",
     "the sampling rate with --rate HZ": "the sampling rate",
+    " and its role, as in --ecg 1": "",
+    "--time-unit ms or --time-unit s": "--time-unit, ms or s",
     "with --mark": "in the review",
     ", or allow it longer with --wait": "",
 }
