@@ -56,4 +56,7 @@ class GrowingColumns:
         kept = {name: column[rows] for name, column in self.views().items()}
         self._count = len(next(iter(kept.values())))
         self._room = 2 * (self._keep or max(self._count, _FIRST_ROWS))
-        self._arrays = {name: np.resize(column, self._room) for name, column in kept.items()}
+        # Room that has never been written takes no memory.
+        self._arrays = {name: np.empty(self._room, column.dtype) for name, column in kept.items()}
+        for name, column in kept.items():
+            self._arrays[name][: self._count] = column

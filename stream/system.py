@@ -28,6 +28,8 @@ _CONSOLE_GRACE_S = 4.5
 """Windows ends a process 5 s after its console was closed."""
 _REASON_TO_STAY_AWAKE = "A tilt test is being recorded"
 _PRINT_TIMEOUT_S = 10.0
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_LARGE_BLOCK_BYTES = 2**21
 
 _reactions: list[Callable[[], None]] = []
 
@@ -227,6 +229,16 @@ def print_file(path: Path) -> bool:
     except (OSError, subprocess.SubprocessError):
         return False
     return True
+
+
+def keep_little_free_memory() -> None:
+    """Have glibc return large blocks as soon as they are freed, from now on.
+
+    Once it has seen one as large as an inlet's buffer, it would keep twice that for each thread.
+    """
+    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
+        set_option(_M_MMAP_THRESHOLD, _LARGE_BLOCK_BYTES)
+        set_option(_M_TRIM_THRESHOLD, _LARGE_BLOCK_BYTES)
 
 
 def give_back_free_memory() -> None:
