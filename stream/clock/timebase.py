@@ -56,6 +56,8 @@ class _Stream:
     opened_s: float = 0.0
     latest_s: float = -math.inf
     shift_s: float = 0.0
+    former_shift_s: float = 0.0
+    """The shift that it had before it was opened again."""
     fresh: bool = True
     stalled: bool = False
     untimed: list[Samples] = field(default_factory=list)
@@ -167,7 +169,8 @@ class Timebase:
         regular = rate_hz > 0 and header.kind != BEAT_TABLE
         stream = _Stream(rate_hz, SampleClock(rate_hz) if regular else None, self.now_s)
         if header.name in self._streams:
-            stream.latest_s = self._streams[header.name].latest_s
+            former = self._streams[header.name]
+            stream.latest_s, stream.former_shift_s = former.latest_s, former.shift_s
             stream.stalled = True
         self._streams[header.name] = stream
 
@@ -225,7 +228,10 @@ class Timebase:
         """Shift a stream whose first stamps after an interruption leave the time away out."""
         self._not_yet_back.remove(name)
         earliest_s = max(stream.latest_s, self._resumed_s - _RESUMED_WITHIN_S)
-        if not earliest_s < first_s < self._resumed_s + _LONGEST_GAP_S:
+        # A clock that jumped ahead earlier in the test is still ahead, and that is no time away.
+        if stream.former_shift_s < 0 and earliest_s < first_s + stream.former_shift_s:
+            stream.shift_s = stream.former_shift_s
+        if not earliest_s < first_s + stream.shift_s < self._resumed_s + _LONGEST_GAP_S:
             reference_s = max(self._resumed_s, stream.opened_s, stream.latest_s + _RESTART_GAP_S)
             yield self._join_on(name, stream, first_s, reference_s, gap_s=0.0)
 
