@@ -2,7 +2,8 @@
 
 import math
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 
 from ..channels.choices import MissingSignal
 from ..channels.extras import with_extras
@@ -11,7 +12,7 @@ from ..channels.wiring import ExtraSettings, Wiring
 from ..engine.messages import Chunk, Message, Resumed
 from ..errors import TiltwatchError
 from ..lsl.connection import Connections
-from ..lsl.discovery import Scan, Scout
+from ..lsl.discovery import Scan, Scout, glimpse
 from .choosing import Signals, headers_of, offered, wire_live
 from .deadline import Deadline
 from .preflight import Preflight
@@ -31,6 +32,9 @@ _FRAGILE_POLL_S = 0.005
 
 class DeviceSource:
     """A `Source` of LSL streams from other programs.
+
+    The sample clock needs a second or more of samples to begin. So streams are opened on a glimpse,
+    and kept if a full look leads to the same choice.
 
     With a duration it ends by itself, at the latest when all has been silent for `wait_s`.
     """
@@ -56,10 +60,20 @@ class DeviceSource:
         self._awaited = "Looking for LSL streams."
         self._looks = 0
         self._unsettled_looks = 0
+        self._glimpse: Future[Scan | None] | None = None
+        self._is_chosen = False
 
     def prepare(self, warn: Tell, extras: ExtraSettings, resumption: Resumption | None) -> None:
         """Note where warnings go, and what is wanted."""
         self._warn, self._extras, self._resumption = warn, extras, resumption
+        if not (resumption or self._scout.looks):
+            self._glimpse = self._workers.submit(glimpse)
+
+    def open_ahead(self) -> None:
+        """Open the streams and hold their samples, since a second of them is needed to begin."""
+        if not self._resumption:
+            with suppress(NotYet):
+                self._connect_anew()
 
     def connect(self) -> Wiring:
         """Choose and open the streams, and hold their first samples.
@@ -131,12 +145,16 @@ class DeviceSource:
 
     def _connect_anew(self) -> Connections:
         scan = self._new_scan()
-        if self._connections is None and scan:
+        if scan and not self._is_chosen:
             self._choose(scan)
+        elif self._glimpse and self._glimpse.done():
+            self._open_glimpsed(self._glimpse.result())
         connections, preflight = self._connections, self._preflight
         if connections is None or preflight is None:
             raise NotYet(self._awaited)
         preflight.add(self._stamps.process(connections.poll(), time.monotonic()))
+        if not self._is_chosen:
+            raise NotYet(self._awaited)
         try:
             if any(connection.is_connecting for connection in connections.signals):
                 raise NotYet(f"Connecting to {', '.join(connections.wiring.streams)}.")
@@ -150,23 +168,44 @@ class DeviceSource:
         seen, self._looks = self._looks, self._scout.looks
         return self._scout.latest if self._looks != seen else None
 
+    def _open_glimpsed(self, scan: Scan | None) -> None:
+        self._glimpse = None
+        with suppress(TiltwatchError):  # The full look will say what is wrong.
+            if scan:
+                self._open(self._wire(scan), scan)
+
     def _choose(self, scan: Scan) -> None:
         self._unsettled_looks += 1
         if not self._scout.is_settled and self._unsettled_looks < _MOST_LOOKS_TO_SETTLE:
             return
-        self._unsettled_looks = 0
+        self._unsettled_looks, self._glimpse = 0, None
         headers = headers_of(offered(scan))
         try:
-            wiring = wire_live(headers, self._signals, self._rate_hz)
-            wiring = with_extras(wiring, headers, self._extras)
+            wiring = self._wire(scan)
         except MissingSignal as missing:
-            self._awaited = self._describe_wait(str(missing) if headers else "", scan)
+            self._drop(self._describe_wait(str(missing) if headers else "", scan))
             return
         for text in (*scan.unusable, *unused_signals(headers, self._signals)):
             self._warn(text)
-        self._preflight = Preflight(wiring, {one.name: one for one in headers}, self._signals["bp"])
+        if not (self._connections and self._connections.adopt(wiring, scan)):
+            self._drop(self._awaited)
+            self._open(wiring, scan)
+        self._is_chosen = True
+
+    def _wire(self, scan: Scan) -> Wiring:
+        headers = headers_of(offered(scan))
+        return with_extras(wire_live(headers, self._signals, self._rate_hz), headers, self._extras)
+
+    def _open(self, wiring: Wiring, scan: Scan) -> None:
+        headers = {header.name: header for header in headers_of(offered(scan))}
+        self._preflight = Preflight(wiring, headers, self._signals["bp"])
         self._connections = Connections(wiring, scan, self._workers, self._warn)
         self._stamps = StampCheck(wiring, self._warn)
+
+    def _drop(self, awaited: str) -> None:
+        if self._connections:
+            self._connections.close()
+        self._connections, self._is_chosen, self._awaited = None, False, awaited
 
     def _describe_wait(self, missing: str, scan: Scan) -> str:
         named = [
@@ -182,9 +221,5 @@ class DeviceSource:
         for connection in connections.signals:
             is_gone = scan is not None and connection.sighting not in scan.sightings
             if not connection.is_connecting and (connection.is_broken or is_gone):
-                connections.close()
-                self._connections, self._awaited = (
-                    None,
-                    f"Waiting for {connection.name}, which has gone.",
-                )
+                self._drop(f"Waiting for {connection.name}, which has gone.")
                 return

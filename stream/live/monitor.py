@@ -1,6 +1,6 @@
 """A test in progress, as a window or a terminal sees it. Every call returns at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Protocol, runtime_checkable
@@ -64,11 +64,14 @@ class Monitor(Protocol):
     def newest_s(self) -> float:
         """The time of the newest sample taken in, by which an action is dated."""
 
-    def drain(self) -> list[Output]:
+    def drain(self) -> Iterable[Output]:
         """The engine's outputs since the last call, without the traces."""
 
     def trace(self, role: Role, start_s: float, end_s: float) -> tuple[Floats, Floats]:
         """Times and values from the last half hour; for the ECG, of the lead in use."""
+
+    def on_samples(self, tell: Callable[[], None]) -> None:
+        """Have `tell` called, from any thread, whenever the traces have grown."""
 
     def mark(self, label: str, time_s: float | None = None) -> float:
         """Add a marker, by default now. Gives its time."""

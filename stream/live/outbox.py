@@ -3,6 +3,7 @@
 import threading
 from collections import deque
 from collections.abc import Iterable
+from itertools import chain
 
 from ...dsp.coupling.rows import CouplingRow
 from ...dsp.haemodynamics import EstimateRow
@@ -49,6 +50,7 @@ class Outbox:
     def __init__(self, capacity: int = _ABOUT_AN_HOUR) -> None:
         self._capacity = capacity
         self._lock = threading.Lock()
+        self._earlier: Iterable[Output] = ()
         self._kept: list[Output] = []
         self._recent: deque[Output] = deque()
 
@@ -63,12 +65,13 @@ class Outbox:
     def add_earlier(self, outputs: Iterable[Output]) -> None:
         """Take the results from before an interruption, which all go first."""
         with self._lock:
-            self._kept[:0] = outputs
+            self._earlier = outputs
 
-    def drain(self) -> list[Output]:
+    def drain(self) -> Iterable[Output]:
         """Give the results since the last call."""
         with self._lock:
-            outputs = [*self._kept, *self._recent]
+            outputs = chain(self._earlier, [*self._kept, *self._recent])
+            self._earlier = ()
             self._kept.clear()
             self._recent.clear()
         return outputs

@@ -3,11 +3,10 @@
 import math
 import threading
 import time
-from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import chain
+from heapq import merge
 from queue import SimpleQueue
 
 from ...dsp.records import ROLES, LeadChange, Row
@@ -15,8 +14,10 @@ from ..channels.wiring import Wiring
 from ..config.settings import Settings
 from ..engine.guard import Guard
 from ..engine.messages import Message
-from ..engine.outputs import Output, Trace
+from ..engine.outputs import Notice, Output, Trace
+from ..study.earlier import StoredRows
 from ..study.tables import study_tables
+from .packing import PackedOutputs
 from .resuming import Resumption
 from .traces import TraceBuffer
 
@@ -34,7 +35,7 @@ class Rebuilding:
     """The earlier part of a test, and what is given all of its results at once."""
 
     resumption: Resumption
-    sink: Sink
+    sink: Callable[[PackedOutputs], None]
 
 
 class Processing:
@@ -57,14 +58,15 @@ class Processing:
         self.traces = {role: TraceBuffer() for role in ROLES}
         self.now_s = 0.0
         self.is_rebuilding = rebuilding is not None
+        self.after_batch: Callable[[], None] = lambda: None
         self._sinks = sinks
         self._slow_work = ThreadPoolExecutor(1, "slow-analyses")
         stored = _stored_rows(rebuilding.resumption) if rebuilding else {}
-        stored_s = {name: rows[-1].time_s - _RUN_UP_S for name, rows in stored.items() if rows}
-        self._stored_until_s: dict[type, float] = {
-            type(rows[-1]): rows[-1].time_s for rows in stored.values() if rows
-        }
-        self._stored = deque(sorted(chain(*stored.values()), key=lambda row: row.time_s))
+        stored_s = {name: rows.last_s - _RUN_UP_S for name, rows in stored.items()}
+        tables = study_tables()
+        self._stored_until_s = {tables[name].kind: rows.last_s for name, rows in stored.items()}
+        rows = (each.rows for each in stored.values())
+        self._stored: Iterator[Row] = merge(*rows, key=lambda row: row.time_s)
         timebase = rebuilding.resumption.timebase_for_engine() if rebuilding else None
         self._engine = Engine(wiring, settings, traces, self._slow_work, stored_s, timebase)
         self.roles = self._engine.roles
@@ -108,16 +110,21 @@ class Processing:
             for message in batch:
                 self._hand_out(self._step(self._engine.process, message))
             self._submitted_s = None
+            self._guard.run("the screen", self.now_s, self.after_batch)
         self._hand_out(self._step(self._engine.finish))
 
     def _rebuild(self, rebuilding: Rebuilding) -> None:
-        outputs: list[Output] = []
+        outputs, notices, row = PackedOutputs(), [], next(self._stored, None)
         for message in rebuilding.resumption.take_messages():
             results = self._step(self._engine.process, message)
-            while self._stored and self._stored[0].time_s <= self.now_s:
-                outputs.append(self._stored.popleft())
-            outputs += results
-        rebuilding.sink([*outputs, *rebuilding.resumption.part.other_notices(outputs)])
+            while row and row.time_s <= self.now_s:
+                outputs.extend([row])
+                row = next(self._stored, None)
+            outputs.extend(results)
+            notices += [result for result in results if isinstance(result, Notice)]
+        outputs.extend(rebuilding.resumption.part.other_notices(notices))
+        self._stored = iter(())
+        rebuilding.sink(outputs)
 
     def _step(self, work: Callable[..., Sequence[Output]], *arguments: Message) -> list[Output]:
         results: list[Output] = []
@@ -144,9 +151,10 @@ class Processing:
                 self._guard.run(name, self.now_s, sink, results)
 
 
-def _stored_rows(resumption: Resumption) -> dict[str, list[Row]]:
+def _stored_rows(resumption: Resumption) -> dict[str, StoredRows]:
     from ..engine.analyses import ANALYSES
 
     tables, before_s = study_tables(), resumption.complete_s - _COMPUTED_AGAIN_S
     names = (spec.name for spec in ANALYSES if spec.memoryless)
-    return {name: resumption.part.rows(tables[name], before_s) for name in names}
+    found = ((name, resumption.part.rows(tables[name], before_s)) for name in names)
+    return {name: rows for name, rows in found if rows}

@@ -4,9 +4,11 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, fields, replace
+from itertools import chain
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
@@ -40,17 +42,19 @@ from ..study.earlier import EarlierPart
 from ..study.folder import new_study_folder
 from ..study.interrupted import ResumePoint
 from ..study.writer import StudyWriter
-from ..system import keep_awake, make_private
+from ..system import give_back_free_memory, keep_awake, keep_little_free_memory, make_private
 from .intake_clock import IntakeClock
 from .monitor import Plan, Status
 from .outbox import Outbox
+from .packing import PackedOutputs
 from .processing import Processing, Rebuilding, Sink
 from .resuming import Resumption
 from .source import NotYet, Source, Tell
 
-_WINDOW_POLL_S = 0.007
+_WINDOW_POLL_S = 0.009
 _HEADLESS_POLL_S = 0.2
 _CONNECT_POLL_S = 0.02
+_TRIM_EVERY_S = 5.0
 _WORRYING_LAG_S = 3.0
 _REPEAT_LAG_AFTER_S = 15.0
 _REBUILDING = "Taking up the interrupted test"
@@ -94,6 +98,7 @@ class LiveMonitor:
         self._warnings: list[str] = []
         self._heard_s = self._lag_reported_s = -math.inf
         self._stop_asked = False
+        self._tell_of_samples: Callable[[], None] = lambda: None
         self._clock: IntakeClock | None = None
         self._limits = self.settings.alerts
         for marker in () if self._earlier else options.marks:
@@ -122,7 +127,7 @@ class LiveMonitor:
         """The signals that the test has."""
         return self._processing.roles if self._processing else frozenset()
 
-    def drain(self) -> list[Output]:
+    def drain(self) -> Iterable[Output]:
         """Give the engine's outputs since the last call."""
         return self._outbox.drain()
 
@@ -131,6 +136,10 @@ class LiveMonitor:
         if self._processing is None:
             return np.empty(0), np.empty(0)
         return self._processing.traces[role].between(start_s, end_s)
+
+    def on_samples(self, tell: Callable[[], None]) -> None:
+        """Have `tell` called, from the engine's thread, whenever the traces have grown."""
+        self._tell_of_samples = tell
 
     def mark(self, label: str, time_s: float | None = None) -> float:
         """Add a marker, by default at the newest sample. Gives its time."""
@@ -172,6 +181,7 @@ class LiveMonitor:
 
     def _run(self) -> None:
         ending = Status("closed")
+        keep_little_free_memory()
         try:
             with ExitStack() as closing:
                 if self._earlier:
@@ -208,10 +218,11 @@ class LiveMonitor:
 
     def _begin(self, resumption: Resumption | None) -> Wiring:
         self._source.prepare(self._warnings.append, self.settings.extras, resumption)
-        # Numba takes a second to import, which the window need not wait for.
-        from ..warm_up import warm_up
-
-        warm_up(self._show_progress)
+        with ThreadPoolExecutor(1, "warm-up") as worker:
+            warming = worker.submit(self._warm_up)
+            while wait([warming], _CONNECT_POLL_S).not_done:
+                self._open_ahead()
+        warming.result()
         give_up_s = time.monotonic() + self._options.wait_s
         while not self._stop_asked:
             try:
@@ -224,6 +235,19 @@ class LiveMonitor:
                     ) from None
             time.sleep(_CONNECT_POLL_S)
         raise _StoppedEarly
+
+    def _warm_up(self) -> None:
+        # Numba takes a second to import, which the window need not wait for.
+        from ..warm_up import warm_up
+
+        warm_up(self._show_progress)
+
+    def _open_ahead(self) -> None:
+        try:
+            self._source.open_ahead()
+        except Exception:
+            self.stop()  # Or the error would wait for the compiler.
+            raise
 
     def _record(self, wiring: Wiring, resumption: Resumption | None, closing: ExitStack) -> None:
         point = ResumePoint(time.time(), clock_zero_s(), dict(self._options.source_note))
@@ -246,16 +270,17 @@ class LiveMonitor:
             closing.callback(results.close)
             sinks["the publishing of results"] = results.publish
 
-        def take_earlier(outputs: Sequence[Output]) -> None:
-            writer.log_earlier(outputs)
-            self._outbox.add_earlier(outputs)
-            if results:
-                results.publish([output for output in outputs if isinstance(output, Origin)])
+        def take_earlier(outputs: PackedOutputs) -> None:
+            writer.log_earlier(outputs.blocks())
+            self._outbox.add_earlier(chain.from_iterable(outputs.blocks()))
+            if results and resumption:
+                results.publish([Origin(resumption.origin_s)])
 
         for message in resumption.texts if resumption else ():
             writer.keep_private(message)
         rebuilding = Rebuilding(resumption, take_earlier) if resumption else None
         processing = Processing(wiring, self.settings, sinks, self._options.window, rebuilding)
+        processing.after_batch = lambda: self._tell_of_samples()
         closing.callback(processing.finish)
         closing.callback(self._show_closing)
         self._clock = self._clock or IntakeClock(Timebase(wiring))
@@ -284,7 +309,12 @@ class LiveMonitor:
 
     def _take_in(self, wiring: Wiring, writer: StudyWriter, processing: Processing) -> None:
         poll_s = _WINDOW_POLL_S if self._options.window else _HEADLESS_POLL_S
+        trim_due_s = 0.0
         while True:
+            if time.monotonic() > trim_due_s:
+                # Results that have been handed on leave holes in the heap.
+                give_back_free_memory()
+                trim_due_s = time.monotonic() + _TRIM_EVERY_S
             is_last = self._stop_asked
             actions = [self._actions.get() for _ in range(self._actions.qsize())]
             if messages := [*actions, *self._source.poll(processing.is_keeping_up)]:

@@ -23,6 +23,9 @@ class Source(Protocol):
         With a resumption, it goes on with that test's streams, which all count as stalled.
         """
 
+    def open_ahead(self) -> None:
+        """Do what can be done towards `connect`, without waiting, while the kernels load."""
+
     def connect(self) -> Wiring:
         """Give the inputs, or raise NotYet. Raises TiltwatchError if waiting is no use."""
 

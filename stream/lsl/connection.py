@@ -196,6 +196,14 @@ class Connections:
                 )
         return [*markers, *samples]
 
+    def adopt(self, wiring: Wiring, scan: Scan) -> bool:
+        """Take a fuller scan for the first one. False where it leads to other streams."""
+        if wiring != self.wiring or any(one.sighting not in scan.sightings for one in self.signals):
+            return False
+        self._known_uids |= scan.uids
+        self._join_markers(scan)
+        return True
+
     def follow(self, scan: Scan, silent_streams: Set[str]) -> None:
         """Take a new scan: follow restarts, and join new marker streams."""
         for connection in self.signals:

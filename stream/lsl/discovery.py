@@ -1,5 +1,7 @@
 """Finds the streams in reach, with their full descriptions."""
 
+import math
+import socket
 import threading
 from collections import Counter
 from collections.abc import Sequence
@@ -13,10 +15,12 @@ from ..formats.stream_info import header_from_info, parse_info
 from ..recording import MARKERS
 from ..system import LSL_READS_INT64
 from .inlet import STEP_TIMEOUT_S, StreamSighting
-from .library import pylsl
+from .library import local_clock_s, pylsl
 
 LOOK_S = 1.0
 """A shorter look misses streams."""
+
+_GLIMPSE_S = 0.25
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,11 @@ class Scan:
         """The ids of the usable streams."""
         return frozenset(sighting.uid for sighting in self.sightings)
 
+    def has_stood_since(self, moment_s: float) -> bool:
+        """Tell whether there are streams, and all are usable and known to be older than this."""
+        newest_s = max((sighting.created_s for sighting in self.sightings), default=math.inf)
+        return newest_s < moment_s and not self.unusable
+
 
 def scan(known: Scan | None = None, look_s: float = LOOK_S) -> Scan:
     """Look once. Streams that are already known are not asked for their description again."""
@@ -44,6 +53,13 @@ def scan(known: Scan | None = None, look_s: float = LOOK_S) -> Scan:
     sightings = [answer for answer in answers if isinstance(answer, StreamSighting)]
     sightings.sort(key=lambda one: (one.header.name, one.header.source_id, one.host, one.uid))
     return Scan(tuple(sightings), tuple(sorted(text for text in answers if isinstance(text, str))))
+
+
+def glimpse() -> Scan | None:
+    """Look briefly, which may miss streams. Gives nothing while a source may be starting."""
+    earlier_s = local_clock_s() - LOOK_S
+    found = scan(look_s=_GLIMPSE_S)
+    return found if found.has_stood_since(earlier_s) else None
 
 
 def find_by_source(prefix: str, count: int, timeout_s: float) -> list[StreamSighting]:
@@ -83,7 +99,8 @@ def _describe(info: Any) -> StreamSighting | str:
         if header.rate_hz:
             return f'"{name}" holds text at a regular rate, which is neither signal nor marker.'
         header = replace(header, kind=MARKERS)
-    return StreamSighting(header, info.uid(), info.hostname(), textual, info)
+    created_s = info.created_at() if info.hostname() == socket.gethostname() else math.inf
+    return StreamSighting(header, info.uid(), info.hostname(), textual, info, created_s)
 
 
 class Scout:
@@ -94,7 +111,7 @@ class Scout:
         self._look_s = look_s
         self.latest = Scan()
         self.is_settled = False
-        """The last two looks found the same, so no source is in the middle of starting."""
+        """The streams are as they were a look earlier, so no source is in the midst of starting."""
         self.looks = 0
         self.eager = True
         """False rests between looks."""
@@ -118,8 +135,9 @@ class Scout:
 
     def _look(self) -> None:
         while not self._stopping.wait(0.0 if self.eager else self._look_s):
+            earlier_s = local_clock_s() - self._look_s
             found = scan(self.latest, self._look_s)
-            settled = self.looks > 0 and found == self.latest
+            settled = found == self.latest if self.looks else found.has_stood_since(earlier_s)
             self.is_settled = False
             self.latest, self.is_settled = found, settled
             self.looks += 1

@@ -1,5 +1,6 @@
 """The connection to one stream. Making and dropping it can take seconds; the rest never waits."""
 
+import math
 import socket
 import time
 from contextlib import suppress
@@ -32,6 +33,8 @@ class StreamSighting:
     host: str
     textual: bool
     info: object = field(compare=False, repr=False)
+    created_s: float = field(default=math.inf, compare=False)
+    """On this computer's clock; infinite for a stream of another, whose clock is not known."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,25 +1,42 @@
 """What an interrupted study holds, read so that its test can go on."""
 
 import math
+import mmap
 import os
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import fields
+import sys
+from collections import Counter, deque
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass, fields
+from itertools import islice
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, cast, get_args
+
+import numpy as np
 
 from ...dsp.records import Row
 from ..engine.messages import Message
-from ..engine.outputs import Notice, Output
+from ..engine.outputs import Notice
 from ..errors import TiltwatchError
-from ..formats.xdf_chunks import BOUNDARY, XdfChunk, XdfCut, parse_chunks
+from ..formats.xdf_chunks import BOUNDARY, XdfChunk, XdfCut, XdfStream, parse_chunks
 from .folder import SIGNALS
 from .interrupted import obstacle_in_files, read_resume_point, time_away_s
 from .journal import Journal, messages_in
 from .lock import StudyLock
 from .manifest import read_manifest
-from .tables import EVENT_TABLE, CsvTable
+from .tables import EVENT_TABLE, Columns, CsvTable
+
+_CHUNKS_IN_MEMORY = 64
+_ROWS_IN_MEMORY = 1000
+_TAIL_BYTES = 2**16
+
+
+@dataclass(frozen=True)
+class StoredRows:
+    """Rows of a table, which are made as they are taken, and the time of the last."""
+
+    last_s: float
+    rows: Iterator[Row]
 
 
 class EarlierPart:
@@ -36,39 +53,39 @@ class EarlierPart:
         self.point = point
         self.away_s = max(time_away_s(folder), 0.0)
         self.journal = Journal()
+        self._signals = folder / SIGNALS
+        self.stored_bytes = self._signals.stat().st_size
 
-    def recover_messages(self) -> list[Message]:
-        """Give the stored messages. Cuts a torn end off the file, and sets `journal` to go on."""
-        path = self.folder / SIGNALS
+    def recover_messages(self) -> Iterator[Message]:
+        """Give the stored messages. Then a torn end is cut off the file, and `journal` goes on."""
         try:
-            chunks, whole_bytes = _whole_chunks(path.read_bytes())
-            messages = list(messages_in(chunks, path))
-            os.truncate(path, whole_bytes if chunks else 0)
+            self.stored_bytes = _bytes_before_zeros(self._signals)
+            yield from self.journal.go_on_after(self._whole_chunks(), self._signals)
+            os.truncate(self._signals, self.stored_bytes)
         except OSError as error:
-            raise TiltwatchError(f"Cannot go on in {path}: {error.strerror}.") from error
-        if chunks:
-            self.journal.go_on_after(chunks, messages)
-        return messages
+            raise TiltwatchError(f"Cannot go on in {self._signals}: {error.strerror}.") from error
 
-    def rows(self, table: CsvTable, before_s: float) -> list[Row]:
+    def messages(self) -> Iterator[Message]:
+        """Give the recovered messages again, whatever has been written after them."""
+        return messages_in(_chunks(self._signals, self.stored_bytes), self._signals)
+
+    def rows(self, table: CsvTable, before_s: float) -> StoredRows | None:
         """Give a table's rows of whole seconds before a time; none if the table is damaged."""
         try:
             if b"\0" in (self.folder / table.file_name).read_bytes().rstrip(b"\0"):
-                return []
-            columns = table.read(self.folder)
+                return None
+            blocks = list(table.read_blocks(self.folder, _ROWS_IN_MEMORY))
         except (OSError, TiltwatchError):
-            return []
+            return None
+        times_s = np.concatenate([block["time_s"] for block in blocks])
         # The last second may lack some of its rows.
-        count = columns["time_s"].searchsorted(min(before_s, columns["time_s"].max(initial=0.0)))
-        counts = {item.name for item in fields(table.kind) if str(item.type).startswith("int")}
-        cells = [_cells(columns[name][:count].tolist(), name in counts) for name in columns]
-        return [
-            table.kind(**dict(zip(columns, row, strict=True))) for row in zip(*cells, strict=True)
-        ]
+        count = int(times_s.searchsorted(min(before_s, times_s.max(initial=0.0))))
+        rows = (row for block in blocks for row in _records(table.kind, block))
+        return StoredRows(float(times_s[count - 1]), islice(rows, count)) if count else None
 
-    def other_notices(self, repeated: Sequence[Output]) -> Iterator[Notice]:
+    def other_notices(self, repeated: Iterable[Notice]) -> Iterator[Notice]:
         """Give the logged notices that the engine has not given again, such as the disk's."""
-        given = Counter(output.text for output in repeated if isinstance(output, Notice))
+        given = Counter(notice.text for notice in repeated)
         kinds = get_args(Notice.__annotations__["kind"])
         with suppress(OSError, TiltwatchError):
             events = EVENT_TABLE.read(self.folder)
@@ -78,16 +95,54 @@ class EarlierPart:
                 if kind in kinds and given[text] < 0:
                     yield Notice(time_s, kind, text)
 
+    def _whole_chunks(self) -> Iterator[XdfChunk]:
+        """Give the chunks, and then note where the last whole one ends."""
+        last, has_streams = None, False
+        for last in _chunks(self._signals, self.stored_bytes):
+            has_streams = has_streams or isinstance(last, XdfStream)
+            yield last
+        ends_whole = _tail(self._signals, self.stored_bytes).endswith(BOUNDARY)
+        if isinstance(last, XdfCut) and not ends_whole:
+            self.stored_bytes = last.start_byte
+        if not has_streams:
+            self.stored_bytes = 0
 
-def _whole_chunks(data: bytes) -> tuple[list[XdfChunk], int]:
-    """Give the chunks before a torn end, and the number of bytes up to it."""
-    chunks = list(parse_chunks(data))
-    if not (chunks and isinstance(chunks[-1], XdfCut)) or data.endswith(BOUNDARY):
-        return chunks, len(data)
-    if data.endswith(b"\0"):
-        # A power cut can leave zeros, which may have filled up the last chunk that looks whole.
-        return _whole_chunks(data.rstrip(b"\0"))
-    return chunks[:-1], chunks[-1].start_byte
+
+def _chunks(path: Path, size: int) -> Iterator[XdfChunk]:
+    """Give the chunks in the first bytes of a file, with little of it in memory at a time."""
+    if not size:
+        return
+    with (
+        path.open("rb") as file,
+        mmap.mmap(file.fileno(), size, access=mmap.ACCESS_READ) as data,
+        closing(cast("Generator[XdfChunk]", parse_chunks(cast(bytes, data)))) as chunks,
+    ):
+        for number, chunk in enumerate(chunks):
+            yield chunk
+            if sys.platform != "win32" and number % _CHUNKS_IN_MEMORY == 0:
+                data.madvise(mmap.MADV_DONTNEED)
+
+
+def _bytes_before_zeros(path: Path) -> int:
+    """A power cut can leave zeros, which may have filled up the last chunk that looks whole."""
+    size = path.stat().st_size
+    if _tail(path, size).endswith(b"\0"):
+        last = deque(_chunks(path, size), maxlen=1)
+        if last and isinstance(last[0], XdfCut):
+            while zeros := len(tail := _tail(path, size)) - len(tail.rstrip(b"\0")):
+                size -= zeros
+    return size
+
+
+def _tail(path: Path, size: int) -> bytes:
+    with path.open("rb") as file:
+        return file.read(size - file.seek(max(size - _TAIL_BYTES, 0)))
+
+
+def _records(kind: type, columns: Columns) -> Iterator[Row]:
+    counts = {item.name for item in fields(kind) if str(item.type).startswith("int")}
+    cells = [_cells(column.tolist(), name in counts) for name, column in columns.items()]
+    return (kind(**dict(zip(columns, row, strict=True))) for row in zip(*cells, strict=True))
 
 
 def _cells(values: list[Any], are_counts: bool) -> list[Any]:

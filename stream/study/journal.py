@@ -6,12 +6,11 @@ offsets are also written in XDF's own way, for other programs.
 """
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
-from ...dsp.records import Floats
 from ..engine.messages import (
     Chunk,
     ClockOffset,
@@ -48,6 +47,8 @@ _KINDS: dict[str, type[Message]] = {
     "set-limit": SetLimit,
 }
 _NAMES = {kind: name for name, kind in _KINDS.items()}
+_Written: TypeAlias = tuple[int, float, float] | tuple[()]
+"""The count of a stream's samples with their first and last stamp, once it has any."""
 
 
 class Journal:
@@ -64,23 +65,22 @@ class Journal:
         self._latest_stamp_s = 0.0
         self._last_id = 0
 
-    def go_on_after(self, chunks: Sequence[XdfChunk], messages: Sequence[Message]) -> None:
-        """Continue a file that holds these chunks, each stream under the id that it has there."""
-        self._bytes.clear()
-        opened = [message.header for message in messages if isinstance(message, Opened)]
+    def go_on_after(self, chunks: Iterable[XdfChunk], path: Path) -> Iterator[Message]:
+        """Give the messages of a file's chunks. After the last, it continues that file.
+
+        Each stream keeps the id that it has there.
+        """
+        written: dict[XdfStream, _Written] = {}
+        opened: list[StreamHeader] = []
+        for message in messages_in(self._counted(chunks, written), path):
+            if isinstance(message, Opened):
+                opened.append(message.header)
+            yield message
         self._headers = {header.name: header for header in opened}
-        streams = [chunk for chunk in chunks if isinstance(chunk, XdfStream)]
-        stamps_s: dict[int, list[Floats]] = {stream.stream_id: [] for stream in streams}
-        for chunk in chunks:
-            if isinstance(chunk, XdfSamples | XdfStrings):
-                stamps_s[chunk.stream.stream_id].append(chunk.stamps_s)
-            if isinstance(chunk, XdfSamples):
-                self._latest_stamp_s = float(chunk.stamps_s[-1])
-        for stream in streams:
-            parts = stamps_s[stream.stream_id]
+        for stream, so_far in written.items():
+            self._bytes.clear()
             key = _original_header(stream, opened), stream.channel_format
-            written = (sum(map(len, parts)), parts[0][0], parts[-1][-1]) if parts else ()
-            self._encoders[key] = StreamEncoder(stream.stream_id, *key, *written)
+            self._encoders[key] = StreamEncoder(stream.stream_id, *key, *so_far)
             self._last_id = max(self._last_id, stream.stream_id)
 
     def take_bytes(self) -> bytes:
@@ -111,6 +111,20 @@ class Journal:
         """End every stream with its footer."""
         for encoder in self._encoders.values():
             self._bytes += encoder.footer()
+
+    def _counted(
+        self, chunks: Iterable[XdfChunk], written: dict[XdfStream, _Written]
+    ) -> Iterator[XdfChunk]:
+        for chunk in chunks:
+            if isinstance(chunk, XdfStream):
+                written[chunk] = ()
+            elif isinstance(chunk, XdfSamples | XdfStrings):
+                stamps_s = chunk.stamps_s
+                count, first_s, _ = written[chunk.stream] or (0, stamps_s[0], 0.0)
+                written[chunk.stream] = count + len(stamps_s), first_s, stamps_s[-1]
+                if isinstance(chunk, XdfSamples):
+                    self._latest_stamp_s = float(stamps_s[-1])
+            yield chunk
 
     def _copy_for_others(self, message: Message) -> None:
         match message:

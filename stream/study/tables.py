@@ -4,8 +4,9 @@ import csv
 import io
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import MISSING, fields
+from itertools import islice
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -59,10 +60,20 @@ class CsvTable:
 
         What an older study lacks is undefined, and a row that a crash cut is left out.
         """
+        return next(self.read_blocks(folder))
+
+    def read_blocks(self, folder: Path, most_rows: int | None = None) -> Iterator[Columns]:
+        """As `read`, but so many rows at a time, which takes less memory."""
         path = folder / self.file_name
         if self._former_name and not path.exists():
             path = folder / f"{self._former_name}.csv"
-        header, *rows = _whole_rows(path) or [self.columns]
+        rows = _whole_rows(path)
+        header = next(rows, self.columns)
+        yield self._parsed(path, header, list(islice(rows, most_rows)))
+        while block := list(islice(rows, most_rows)):
+            yield self._parsed(path, header, block)
+
+    def _parsed(self, path: Path, header: list[str], rows: list[list[str]]) -> Columns:
         try:
             cells = dict(zip(header, zip(*rows, strict=True), strict=bool(rows)))
             return {
@@ -72,7 +83,7 @@ class CsvTable:
         except (ValueError, KeyError) as error:
             raise TiltwatchError(
                 f"{path} has been changed and cannot be read ({error}). To compute it again, "
-                f'run: tiltwatch analyze "{folder}"'
+                f'run: tiltwatch analyze "{path.parent}"'
             ) from error
 
     def _cells(self, name: str, cells: dict[str, tuple[str, ...]], count: int) -> tuple[str, ...]:
@@ -86,7 +97,8 @@ class CsvTable:
 
     def _column(self, name: str, cells: tuple[str, ...]) -> NDArray[Any]:
         if self._types[name] is str:
-            return np.array([original_text(cell) for cell in cells], dtype=object)
+            texts = {cell: original_text(cell) for cell in set(cells)}
+            return np.array([texts[cell] for cell in cells], dtype=object)
         if self._types[name] is bool:
             return np.array([_TRUTHS[cell.lower()] for cell in cells], dtype=object)
         return np.array([float(cell) if cell else math.nan for cell in cells])
@@ -97,19 +109,17 @@ def _column_type(annotation: object) -> type:
     return bool if "bool" in words else float if words & {"float", "int"} else str
 
 
-def _whole_rows(path: Path) -> list[list[str]]:
+def _whole_rows(path: Path) -> Iterator[list[str]]:
     try:
-        content = path.read_bytes()
+        whole = io.BytesIO(path.read_bytes().rpartition(b"\n")[0] + b"\n")
     except FileNotFoundError:
-        return []
-    text = content[: content.rfind(b"\n") + 1].decode("utf-8-sig", errors="replace")
-    rows: list[list[str]] = []
+        return
+    text = io.TextIOWrapper(whole, "utf-8-sig", errors="replace", newline="")
     try:
-        rows.extend(filter(None, csv.reader(io.StringIO(text, newline=""), strict=True)))
+        yield from filter(None, csv.reader(text, strict=True))
     except csv.Error as error:
         if "end of data" not in str(error):  # That one is a cut inside a quoted cell.
             raise TiltwatchError(f"{path} is damaged: {error}.") from error
-    return rows
 
 
 EVENT_TABLE = CsvTable("events", Event)

@@ -5,7 +5,7 @@ import tempfile
 import threading
 import time
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import astuple, replace
 from datetime import datetime
@@ -83,7 +83,8 @@ class StudyWriter:
         # study.json comes last, so that it never calls a study closed whose end is not yet saved.
         names = (SIGNALS, *(table.file_name for table in self._tables.values()), LOG, MANIFEST)
         self._files = {name: DurableFile(folder.absolute() / name) for name in names}
-        self._tables_may_begin, self._tables_have_begun = False, False
+        self._earlier_blocks: Iterator[Sequence[Output]] | None = None
+        self._tables_have_begun = False
         if isinstance(resume, EarlierPart):
             self._go_on(resume)
         else:
@@ -111,10 +112,9 @@ class StudyWriter:
         """Queue results for the tables and the events."""
         self._outputs.append(outputs)
 
-    def log_earlier(self, outputs: Sequence[Output]) -> None:
+    def log_earlier(self, blocks: Iterator[Sequence[Output]]) -> None:
         """Write the tables anew, beginning with the results from before an interruption."""
-        self._outputs.appendleft(outputs)
-        self._tables_may_begin = True
+        self._earlier_blocks = blocks
 
     def close(self, duration_s: float | None = None) -> None:
         """Save all that is left. Raises TiltwatchError where the folder would not take it."""
@@ -180,18 +180,20 @@ class StudyWriter:
         run, messages = self._guard.run, list(_drained(self._messages))
         for message in run(_MESSAGES, self._reached_s, coalesce, messages) or messages:
             run(_MESSAGES, self._reached_s, self._journal.add, message)
-        if self._tables_may_begin and not self._tables_have_begun:
+        if self._earlier_blocks and not self._tables_have_begun:
             self._tables_have_begun = True
             for table in self._tables.values():
                 self._files[table.file_name].replace(table.encode([], header=True))
+            for block in self._earlier_blocks:
+                self._encode_outputs([block])
         if self._tables_have_begun:
-            self._encode_outputs()
+            self._encode_outputs(_drained(self._outputs))
         self._files[SIGNALS].append(self._journal.take_bytes())
         self._files[LOG].append(self._failures.take_bytes())
 
-    def _encode_outputs(self) -> None:
+    def _encode_outputs(self, batches: Iterable[Sequence[Output]]) -> None:
         rows: dict[str, list[Output]] = defaultdict(list)
-        for batch in _drained(self._outputs):
+        for batch in batches:
             for output in batch:
                 self._guard.run(_RESULTS, self._reached_s, self._sort_out, output, rows)
         for name, records in rows.items():

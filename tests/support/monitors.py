@@ -110,6 +110,9 @@ class RecordedMonitor:
     def set_limit(self, name, value):
         self.send(SetLimit(self.status.now_s, name, value))
 
+    def on_samples(self, tell):
+        self.tell_of_samples = tell
+
     def stop(self):
         self.stops += 1
         self.report(state="closing")

@@ -4,7 +4,7 @@ import math
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -25,6 +25,9 @@ from .options import (
     positive,
     time_option,
 )
+
+if TYPE_CHECKING:
+    from ...stream.config.settings import Settings
 
 _STREAMS_LOOK_S = 2.0
 
@@ -94,7 +97,6 @@ def monitor(
     The window opens on its set-up view, unless a channel, --replay or --duration is given.
     Before the set-up, it offers to continue a test that was interrupted.
     """
-    from ...stream.api.open_recording import stored_settings
     from ...stream.config.settings import Settings
     from ...stream.live.monitor import Plan
     from ...stream.live.session import RunOptions
@@ -109,7 +111,7 @@ def monitor(
             "A test goes on in its own folder, with its own source and settings. Leave out "
             "--out, --replay and the options under Signals, Reading and Settings."
         )
-    plan = Plan(chosen.settings(signals, stored_settings(replay) if replay else None), out, replay)
+    plan = Plan(chosen.settings(signals, _settings_of(replay)), out, replay)
     markers = tuple(parse_marks(marks))
     _check_out(out)
     window = live_session.wants_window(headless)
@@ -136,6 +138,14 @@ def monitor(
         elif speed and not window:
             warn("Note: --speed has no effect without --replay.")
         live_session.run(launcher, plan, set_up=set_up, close_at_end=ends)
+
+
+def _settings_of(replay: Path | None) -> "Settings | None":
+    if replay is None:
+        return None
+    from ...stream.api.open_recording import stored_settings  # Loads every reader.
+
+    return stored_settings(replay)
 
 
 def _check_out(out: Path | None) -> None:

@@ -108,6 +108,9 @@ class ReplaySource:
             pace = replace(self._pace, rush_s=max(self._pace.rush_s - self._start_s, 0.0))
             self._start(child.ReplayJob(played, pace, self._source, config_in_use()))
 
+    def open_ahead(self) -> None:
+        """Do nothing: the streams open by themselves, and the playing must wait."""
+
     def connect(self) -> Wiring:
         """Start the playing, once the streams are open."""
         if self._opening:

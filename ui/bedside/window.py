@@ -1,12 +1,13 @@
 """The bedside window, which goes from set-up through start-up and monitoring to the end."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QLayout, QStackedLayout, QWidget
 
@@ -24,6 +25,8 @@ if TYPE_CHECKING:  # They load Numba and pyqtgraph, for which the window must no
 
 FRAME_MS = 22
 
+_LEAST_FRAME_S = 0.015
+"""After so long, new samples start a frame at once, so that they are fresh when it is painted."""
 _OVER = ("closed", "failed")
 
 
@@ -42,6 +45,8 @@ class Outcome:
 
 class BedsideWindow(FullWindow):
     """Shows one test, and closes only once its study is whole. `clock` gives steady seconds."""
+
+    _samples_came = Signal()
 
     def __init__(
         self,
@@ -62,6 +67,8 @@ class BedsideWindow(FullWindow):
         self._views.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
         self.timer = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self.timer.timeout.connect(self.frame)
+        self._frame_due_s = 0.0
+        self._samples_came.connect(self._frame_early, Qt.ConnectionType.QueuedConnection)
         self.timer.start()
 
     def begin_with_set_up(self, launcher: Launcher, plan: Plan, lab: Lab | None = None) -> None:
@@ -76,6 +83,7 @@ class BedsideWindow(FullWindow):
     def begin(self, monitor: Monitor) -> None:
         """Show a test that has been started."""
         self._monitor = monitor
+        monitor.on_samples(self._note_samples)
         self._is_over = self._was_stopped = False
         self._start_up.display(monitor.status)
         self._turn_to(self._start_up)
@@ -86,6 +94,7 @@ class BedsideWindow(FullWindow):
 
     def frame(self) -> None:
         """Bring the view that is showing up to date, and move on when the test does."""
+        self._frame_due_s = time.perf_counter() + _LEAST_FRAME_S
         monitor = self._monitor
         if monitor is None:
             if self._is_leaving:
@@ -116,6 +125,17 @@ class BedsideWindow(FullWindow):
             self.monitoring.ask_to_end()
         else:
             self.leave()
+
+    def _note_samples(self) -> None:
+        """Runs in the engine's thread, and asks for one frame at a time."""
+        if time.perf_counter() >= self._frame_due_s:
+            self._frame_due_s = math.inf
+            self._samples_came.emit()
+
+    def _frame_early(self) -> None:
+        if self.timer.isActive():
+            self.timer.start()
+            self.frame()
 
     def _show(self, monitor: Monitor, status: Status) -> None:
         has_begun = status.state == "running" or (status.now_s > 0 and status.state != "starting")

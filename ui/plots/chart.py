@@ -169,7 +169,9 @@ class _Drawing(QGraphicsItem):
         return np.clip((axis.high - y) / axis.span, -10, 10) * self._area.height()
 
     def _stretch(self, shade: Shade) -> QRectF:
-        left, right = self._x_px(np.array([shade.start, shade.end])).clip(0, self._area.width())
+        axis, width = self._chart.picture.x, self._area.width()
+        ends = ((x - axis.low) * width / axis.span for x in (shade.start, shade.end))
+        left, right = (min(max(float(x_px), 0.0), width) for x_px in ends)
         return QRectF(left, 0, right - left, self._area.height())
 
     def _paint_lines(self, painter: QPainter) -> None:

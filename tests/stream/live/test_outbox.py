@@ -11,5 +11,5 @@ def test_the_outbox_of_a_frozen_window_stays_small_and_keeps_every_alert():
     outbox = Outbox(capacity=10)
     outbox.add([*changes, *beats])
     outbox.add_earlier(beats[:100])
-    assert outbox.drain() == [*beats[:100], *changes, *beats[-10:]]
-    assert outbox.drain() == []
+    assert list(outbox.drain()) == [*beats[:100], *changes, *beats[-10:]]
+    assert list(outbox.drain()) == []

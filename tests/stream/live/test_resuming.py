@@ -107,6 +107,7 @@ def test_it_goes_on_with_all_that_it_knew_and_the_time_away_is_a_gap(
 ):
     origin_s = {"the same": crashed[1], "rebooted": crashed[1] - 900, "stamped from zero": -179.0}
     if clock == "rebooted":
+        monkeypatch.setattr(resuming, "_MOST_HELD_BYTES", 0)  # Read twice, as a long test is.
         monkeypatch.setattr(
             resuming, "clock_zero_s", lambda zero=resuming.clock_zero_s: zero() + 900
         )

@@ -4,10 +4,22 @@ import numpy as np
 import psutil
 import pytest
 
-from support.live import DEVICE, Device, Program, monitoring, play, raw_samples, settings_with
+from support.live import (
+    DEVICE,
+    Device,
+    Program,
+    monitoring,
+    play,
+    raw_samples,
+    settings_with,
+    wait_for,
+)
 from tiltwatch.dsp.records import Beat, Pulse
 from tiltwatch.stream.engine.messages import Opened
 from tiltwatch.stream.engine.outputs import Notice
+from tiltwatch.stream.live import devices
+from tiltwatch.stream.lsl import connection
+from tiltwatch.stream.lsl.discovery import Scan, scan
 
 pytestmark = pytest.mark.lsl
 
@@ -36,6 +48,28 @@ def test_a_monitor_that_starts_first_says_what_it_waits_for_and_then_begins(tmp_
         with Device("Lab's amplifier", "ECG", 250, ECG) as device:
             play((device, TIMES_S, FLAT))
             watched.until_time(9.99)
+
+
+@pytest.mark.parametrize("glimpsed", [{"ECG"}, {"ECG", "Cuff"}], ids=["one missed", "all"])
+def test_streams_opened_on_a_glimpse_are_kept_only_if_a_full_look_agrees(
+    tmp_path, monkeypatch, glimpsed
+):
+    opened, inlet = [], connection.Inlet
+    monkeypatch.setattr(connection, "Inlet", lambda one: opened.append(one) or inlet(one))
+    with (
+        Device("ECG", "ECG", 250, ECG) as heart,
+        Device("Cuff", "BP", 250, [{"label": "ABP", "unit": "mmHg"}]) as cuff,
+    ):
+        found = wait_for(lambda: len((seen := scan(look_s=0.3)).sightings) == 2 and seen)
+        assert found.has_stood_since(heart.origin_s + 60)
+        assert not found.has_stood_since(heart.origin_s - 1)
+        part = Scan(tuple(one for one in found.sightings if one.header.name in glimpsed))
+        monkeypatch.setattr(devices, "glimpse", lambda: part)
+        with monitoring(tmp_path) as watched:
+            cuff.wait_for_consumer()
+            wait_for(lambda: heart.send(TIMES_S[:1], FLAT[:1]) or watched.monitor.wiring)
+    assert set(watched.monitor.wiring.streams) == {"ECG", "Cuff"}
+    assert [one.header.name for one in opened].count("ECG") == (1 if "Cuff" in glimpsed else 2)
 
 
 def test_a_channel_that_its_stream_lacks_is_refused_with_those_that_it_has(tmp_path):

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from scipy import ndimage
 from support.bedside import pixels, simulation
 from support.monitors import RecordedMonitor
 from tiltwatch.stream.recording import Recording, Track
+from tiltwatch.ui.bedside import window
 from tiltwatch.ui.bedside.panels.figures import FigurePanel
 from tiltwatch.ui.bedside.panels.lanes import Lane, Ruler
 from tiltwatch.ui.bedside.panels.trace import SweepTrace
@@ -45,6 +47,17 @@ def test_a_frame_repaints_only_a_narrow_strip(rig):
     sweep(rig, 1, 0.02)
     assert len(painted.widths) >= 50
     assert np.median(painted.widths) < 0.05 * trace.width()
+
+
+def test_new_samples_start_one_frame_without_waiting_for_the_timer(rig, monkeypatch):
+    clock = SimpleNamespace(perf_counter=lambda: 1e12)
+    monkeypatch.setattr(window, "time", clock)
+    rig.window.timer.start(1_000_000)
+    for _ in range(2):  # The second comes too soon after a frame.
+        rig.monitor.play(1)
+        rig.monitor.tell_of_samples()
+        rig.app.processEvents()
+        assert rig.bedside.now_s == pytest.approx(26, abs=0.1)
 
 
 def test_the_strips_add_up_to_the_picture_painted_whole(rig):
