@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 FOLDER = Path(__file__).resolve().parent
-ON_REQUEST = ("files", "release", "soak")
+ON_REQUEST = ("files", "patients", "release", "soak")
 
 
 def main(names):

@@ -1,6 +1,5 @@
 """The home window with 2,000 studies, and the time to continue a test after a crash."""
 
-import os
 import shutil
 import subprocess
 import sys
@@ -14,7 +13,7 @@ from PySide6.QtCore import QTimer
 
 from support.data import ROOT
 from support.home import CTRL, click, follow, press, rows, says, window
-from support.live import DEVICE, TILTWATCH, Program, environment, wait_for
+from support.live import DEVICE, TILTWATCH, Program, environment, reached_s, wait_for
 from support.studies import recording_of
 from tiltwatch.stream import analyze
 from tiltwatch.stream.edits.report_fields import store_conclusion
@@ -97,15 +96,8 @@ def run():
         _fill(scratch / "lab", scratch)
         print("| work | measured |\n|---|---|", flush=True)
         _in_new_process(listing, scratch / "lab", variables)
-        vitals = scratch / "crashed" / "study" / "vitals.csv"
+        study = scratch / "crashed" / "study"
         with Program(*DEVICE, "--ecg=1000", "--bp=200", "--resp=25", f"--ahead={60 * MINUTES}"):
-            with Program(*TILTWATCH, "monitor", "--headless", "--out", vitals.parent):
-                wait_for(lambda: vitals.exists() and _last_time_s(vitals) > 60 * MINUTES - 10)
+            with Program(*TILTWATCH, "monitor", "--headless", "--out", study):
+                wait_for(lambda: reached_s(study) > 60 * MINUTES - 10)
             _in_new_process(continuing, scratch / "crashed", variables)
-
-
-def _last_time_s(table):
-    with table.open("rb") as file:
-        file.seek(max(file.seek(0, os.SEEK_END) - 2000, 0))
-        lines = file.read().splitlines()
-    return float(lines[-2].split(b",")[0]) if len(lines) > 2 else 0.0

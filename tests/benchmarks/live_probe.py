@@ -1,28 +1,24 @@
 """Runs the real command line with stopwatches in it: live_probe.py LOG.npz WORDS...
 
-It prints the monitor's state and time as they change, and saves what it saw at the end.
+It prints the monitor's time, state, CPU and memory five times a second, and saves the moments of
+its frames and indices at the end. It also runs release 1.0. A stopwatch is put in when the program
+itself imports that module, so that the start takes its usual course.
 """
 
+import json
 import math
 import sys
 import threading
 import time
 from array import array
 from collections import defaultdict
+from importlib.machinery import SourceFileLoader
 
-import numpy as np
-import psutil
-
-from tiltwatch.dsp.indices.rows import IndexRow
-from tiltwatch.stream.engine.messages import Origin
-from tiltwatch.stream.live.outbox import Outbox
-from tiltwatch.stream.live.processing import Processing
-from tiltwatch.stream.live.session import LiveMonitor
-from tiltwatch.stream.lsl.library import local_clock_s
-from tiltwatch.tools.cli.app import main
+_TIMED_UNTIL_S = 3600
+"""Later moments are not kept, since they would count as the monitor's memory."""
 
 log = defaultdict(lambda: array("d"))
-latest = {"origin_s": math.nan, "drawn_s": -math.inf, "now_s": 0.0, "frame_s": 0.0, "engine_s": 0.0}
+latest = {"origin_s": math.nan, "drawn_s": -math.inf, "frames": 0}
 
 
 def note(table, **columns):
@@ -31,90 +27,110 @@ def note(table, **columns):
 
 
 def study_clock_s():
-    return local_clock_s() - latest["origin_s"]
+    return sys.modules["tiltwatch.stream.lsl.library"].local_clock_s() - latest["origin_s"]
 
 
 def wrap(owner, name, after):
-    """`after` gets the arguments, the result, and the CPU time that the call took."""
+    """`after` gets the result and the arguments of each call."""
     original = getattr(owner, name)
 
     def wrapped(*arguments, **keywords):
-        started_s = time.thread_time()
         result = original(*arguments, **keywords)
-        after(arguments, result, time.thread_time() - started_s)
+        after(result, *arguments)
         return result
 
     setattr(owner, name, wrapped)
 
 
-def after_outputs(arguments, *_):
-    for output in arguments[1]:
-        if isinstance(output, Origin):
+def after_outputs(_, outbox, outputs):
+    for output in outputs:
+        kind = type(output).__name__
+        if kind == "Origin":
             latest["origin_s"] = output.stamp_s
-        elif isinstance(output, IndexRow) and output.series == "rr":
+        elif kind == "IndexRow" and output.series == "rr" and output.time_s < _TIMED_UNTIL_S:
             note("index", time_s=output.time_s, ready_s=study_clock_s())
 
 
-def after_trace(arguments, result, _):
-    if arguments[1] == "ecg" and len(result[0]):
+def after_trace(result, monitor, role, *_):
+    if role == "ecg" and len(result[0]):
         latest["drawn_s"] = max(latest["drawn_s"], result[0][-1])
 
 
-def add_to(key):
-    return lambda _, __, cpu_s: latest.__setitem__(key, latest[key] + cpu_s)
+def after_frame(*_):
+    latest["frames"] += 1
 
 
-def after_window_event(arguments, _, cpu_s):
+def after_window_event(_, window, event):
     """The window has painted and flushed everything by the end of an update request."""
-    window, event = arguments
-    if event.type() in (event.Type.UpdateRequest, event.Type.Paint) and "window_s" not in log:
-        log["window_s"].append(time.monotonic())
-    if event.type() == event.Type.UpdateRequest:
-        latest["frame_s"] += cpu_s
+    if event.type() == event.Type.UpdateRequest and -math.inf < latest["drawn_s"] < _TIMED_UNTIL_S:
+        if "samples_s" not in log:
+            log["samples_s"].append(time.monotonic())
+            log["window_px"].extend(window.size().toTuple())
+            print("SAMPLES", flush=True)
         note("paint", shown_s=study_clock_s(), drawn_s=latest["drawn_s"])
-        log["window_px"] = array("d", window.size().toTuple())
 
 
-def yardstick_s():
-    """The cost of a fixed piece of work, which shows how the machine's own speed varies."""
-    started_s = time.thread_time()
-    sorted(math.sin(number) for number in range(4000))
-    return time.thread_time() - started_s
+def threads_cpu_s(*names):
+    """The CPU time of the threads whose names begin so, where the system tells it."""
+    try:
+        threads = (each for each in threading.enumerate() if each.name.startswith(names))
+        return sum(time.clock_gettime(time.pthread_getcpuclockid(each.ident)) for each in threads)
+    except (AttributeError, OSError):
+        return math.nan
 
 
 def follow(monitor):
-    process, state = psutil.Process(), None
+    import psutil
+
+    process, state, told_s = psutil.Process(), None, 0.0
     while (status := monitor.status).state not in ("closed", "failed"):
+        wall_s = time.monotonic()
         if state != (state := "lost" if status.lost else status.state):
             print(f"STATE {state}", flush=True)
-            note(state, wall_s=time.monotonic(), clock_s=study_clock_s(), now_s=status.now_s)
-        if status.now_s > 0 and time.monotonic() > max(log["use_wall_s"][-1:] or [0]) + 0.5:
-            print(f"NOW {status.now_s}", flush=True)
-            costs = {key: latest[key] for key in ("frame_s", "engine_s")}
-            note("use", yardstick_s=yardstick_s())
-            note("use", wall_s=time.monotonic(), now_s=status.now_s, cpu_s=time.process_time())
-            note("use", frames=len(log["paint_shown_s"]), rss=process.memory_info().rss, **costs)
+            note(state, wall_s=wall_s, clock_s=study_clock_s(), now_s=status.now_s)
+        if status.state == "running" and wall_s > told_s + 0.19:
+            told_s = wall_s
+            use = {"wall_s": wall_s, "now_s": status.now_s, "cpu_s": time.process_time()}
+            use["frames"] = latest["frames"]
+            if status.now_s < _TIMED_UNTIL_S:
+                note("use", **use)
+            use |= {"state": state, "disk_problem": status.disk_problem}
+            use |= {"frame_s": threads_cpu_s("Main"), "update_s": threads_cpu_s("engine", "slow")}
+            memory = process.memory_info()
+            # Without the libraries' pages, which the system takes and gives as it likes.
+            use["memory_mb"] = (memory.rss - getattr(memory, "shared", 0)) / 1e6
+            print(json.dumps(use), flush=True)
         time.sleep(0.1)
 
 
-def probe(path, words):
-    wrap(Outbox, "add", after_outputs)
-    wrap(Processing, "_step", add_to("engine_s"))
-    wrap(LiveMonitor, "trace", after_trace)
-    wrap(
-        LiveMonitor,
-        "__init__",
-        lambda own, *_: threading.Thread(None, follow, None, own[:1]).start(),
-    )
-    if "--headless" not in words:
-        from tiltwatch.ui.bedside.window import BedsideWindow
+def after_start(_, monitor, *arguments):
+    threading.Thread(target=follow, args=(monitor,)).start()
 
-        wrap(BedsideWindow, "frame", add_to("frame_s"))
-        wrap(BedsideWindow, "event", after_window_event)
+
+STOPWATCHES = {
+    "Outbox": {"add": after_outputs},
+    "LiveMonitor": {"__init__": after_start, "trace": after_trace},
+    "BedsideWindow": {"frame": after_frame, "event": after_window_event},
+}
+
+
+def after_import(_, loader, module):
+    if module.__name__.startswith("tiltwatch."):
+        for name in STOPWATCHES.keys() & vars(module).keys():
+            for method, after in STOPWATCHES.pop(name).items():
+                wrap(getattr(module, name), method, after)
+
+
+def probe(path, words):
+    wrap(SourceFileLoader, "exec_module", after_import)
+    from tiltwatch.tools.cli.app import main
+
     sys.argv[1:] = words
     try:
         main()
     finally:
+        import numpy as np
+
         np.savez(path, **log)
 
 
