@@ -14,6 +14,7 @@ from support.commands import tiltwatch
 from support.data import ROOT
 from tiltwatch import dsp, stream
 from tiltwatch.stream.config.settings_file import settings_to_dict
+from tiltwatch.stream.study.tables import study_tables
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 PUBLIC = [(package, name) for package in (dsp, stream) for name in package.__all__]
@@ -42,6 +43,14 @@ def test_the_analysis_scripts_run(capsys, tmp_path, monkeypatch):
 def test_every_public_name_is_documented():
     assert [name for _, name in PUBLIC if not re.search(rf"`{name}\b", page("api.md"))] == []
     assert [name for package, name in PUBLIC if not getattr(package, name).__doc__] == []
+
+
+def test_the_study_page_names_every_file_column_and_key_of_the_newest_format():
+    study = max((ROOT / "tests" / "fixtures").glob("study-format-*"))
+    names = {file.name for file in study.iterdir()}
+    names |= {name for table in study_tables().values() for name in table.columns}
+    names |= set(stream.load_study(study).summary())
+    assert [name for name in sorted(names) if f"`{name}`" not in page("study.md")] == []
 
 
 def test_the_examples_in_the_docstrings_hold():

@@ -1,4 +1,5 @@
 import json
+import shutil
 from dataclasses import replace
 
 import pytest
@@ -6,6 +7,7 @@ from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from pypdf import PdfReader
 
+from support.data import ROOT
 from support.studies import QUICK, recording_of
 from tiltwatch.stream import analyze
 from tiltwatch.stream.edits.kinds import StretchEdit, save_edits
@@ -100,3 +102,9 @@ def test_a_note_never_starts_a_page_without_its_table(tmp_path):
     rows = table(["Head"], [["cell"]], [1])
     filler = Block(printed_height_mm("a4") - sum(row.height_mm for row in rows))
     assert "Head cell Doubtful" in printed(tmp_path, [filler, *rows, *note("Doubtful")])[1]
+
+
+def test_page_1_gives_each_manoeuvres_leading_number(tmp_path):
+    folder = shutil.copytree(ROOT / "tests" / "fixtures" / "study-format-2", tmp_path / "study")
+    finish_study(folder, pdf=True)
+    assert "Valsalva ratio 1.79. All numbers are under" in pages_of(folder / "report.pdf")[0]
