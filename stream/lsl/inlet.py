@@ -10,7 +10,6 @@ import numpy as np
 
 from ...dsp.records import Floats
 from ..recording import Samples, StreamHeader
-from ..system import give_back_free_memory
 from .library import pylsl
 
 STEP_TIMEOUT_S = 3.0
@@ -108,7 +107,6 @@ class Inlet:
     def close(self) -> None:
         """Disconnect, and free the buffer."""
         del self._inlet
-        give_back_free_memory()  # Or else memory would grow with every restart.
 
     def _has_strayed(self) -> bool:
         """liblsl has moved on by itself to a like stream, whose rate and units may differ."""
