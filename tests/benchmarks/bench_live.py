@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.live_rig import RATES_HZ, print_figures, rig
 from benchmarks.timing import Comparison, print_comparisons
 
-MEASURED_S = float(os.environ.get("TILTWATCH_LIVE_S", "40"))
+MEASURED_S = float(os.environ.get("TILTWATCH_LIVE_S", "30"))
 STARTS = 7
 TURNS = 3
 

@@ -20,6 +20,7 @@ import psutil
 import pytest
 
 from benchmarks.live_rig import RATES_HZ, newest_use, print_figures, rig
+from support.live import reached_s
 from tiltwatch.dsp.indices.rows import IndexRow
 from tiltwatch.dsp.measures import SERIES_TITLES, measures_of
 from tiltwatch.dsp.records import WAVE_RATE_HZ, Beat, Pulse
@@ -92,6 +93,7 @@ class Soak:
         deadline_s = time.monotonic() + _PATIENCE_S
         while not condition():
             assert self.monitor.process.poll() is None, self.monitor.output[-3000:]
+            assert "Traceback" not in self.monitor.output[-9000:], self.monitor.output[-9000:]
             assert time.monotonic() < deadline_s, f"waited in vain at {self.use}"
             time.sleep(0.2)
             if (use := newest_use(self.monitor)) and use != self.use:
@@ -138,8 +140,8 @@ class Soak:
         ballast = self.bench.study.with_name("ballast")
         with ballast.open("wb") as file:
             while (free := shutil.disk_usage(ballast).free) > 100_000:
-                with suppress(OSError):  # The monitor writes too.
-                    os.posix_fallocate(file.fileno(), ballast.stat().st_size, free - 50_000)
+                with suppress(OSError):  # By halves, since the monitor writes too.
+                    os.posix_fallocate(file.fileno(), ballast.stat().st_size, free // 2)
         self.rush(self.use["now_s"] + _HOUR_S / 12)
         self.until(lambda: "No space" in self.use["disk_problem"])
         ballast.unlink()
@@ -151,11 +153,11 @@ class Soak:
         heard = len(self.source.output)
         self.monitor.process.kill()
         self.monitor.process.wait()
-        assert "Traceback" not in self.monitor.output, self.monitor.output[-3000:]
         self.monitor = self._stack.enter_context(self.bench.resumed_monitor())
         killed_s, count = self.use["now_s"], len(self.uses)
         self.until(lambda: self.use["now_s"] > killed_s + 2 and self._is_in_step())
         took_s = time.monotonic() - self.bench.started_s
+        self.until(lambda: reached_s(self.bench.study) > killed_s + 2)  # Its tables are written.
         self.wait(_SETTLING_WALL_S)
         del self.uses[count:]  # What it takes to read the study again is told apart.
         told = re.findall(r"(LEFT|JOINED) (\S+) (\d+)", self.source.output[heard:])
@@ -295,7 +297,9 @@ def _losses(test, study):
 def _report(test, costs, bound_mb):
     study = StoredStudy(test.bench.study)
     lost, cut_s = _losses(test, study)
-    memory_mb = np.array([use["memory_mb"] for use in test.uses if use["now_s"] >= _HOUR_S])
+    later = [use for use in test.uses if use["now_s"] >= _HOUR_S]
+    first_mb, most = later[0]["memory_mb"], max(later, key=lambda use: use["memory_mb"])
+    growth = f"Its greatest growth, at {most['now_s'] / 3600:.2f} h"
     events = study.columns("events")
     notices = (
         f"{time_s / 3600:5.2f} h: {label}"
@@ -322,8 +326,8 @@ def _report(test, costs, bound_mb):
             ("Delivered samples lost, apart from the kills of the monitor", lost, "", 0),
             *((f"Lost at kill {n} of the monitor", s, "s", 1) for n, s in enumerate(cut_s, 1)),
             ("Failures logged", np.count_nonzero(events["kind"] == "error"), "", 0),
-            ("Memory after the first hour", memory_mb[0], "MB", None),
-            ("Its greatest growth", memory_mb.max() - memory_mb[0], "MB", round(bound_mb)),
+            ("Memory after the first hour", first_mb, "MB", None),
+            (growth, most["memory_mb"] - first_mb, "MB", round(bound_mb)),
             *ratios,
         ]
     )

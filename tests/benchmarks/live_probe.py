@@ -74,7 +74,8 @@ def threads_cpu_s(*names):
     """The CPU time of the threads whose names begin so, where the system tells it."""
     try:
         threads = (each for each in threading.enumerate() if each.name.startswith(names))
-        return sum(time.clock_gettime(time.pthread_getcpuclockid(each.ident)) for each in threads)
+        clocks = (time.pthread_getcpuclockid(each.ident) for each in threads if each.is_alive())
+        return sum(map(time.clock_gettime, clocks))
     except (AttributeError, OSError):
         return math.nan
 
