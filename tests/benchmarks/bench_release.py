@@ -74,6 +74,9 @@ def analyze_missing(cases, parent, environment):
         command = [sys.executable, "-P", Path(__file__).with_name("analyze_each.py")]
         subprocess.run(command, input=json.dumps(share), text=True, env=environment, check=True)
 
+    # A kernel that was just compiled can round its last digit otherwise than one from the cache.
+    warm_up = "from tiltwatch.stream.warm_up import warm_up; warm_up()"
+    subprocess.run([sys.executable, "-P", "-c", warm_up], env=environment, check=True)
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(work, [jobs[::2], jobs[1::2]]))
 
