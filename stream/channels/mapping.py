@@ -103,8 +103,9 @@ def wire_recording(recording: Recording, signals: _Signals) -> Wiring:
     track, column = tracks[pressure.stream], pressure.columns[0]
     unit, values = track.header.channels[column].unit, track.values[:, column]
     level = units.implausible_pressure(values, pressure.gain, pressure.offset)
-    # A line that is open or was never connected has a true unit, and no pulse.
-    if level is not None and (units.is_unstated(unit) or units.pulsates(values)):
+    rate_hz = pressure.rate_hz or track.header.rate_hz
+    # An open line, a vein and a dying patient have a true unit, and must not cost the ECG.
+    if level is not None and (units.is_unstated(unit) or units.pulsates(values, rate_hz)):
         claim = "states no unit and" if units.is_unstated(unit) else f"states {unit}, but"
         raise TiltwatchError(
             f'The pressure channel "{pressure.labels[0]}" {claim} peaks near '

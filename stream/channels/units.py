@@ -46,6 +46,8 @@ _UNSTATED = {"", "*", "-", "?", "na", "n/a", "none", "unknown", "nu", "au", "arb
 # Bounds on the systolic level, wide enough for shock and crisis, that exclude volts and kPa.
 _PLAUSIBLE_SYSTOLIC_MMHG = (32.0, 400.0)
 _DIASTOLIC_SHARES = (0.35, 0.8)
+_VENOUS_MMHG, _UPSTROKE_RATIO = (3.0, 32.0), 1.3
+_SHAPE_RATE_HZ, _BEAT_WINDOW_S = 25.0, 2.0
 
 
 def spelled(unit: str) -> str:
@@ -84,10 +86,22 @@ def implausible_pressure(values: Samples, gain: float = 1.0, offset: float = 0.0
     return None if lowest <= level <= highest else level
 
 
-def pulsates(values: Samples) -> bool:
-    """Tell whether a waveform swings about its level as an arterial pressure does, in any unit."""
-    low, high = np.nanpercentile(values, [5, 95])
-    return bool(_DIASTOLIC_SHARES[0] * high < low < _DIASTOLIC_SHARES[1] * high)
+def pulsates(values: Samples, rate_hz: float) -> bool:
+    """Tell whether a waveform has the pulses of a sound arterial pressure, in any unit.
+
+    A failing circulation's are narrower, and a venous pressure falls as steeply as it rises.
+    """
+    step = max(round(rate_hz / _SHAPE_RATE_HZ), 1)
+    length = max(round(_BEAT_WINDOW_S * rate_hz / step), 2)
+    known = values[::step][np.isfinite(values[::step])].astype(float)
+    if len(known) < length:
+        return False
+    windows = known[: len(known) // length * length].reshape(-1, length)
+    low, high = np.median(np.percentile(windows, [5, 95], axis=1), axis=1)
+    fall, rise = np.percentile(np.diff(known), [2, 98])
+    is_wide = _DIASTOLIC_SHARES[0] * high < low < _DIASTOLIC_SHARES[1] * high
+    may_be_venous = _VENOUS_MMHG[0] < high < _VENOUS_MMHG[1]
+    return bool(is_wide and (rise > -_UPSTROKE_RATIO * fall or not may_be_venous))
 
 
 def _look_up(factors: dict[str, float], unit: str) -> float | None:

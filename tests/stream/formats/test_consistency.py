@@ -3,6 +3,7 @@
 import edfio
 import numpy as np
 import pytest
+from scipy import signal
 
 from support.files import (
     BP_MMHG,
@@ -214,9 +215,20 @@ def test_stamps_in_another_unit_are_asked_about(tmp_path, unit, per_s):
 
 @pytest.mark.parametrize("factor", [0.01, 1 / 7.5, 10])
 def test_a_unit_that_the_pressure_contradicts_is_refused(tmp_path, factor):
-    recording = read(tmp_path, columns("Time (s),ABP (mmHg)", TIMES_S, factor * BP_MMHG))
+    arterial_mmhg = 98 + 22 * signal.sawtooth(2 * np.pi * TIMES_S, 0.15)
+    recording = read(tmp_path, columns("Time (s),ABP (mmHg)", TIMES_S, factor * arterial_mmhg))
     with pytest.raises(TiltwatchError, match=r"states mmHg, but peaks near.*--bp-gain"):
         open_feed(recording, load_settings())
+
+
+@pytest.mark.parametrize(
+    "true_mmhg",
+    [11 + 4 * np.sin(2 * np.pi * 1.5 * TIMES_S), 17 + BP_MMHG / 15],
+    ids=["a vein", "a failing circulation"],
+)
+def test_a_pressure_that_is_truly_that_low_is_taken(tmp_path, true_mmhg):
+    recording = read(tmp_path, columns("Time (s),ABP (mmHg)", TIMES_S, true_mmhg))
+    assert [item.gain for item in open_feed(recording, load_settings()).wiring.inputs] == [1]
 
 
 @pytest.mark.parametrize(
