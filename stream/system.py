@@ -241,12 +241,6 @@ def keep_little_free_memory() -> None:
         set_option(_M_TRIM_THRESHOLD, _LARGE_BLOCK_BYTES)
 
 
-def return_free_memory() -> None:
-    """Have glibc return the holes in its heap, such as those that growing arrays leave."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
-
-
 def give_back_free_memory() -> None:
     """Return freed memory to the system, which glibc does not do by itself."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):

@@ -22,7 +22,7 @@ from ..engine.messages import Mark, Message, Origin, StreamMarker, Unmark
 from ..engine.outputs import Notice, Output
 from ..errors import TiltwatchError
 from ..formats.xdf_writer import boundary
-from ..system import HELD_FILE_PATIENCE_S, return_free_memory, sync_folder
+from ..system import HELD_FILE_PATIENCE_S, sync_folder
 from .durable import DurableFile
 from .earlier import EarlierPart
 from .events import EventLog
@@ -171,7 +171,6 @@ class StudyWriter:
             self._encode()
             if saves % _SAVES_PER_BOUNDARY == 0:
                 self._files[SIGNALS].append(boundary())
-                return_free_memory()
             self._save(sync=saves % _SAVES_PER_SYNC == 0)
             if saves % _SAVES_PER_SYNC == 0:
                 self._lock.renew()
