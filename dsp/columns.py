@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 _FIRST_ROWS = 1024
+_GROWTH = 0.25
+"""Spare room, as a share of the rows. Doubling would hold a day's results twice over."""
 
 
 class GrowingColumns:
@@ -55,8 +57,8 @@ class GrowingColumns:
     def _hold(self, rows: slice) -> None:
         kept = {name: column[rows] for name, column in self.views().items()}
         self._count = len(next(iter(kept.values())))
-        self._room = 2 * (self._keep or max(self._count, _FIRST_ROWS))
-        # Room that has never been written takes no memory.
+        spare = max(int(_GROWTH * self._count), _FIRST_ROWS)
+        self._room = 2 * self._keep if self._keep else self._count + spare
         self._arrays = {name: np.empty(self._room, column.dtype) for name, column in kept.items()}
         for name, column in kept.items():
             self._arrays[name][: self._count] = column
