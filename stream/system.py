@@ -183,19 +183,19 @@ def try_lock(descriptor: int, exclusive: bool) -> bool:
     return False
 
 
-def make_private(folder: Path) -> bool:
-    """Keep other accounts out of a folder. False where that fails, as on a memory stick."""
+def make_private(path: Path) -> bool:
+    """Keep other accounts from a folder or a file. False where that fails, as on a memory stick."""
     if sys.platform == "win32":
         descriptor = ctypes.c_void_p()
         parse = _advapi32.ConvertStringSecurityDescriptorToSecurityDescriptorW
         if not parse(_OWNER_ONLY, 1, ctypes.byref(descriptor), None):
             return False
-        is_set = _advapi32.SetFileSecurityW(str(folder), _DACL_INFORMATION, descriptor)
+        is_set = _advapi32.SetFileSecurityW(str(path), _DACL_INFORMATION, descriptor)
         _kernel32.LocalFree(descriptor)
         return bool(is_set)
     with suppress(OSError):
-        folder.chmod(0o700)
-        return not folder.stat().st_mode & 0o077
+        path.chmod(0o700 if path.is_dir() else 0o600)
+        return not path.stat().st_mode & 0o077
     return False
 
 

@@ -1,12 +1,12 @@
 """Chooses the format of an export, and puts its files in place whole and private."""
 
-import contextlib
 import re
 from pathlib import Path
 
 from ..edits.revised import RevisedStudy
 from ..errors import TiltwatchError
 from ..study.folder import staging_folder
+from ..system import make_private
 from .edf import write_edf
 from .wfdb_record import write_wfdb
 
@@ -32,7 +32,6 @@ def export_study(folder: Path, out: Path) -> list[Path]:
                 f"{target} exists, and nothing is overwritten. Give another --out."
             )
         for file, target in files.items():
-            with contextlib.suppress(PermissionError):  # A memory stick has no modes.
-                file.chmod(0o600)
+            make_private(file)
             file.rename(target)
     return list(files.values())

@@ -124,7 +124,10 @@ def _write_workbook(folder, minutes):
 
 
 def _measure(path):
-    """User and system CPU seconds, and the growth of the peak memory in MB, without imports."""
+    """User and system CPU seconds, the growth of the peak memory, and the samples' size as doubles.
+
+    Imports do not count.
+    """
     with warnings.catch_warnings(action="ignore"):
         import edfio  # noqa: F401
         import h5py  # noqa: F401
@@ -137,7 +140,8 @@ def _measure(path):
     recording = read_recording(path)
     after = resource.getrusage(resource.RUSAGE_SELF)
     cpu_s = after.ru_utime - before.ru_utime, after.ru_stime - before.ru_stime
-    return *cpu_s, _peak_mb() - before_mb, recording.duration_s
+    samples_mb = 8 * sum(track.values.size for track in recording.tracks) / 1e6
+    return *cpu_s, _peak_mb() - before_mb, samples_mb, recording.duration_s
 
 
 def _peak_mb():
@@ -164,8 +168,8 @@ def _analysis_cost(folder, minutes):
 
 
 def run():
-    print("| work | 45 min | 450 min | user time grows | memory grows |")
-    print("|---|---|---|---|---|")
+    print("| work | 45 min | 450 min | user time grows | memory grows | samples, 450 min |")
+    print("|---|---|---|---|---|---|")
     writers = {"XDF": _write_xdf, "EDF+": _write_edf, "WFDB": _write_wfdb, "CSV": _write_csv}
     writers |= {
         "a Task Force .mat": partial(_write_task_force, "7"),
@@ -175,14 +179,13 @@ def run():
         "a workbook": _write_workbook,
     }
     works = {f"Reading {name}": partial(_reading_cost, write) for name, write in writers.items()}
-    for name, cost_of in {"`analyze`": _analysis_cost, **works}.items():
+    for name, cost_of in {**works, "`analyze`": _analysis_cost}.items():
         results = []
         for minutes in MINUTES:
             with tempfile.TemporaryDirectory() as folder:
                 results.append(cost_of(Path(folder), minutes))
         short, long = results
         costs = " | ".join("{:.2f} + {:.2f} s, {:,.0f} MB".format(*cost) for cost in results)
-        print(
-            f"| {name} | {costs} | {long[0] / short[0]:.1f}× | {long[2] / short[2]:.1f}× |",
-            flush=True,
-        )
+        growth = f"{long[0] / short[0]:.1f}× | {long[2] / short[2]:.1f}×"
+        samples = f"{long[3]:,.1f} MB" if len(long) > 3 else ""
+        print(f"| {name} | {costs} | {growth} | {samples} |", flush=True)

@@ -1,5 +1,4 @@
 import ctypes
-import os
 import signal
 import sys
 
@@ -7,6 +6,7 @@ import psutil
 import pytest
 
 from support.live import Program, wait_for
+from support.privacy import is_private
 from tiltwatch.stream import system
 from tiltwatch.stream.study.folder import new_study_folder
 
@@ -79,17 +79,4 @@ def test_a_folder_that_exists_is_made_private(tmp_path):
     (tmp_path / "study").mkdir(0o777)
     folder = new_study_folder(tmp_path / "study")
     (folder / "file").write_text("its owner can still write")
-    if sys.platform == "win32":
-        access = _access_list(folder)
-        assert not any(others in access for others in (";WD)", ";BU)", ";AU)")), access
-    else:
-        assert not folder.stat().st_mode & 0o077
-
-
-def _access_list(folder):
-    security, size, text = ctypes.create_string_buffer(4096), ctypes.c_ulong(), ctypes.c_wchar_p()
-    windows = ctypes.windll.advapi32
-    assert windows.GetFileSecurityW(os.fspath(folder), 4, security, 4096, ctypes.byref(size))
-    to_text = windows.ConvertSecurityDescriptorToStringSecurityDescriptorW
-    assert to_text(security, 1, 4, ctypes.byref(text), None)
-    return text.value
+    assert is_private(folder)

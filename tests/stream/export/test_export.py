@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 import wfdb
 
+from support.privacy import is_private
 from support.studies import QUICK, recording_of, with_track
 from tiltwatch.stream import TiltwatchError, analyze, load_study, open_recording
 from tiltwatch.stream.channels.labels import provenance
@@ -63,7 +64,7 @@ def test_wfdb_reads_back_the_signals_beats_and_markers(study, tmp_path):
 @pytest.mark.parametrize("name", ["again.edf", "again.hea"])
 def test_an_export_is_private_reads_as_a_recording_and_is_never_overwritten(study, tmp_path, name):
     written = export_study(study.folder, tmp_path / name)
-    assert all(path.stat().st_mode & 0o077 == 0 for path in written)
+    assert all(map(is_private, written))
     again = open_recording(tmp_path / name)
     assert {"signal", "rhythm"} & {event.kind for event in StoredStudy(study.folder).events}
     assert [marker.time_s for marker in again.markers] == [10, 20]

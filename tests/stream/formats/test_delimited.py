@@ -68,6 +68,7 @@ SAVED_AS = {
     "list of signals above": "Signals,ECG,BP,Resp,EKG\n" + CLEAN,
     "headings with spaces": "Time (s) ECG (mV) Fino. BP (mmHg)\n" + BODY.replace(",", " "),
     "ruled header": HEADER + "\n---,---,---\n" + BODY,
+    "full-width brackets": HEADER.replace("(", "\uff08").replace(")", "\uff09") + "\n" + BODY,
     "units as suffixes": "time_s,ecg_mV,bp_mmHg\n" + BODY,
     "units after slashes": "t/s,EKG/mV,ART/mmHg\n" + BODY,
     "padded": CLEAN.replace(",", " ,  "),

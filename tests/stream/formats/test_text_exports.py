@@ -95,6 +95,12 @@ def test_bids_inherits_its_json_and_places_its_events(bids, tmp_path):
         assert marks(read_recording(path)) == [(2.5, "tilt-up")]
 
 
+def test_bids_events_that_are_not_parted_by_tabs_are_refused_by_name(bids):
+    saved(bids.parent, "onset;trial_type\n1.0;tilt-up\n", "sub-1_task-tilt_events.tsv")
+    with pytest.raises(TiltwatchError, match=r"events\.tsv names no column onset"):
+        read_recording(bids)
+
+
 def test_bids_columns_that_do_not_match_the_json_are_refused(bids):
     bids.write_bytes(gzip.compress(table("", ECG_MV).encode()))
     with pytest.raises(TiltwatchError, match=r"has 1 columns.*names 2"):

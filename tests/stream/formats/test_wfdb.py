@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 import wfdb
@@ -50,6 +52,8 @@ def test_a_record_is_found_by_any_of_its_names(tmp_path, name, fmt):
 
 @pytest.mark.parametrize("folder", ["tilt [1]", "s3:", "ü *"])
 def test_a_folders_name_is_never_a_pattern_or_an_address(tmp_path, monkeypatch, folder):
+    if sys.platform == "win32" and folder[-1] in ":*":
+        pytest.skip("Windows allows neither : nor * in a name")
     write(tmp_path / "plain").parent.rename(tmp_path / folder)
     monkeypatch.chdir(tmp_path)
     assert_clean(read_recording(f"{folder}//rec"))
