@@ -29,10 +29,10 @@ OLD_STUDY = ROOT / "tests" / "fixtures" / "study-format-1"
 def listed_study(folder, code, start="2026-03-02T09:00:00+01:00", findings=(), **manifest):
     """The files that the list reads, from the study of format 1."""
     folder.mkdir(parents=True)
-    content = json.loads((OLD_STUDY / "study.json").read_text()) | {"start_time": start} | manifest
+    content = json.loads((OLD_STUDY / "study.json").read_bytes()) | {"start_time": start} | manifest
     content["settings"]["subject"]["code"] = code
     (folder / "study.json").write_text(json.dumps(content))
-    summary = json.loads((OLD_STUDY / "summary.json").read_text())
+    summary = json.loads((OLD_STUDY / "summary.json").read_bytes())
     summary["findings"] = [{"title": title, "detail": "With numbers."} for title in findings]
     (folder / "summary.json").write_text(json.dumps(summary, indent=2))
     (folder / "signals.xdf").touch()
@@ -131,7 +131,10 @@ def type_in(widget, text):
 def fill(field, text):
     field.setFocus()
     field.selectAll()
-    QTest.keyClicks(field, text)
+    if text.isascii():
+        QTest.keyClicks(field, text)
+    else:
+        field.insert(text)  # Qt aborts when it is to press a key outside ASCII.
 
 
 def choose(box, text):

@@ -97,7 +97,7 @@ def folder(crashed, tmp_path, monkeypatch):
 
 def set_start(folder, ago_s):
     """Make it look as if the test had run in real time, and begun so long ago."""
-    point = json.loads((folder / ".resume.json").read_text())
+    point = json.loads((folder / ".resume.json").read_bytes())
     (folder / ".resume.json").write_text(json.dumps(point | {"started_s": time.time() - ago_s}))
 
 

@@ -71,8 +71,8 @@ def test_analyze_writes_the_whole_study_and_prints_its_choice(capsys, xdf):
         table = pd.read_csv(folder / f"{name}.csv")
         assert set(columns.split()) <= set(table.columns)
         assert len(table) > 0
-    assert json.loads((folder / "study.json").read_text())["format"] == 2
-    summary = json.loads((folder / "summary.json").read_text())
+    assert json.loads((folder / "study.json").read_bytes())["format"] == 2
+    summary = json.loads((folder / "summary.json").read_bytes())
     assert [phase["name"] for phase in summary["phases"]] == ["rest", "tilt"]
     assert (folder / "report.pdf").read_bytes().startswith(b"%PDF")
 

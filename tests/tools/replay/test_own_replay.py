@@ -159,11 +159,16 @@ def test_two_replays_at_once_do_not_cross_and_no_other_monitor_would_take_them(t
     assert not offered(everything)
 
 
+def python_children(pid=None):
+    """On Windows, the host of a console is a child too."""
+    return {child for child in psutil.Process(pid).children() if child.name() != "conhost.exe"}
+
+
 def test_a_replay_whose_player_dies_ends_with_an_error_and_a_whole_study(tmp_path):
-    others = set(psutil.Process().children())
+    others = python_children()
     with replaying(tmp_path / "study", replace(patient(), markers=()), speed=2) as watched:
         watched.until_time(1)
-        (player,) = set(psutil.Process().children()) - others
+        (player,) = python_children() - others
         player.kill()
         status = watched.until(lambda status: status.state == "failed")
 
@@ -188,7 +193,7 @@ def test_a_signal_closes_the_study_and_writes_its_summary(tmp_path, number, view
 
     assert f"The study is in {beats.parent}" in demo.output
     assert ("no display" in demo.output) == (view == "no display")
-    assert json.loads((beats.parent / "summary.json").read_text())
+    assert json.loads((beats.parent / "summary.json").read_bytes())
     assert StoredStudy(beats.parent).manifest.duration_s > 5
 
 
@@ -199,7 +204,7 @@ def test_after_sigkill_the_study_lacks_at_most_two_seconds_and_the_player_is_gon
     ) as demo:
         demo.wait_for("ECG: the stream ECG")
         inlet = lsl.StreamInlet(lsl.resolve_byprop("name", "ECG", timeout=60)[0])
-        (player,) = psutil.Process(demo.process.pid).children()
+        (player,) = python_children(demo.process.pid)
         stamps_s = []
         wait_for(lambda: stamps_s.extend(inlet.pull_chunk()[1]) or len(stamps_s) > 3300)
         demo.process.kill()

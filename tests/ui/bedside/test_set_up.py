@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit
 
 from support.bedside import simulation
-from support.home import says
+from support.home import fill, says
 from support.monitors import RecordedLauncher
 from tiltwatch.stream.channels.wiring import ExtraSettings, SignalSettings
 from tiltwatch.stream.config.settings import Settings, SubjectSettings
@@ -131,9 +131,9 @@ def test_the_next_set_up_remembers_all_but_the_patient(set_up, remembered, tmp_p
     form = rig.page.form
     typed = {rig.page.channels.rows[1].gain: "100", form.code: "QX-17", form.age: "63"}
     for field, text in (typed | {form.folder: str(tmp_path / "studies")}).items():
-        QTest.keyClicks(field, text)
+        fill(field, text)
     rig.click("Start monitoring")
-    assert "QX-17" not in remembered.read_text()
+    assert "QX-17" not in remembered.read_text("utf-8")
 
     again = set_up(amplifier())
     again.click("Start monitoring")
@@ -220,7 +220,7 @@ def test_a_recording_can_be_replayed_and_a_bad_one_says_why(set_up, qtbot, tmp_p
     assert roles(rig) == ["Pressure"]
     rig.click("Start monitoring")
     assert rig.launcher.plans[0].replay == good
-    assert "Smith" not in remembered.read_text()
+    assert "Smith" not in remembered.read_text("utf-8")
 
 
 def test_a_test_that_cannot_start_leads_back_to_the_set_up(set_up, tmp_path):
@@ -228,7 +228,7 @@ def test_a_test_that_cannot_start_leads_back_to_the_set_up(set_up, tmp_path):
         raise TiltwatchError("Not today.")
 
     rig = set_up()
-    QTest.keyClicks(rig.page.form.folder, str(tmp_path / "studies"))
+    fill(rig.page.form.folder, str(tmp_path / "studies"))
     start, rig.launcher.start = rig.launcher.start, refuse
     rig.click("Start monitoring")
     assert rig.page.problem.text() == "Not today."

@@ -37,7 +37,7 @@ def test_a_study_goes_from_running_to_concluded_and_back_after_an_edit(lab):
     assert listed(studies)["a"].state == "Running"
     lock.release()
     assert listed(studies)["a"].can_continue
-    content = json.loads((folder / "study.json").read_text())
+    content = json.loads((folder / "study.json").read_bytes())
     (folder / "study.json").write_text(json.dumps(content | {"duration_s": 60}))
     assert listed(studies)["a"].state == "To be read"
     store_conclusion(folder, "Normal.")

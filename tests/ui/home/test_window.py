@@ -143,7 +143,7 @@ def test_an_import_asks_for_the_rate_and_the_gain_that_its_file_leaves_open(lab,
 
 def test_an_interrupted_test_is_closed_printed_and_exported(lab, tmp_path, monkeypatch, opened):
     folder, printed = old_study(lab / "old"), []
-    content = json.loads((folder / "study.json").read_text())
+    content = json.loads((folder / "study.json").read_bytes())
     (folder / "study.json").write_text(json.dumps(content | {"duration_s": None}))
     (folder / ".resume.json").write_bytes(ResumePoint(time.time(), 0.0).encode())
     (folder / "signals.xdf").touch()

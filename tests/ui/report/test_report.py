@@ -27,7 +27,7 @@ def faint(tmp_path_factory):
     folder = study_of(tmp_path_factory, "vasovagal")
     save_edits(folder, [StretchEdit(50.0, 55.0)])
     reader, pages = report_of(folder)
-    return reader, pages, json.loads((folder / "summary.json").read_text())
+    return reader, pages, json.loads((folder / "summary.json").read_bytes())
 
 
 def test_the_first_page_has_what_the_clinician_needs_with_the_summarys_numbers(faint):

@@ -54,7 +54,7 @@ def test_page_1_has_all_that_is_signed_for_and_says_when_the_data_are_newer(tmp_
         assert text in first
     assert "No reflex was provoked. Name Date Signature" in first
     assert "Longest without a pulse" in first and "Longest pause" not in first
-    (cuff,) = json.loads((folder / "summary.json").read_text())["cuff_readings"]
+    (cuff,) = json.loads((folder / "summary.json").read_bytes())["cuff_readings"]
     assert f"0:15 128/76 {cuff['finger_sbp_mmhg']:.0f}/" in others[0]
     size_pt = PdfReader(folder / "report.pdf").pages[0].mediabox.upper_right
     assert list(size_pt) == pytest.approx([612, 792])

@@ -82,7 +82,7 @@ def test_n_and_p_go_round_the_doubtful_beats_and_a_label_settles_one(open_review
 
 
 def test_the_table_shows_the_figures_of_the_summary(operator, qtbot):
-    phases = json.loads((operator.folder / "summary.json").read_text())["phases"]
+    phases = json.loads((operator.folder / "summary.json").read_bytes())["phases"]
     operator.press("S")
     operator.wait_for_results(qtbot)
     rates = [phase["vitals"]["means"]["heart_rate_bpm"] for phase in phases]
@@ -162,7 +162,7 @@ def test_every_key_works_whatever_the_study_lacks(
 
 
 def test_an_interrupted_study_opens_as_far_as_it_goes(open_review, folder, qtbot):
-    manifest = json.loads((folder / "study.json").read_text())
+    manifest = json.loads((folder / "study.json").read_bytes())
     (folder / "study.json").write_text(json.dumps(manifest | {"duration_s": None}))
     (folder / "summary.json").unlink()
     for path in [*folder.glob("*.csv"), folder / "signals.xdf"]:

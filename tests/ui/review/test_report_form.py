@@ -33,7 +33,7 @@ def test_a_conclusion_is_typed_kept_on_closing_and_older_after_an_edit(operator,
     operator.press("Space")
     operator.window.close()
     qtbot.waitUntil(operator.window.isHidden, timeout=PATIENCE_MS)
-    report = json.loads((operator.folder / "summary.json").read_text())["report"]
+    report = json.loads((operator.folder / "summary.json").read_bytes())["report"]
     assert report["conclusion"] == "No faint. Hx\n<b>Review</b>"
     assert (report["indication"], report["conclusion_is_older"]) == ("Falls", False)
 

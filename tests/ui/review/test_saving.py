@@ -25,7 +25,7 @@ def contents(folder):
 
 
 def summary_edits(folder):
-    return json.loads((folder / "summary.json").read_text())["edits"]
+    return json.loads((folder / "summary.json").read_bytes())["edits"]
 
 
 def close(operator, qtbot, key="Ctrl+Q"):
@@ -138,7 +138,7 @@ def test_the_command_analyses_a_recording_and_writes_all_when_terminated(qapp, t
     handler = signal.getsignal(signal.SIGTERM)
     result = CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
     signal.signal(signal.SIGTERM, handler)
-    summary = json.loads((tmp_path / "s" / "summary.json").read_text())
+    summary = json.loads((tmp_path / "s" / "summary.json").read_bytes())
     assert result.exit_code == 0
     assert [phase["name"] for phase in summary["phases"]] == ["rest", "tilt"]
     assert summary["edits"][0].endswith("as rejected")
