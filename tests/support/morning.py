@@ -4,6 +4,7 @@ It is started with the lab's folder, and kills itself. Any other end is a failur
 """
 
 import gc
+import multiprocessing
 import sys
 import threading
 
@@ -82,6 +83,8 @@ def morning(lab):
         lambda: "tilt-up" in (bedside.monitoring.bedside.monitor.folder / "events.csv").read_text()
     )
     yield lambda: bedside.monitoring.bedside.now_s > 20
+    if sys.platform == "win32":  # There, a job that is still loading dies loudly with its window.
+        yield lambda: not multiprocessing.active_children()
     print("The power fails", file=sys.__stdout__, flush=True)
     psutil.Process().kill()
 

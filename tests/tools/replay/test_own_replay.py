@@ -161,7 +161,8 @@ def test_two_replays_at_once_do_not_cross_and_no_other_monitor_would_take_them(t
 
 def python_children(pid=None):
     """On Windows, the host of a console is a child too."""
-    return {child for child in psutil.Process(pid).children() if child.name() != "conhost.exe"}
+    children = psutil.Process(pid).children()
+    return {child for child in children if "conhost" not in "".join(child.cmdline()[:1])}
 
 
 def test_a_replay_whose_player_dies_ends_with_an_error_and_a_whole_study(tmp_path):
