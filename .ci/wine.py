@@ -153,7 +153,8 @@ def main(arguments: list[str]) -> int:
     # Compiling takes longer under Wine than a test waits for a program to start.
     in_wine(PYTHON / "python.exe", "-c", "import tiltwatch.stream.warm_up as w; w.warm_up()")
     temporary = f"--basetemp={windows_path(AWKWARD_FOLDER / 'tests')}"
-    return in_wine(PYTHON / "python.exe", "-m", "pytest", temporary, *arguments)
+    # -P keeps the metadata of an older build in the checkout from standing for the installed one.
+    return in_wine(PYTHON / "python.exe", "-P", "-m", "pytest", temporary, *arguments)
 
 
 if __name__ == "__main__":

@@ -88,7 +88,7 @@ def pick(rig, button, path):
     (dialog,) = rig.shown(QFileDialog)
     # At once, since the dialog's folder listing arrives from a thread and disturbs typing.
     dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
-    assert dialog.selectedFiles() == [str(path)]
+    assert dialog.selectedFiles() == [path.as_posix()]
     dialog.accept()
     rig.frame(1)
 

@@ -2,6 +2,7 @@ import json
 import os
 import shutil
 import signal
+import sys
 
 import numpy as np
 import pytest
@@ -149,6 +150,7 @@ def test_the_command_refuses_options_for_a_study(folder):
         CliRunner().invoke(app, ["review", str(folder), "--rhythm", "af"], catch_exceptions=False)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems have a display")
 def test_without_a_display_nothing_is_analysed(tmp_path):
     words = ["review", "test.xdf", "--out", str(tmp_path / "study")]
     no_display = dict.fromkeys(("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
