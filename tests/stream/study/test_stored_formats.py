@@ -48,7 +48,7 @@ def test_the_samples_and_markers_of_format_1_are_whole():
 
 def test_its_settings_are_whole(folder):
     settings = settings_to_dict(load_study(folder, edits=False).settings)
-    for name, section in json.loads((folder / "study.json").read_text())["settings"].items():
+    for name, section in json.loads((folder / "study.json").read_bytes())["settings"].items():
         assert {key: settings[name][key] for key in section} == section
 
 
