@@ -179,7 +179,8 @@ def run():
         "a workbook": _write_workbook,
     }
     works = {f"Reading {name}": partial(_reading_cost, write) for name, write in writers.items()}
-    for name, cost_of in {**works, "`analyze`": _analysis_cost}.items():
+    # `analyze` goes first, since a child's peak memory starts from that of this process.
+    for name, cost_of in {"`analyze`": _analysis_cost, **works}.items():
         results = []
         for minutes in MINUTES:
             with tempfile.TemporaryDirectory() as folder:
