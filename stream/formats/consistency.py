@@ -13,6 +13,8 @@ from .options import ReadOptions
 
 _OTHER_UNIT = 30.0
 """Stamps that miss the declared rate by this factor are in another unit, not merely wrong."""
+_MANY_STEPS, _THINNING = 100_000, 101
+"""Of many steps, a sample gives the median. A prime keeps it out of step with any bunches."""
 _OTHER_CLOCK_S = 30.0
 _SAME_LENGTH_SHARE = 0.1
 """Of the distance between two streams' starts, by which that between their ends may differ."""
@@ -44,11 +46,13 @@ def on_one_clock(recording: Recording) -> Recording:
 
 
 def _in_seconds(track: Track, options: ReadOptions, what: str, notes: list[str]) -> Track:
-    rate_hz, steps = track.header.rate_hz, np.diff(track.stamps_s)
-    if not (rate_hz and len(steps) > 10 and np.sum(steps) > 0):
+    rate_hz, stamps, count = track.header.rate_hz, track.stamps_s, len(track.stamps_s) - 1
+    if not (rate_hz and count > 10 and stamps[-1] > stamps[0] and np.isfinite(stamps).all()):
         return track
+    every = _THINNING if count > _MANY_STEPS else 1
+    steps = stamps[1::every] - stamps[:-1:every]
     # Gaps stretch the mean step, and bunches shrink the median one.
-    factors = rate_hz * float(np.median(steps)), rate_hz * float(np.mean(steps))
+    factors = rate_hz * float(np.median(steps)), rate_hz * float(stamps[-1] - stamps[0]) / count
     factor = min(factors) if min(factors) > 1 else min(max(factors), 1.0)
     if 1 / _OTHER_UNIT < factor < _OTHER_UNIT:
         return track
