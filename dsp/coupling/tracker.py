@@ -26,16 +26,14 @@ class CouplingTracker:
     def __init__(self, settings: CouplingSettings, spectrum: SpectrumSettings) -> None:
         self._settings = settings
         self._spectrum = spectrum
-        self._due_s = settings.hop_s
         self._baseline: TwoComponentFit | None = None
         self._baseline_from: tuple[object, ...] = ()
 
     def update(self, history: History) -> list[CouplingRow]:
-        """Give a row where one is due."""
-        if "bp" not in history.roles or history.now_s < self._due_s:
-            return []
-        self._due_s = (math.floor(history.now_s / self._settings.hop_s) + 1) * self._settings.hop_s
-        return [self.row(history)]
+        """Give a row where a multiple of the hop has passed in this second."""
+        now_s, hop_s = history.now_s, self._settings.hop_s
+        is_due = math.floor(now_s / hop_s) > math.floor((now_s - 1) / hop_s)
+        return [self.row(history)] if is_due and "bp" in history.roles else []
 
     def finish(self, history: History) -> list[CouplingRow]:
         """Give nothing: no row waits for the end."""

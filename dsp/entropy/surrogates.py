@@ -1,8 +1,10 @@
 """The entropy of a series beside that of linear Gaussian series with the same spectrum."""
 
 import math
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import nan
 from typing import TypeAlias
 
@@ -25,9 +27,14 @@ from .settings import EntropySettings
 
 _Patterns: TypeAlias = tuple[int, int, float]
 """The m of SampEn, the m of ApEn, and r."""
+_Map: TypeAlias = Callable[[Callable[[int], Floats], range], Iterable[Floats]]
 
+_THREADS = 2
+"""For a script's call. The engine has other work for the second core, and uses one."""
 _BATCH_VALUES = 1_000_000
 """Bounds the memory that long series and many runs take."""
+_RUNS_IN_CACHE = 64
+"""Fresh memory for all runs at once would cost a third as much as their entropies."""
 _LEAST_DEFINED_SHARE = 0.9
 """Series without a match are the least regular ones: leaving many out would bias the range."""
 
@@ -82,11 +89,18 @@ def entropy_surrogates(
         min(whole_number("apen_m", apen_m, 1), len(values) + 1),
         positive_number("r", r),
     )
-    return _beside_surrogates(values, orders, runs, seed, patterns, step=0.0)
+    with ThreadPoolExecutor(_THREADS) as pool:
+        return _beside_surrogates(values, orders, runs, seed, patterns, 0.0, pool.map)
 
 
 def _beside_surrogates(
-    values: Floats, orders: tuple[int, int], runs: int, seed: int, patterns: _Patterns, step: float
+    values: Floats,
+    orders: tuple[int, int],
+    runs: int,
+    seed: int,
+    patterns: _Patterns,
+    step: float,
+    each: _Map = map,
 ) -> EntropySurrogates:
     """With a `step`, the surrogates are rounded as the values were."""
     sampen, apen = entropies(values, *patterns)
@@ -96,26 +110,31 @@ def _beside_surrogates(
         model = fit_model(values, orders)
     if isinstance(model, str):
         return EntropySurrogates(sampen=sampen, apen=apen, reason=model)
-    simulated = _simulated_entropies(model, len(values), runs, seed, patterns, step)
+    simulated = _simulated_entropies(model, len(values), runs, seed, patterns, step, each)
     sampens, apens = _compare(sampen, simulated[0]), _compare(apen, simulated[1])
     reason = "too few patterns match" if None in (sampens[-1], apens[-1]) else ""
     return EntropySurrogates(sampen, *sampens, apen, *apens, len(model.coefficients), reason)
 
 
 def _simulated_entropies(
-    model: ArModel, length: int, runs: int, seed: int, patterns: _Patterns, step: float
+    model: ArModel, length: int, runs: int, seed: int, patterns: _Patterns, step: float, each: _Map
 ) -> Floats:
     """A row of SampEn and one of ApEn."""
-    batch = max(_BATCH_VALUES // length, 1)
-    results = []
-    for first in range(0, runs, batch):
-        series = np.empty((min(batch, runs - first), length))
-        simulate(model.models, model.variances, _noise(seed, first, length, len(series)), series)
+
+    def of_block(noise: Floats, column: int) -> Floats:
+        series = np.empty((min(_RUNS_IN_CACHE, noise.shape[1] - column), length))
+        simulate(model.models, model.variances, noise, series, column)
         if step:
             # At the values' own spread, the tolerance spans as many steps as theirs does.
             series *= math.sqrt(model.variances[0]) / step / series.std(axis=1, keepdims=True)
             series = np.rint(series)
-        results.append(entropies_of_rows(series, *patterns))
+        return entropies_of_rows(series, *patterns)
+
+    batch = max(_BATCH_VALUES // length, 1)
+    results: list[Floats] = []
+    for first in range(0, runs, batch):
+        noise = _noise(seed, first, length, min(batch, runs - first))
+        results += each(partial(of_block, noise), range(0, noise.shape[1], _RUNS_IN_CACHE))
     return np.concatenate(results).T
 
 

@@ -180,19 +180,21 @@ def _add_covariance(places: Floats, factor: Floats, weight: float, correlation: 
 
 
 @vector_kernel
-def simulate(models: Floats, variances: Floats, noise: Floats, series: Floats) -> None:
-    """Drive the model of highest order with each column of unit `noise`, into a row of `series`.
+def simulate(
+    models: Floats, variances: Floats, noise: Floats, series: Floats, column: int = 0
+) -> None:
+    """Drive the model of highest order with columns of unit `noise`, each into a row of `series`.
 
-    The first values come from the models of lower order. That draws them from the stationary
-    distribution, as an endless burn-in would.
+    The first row takes `column`. The first values come from the models of lower order. That draws
+    them from the stationary distribution, as an endless burn-in would.
     """
-    length, runs = noise.shape
+    runs, length = series.shape
     block, present = np.zeros((length, _LANES)), np.zeros(_LANES)
     for first in range(0, runs, _LANES):
         width = min(_LANES, runs - first)
         for n in range(length):
             order = min(n, len(variances) - 1)
-            drive, gain = noise[n][first:], math.sqrt(variances[order])
+            drive, gain = noise[n][column + first :], math.sqrt(variances[order])
             for run in range(width):
                 present[run] = gain * drive[run]
             for k in range(order):

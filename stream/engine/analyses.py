@@ -112,6 +112,7 @@ ANALYSES = [
         CouplingRow,
         _reach_with_baseline(lambda settings: settings.coupling.window_s),
         memoryless=True,
+        stateless=True,
         per_phase=lambda history, phase, settings: phase_coupling(
             history, phase, settings.coupling, settings.spectrum
         ),
@@ -122,6 +123,7 @@ ANALYSES = [
         EstimateRow,
         _reach_with_baseline(lambda settings: settings.findings.baseline_s + 2 * WINDOW_S),
         memoryless=True,
+        stateless=True,
     ),
     AnalysisSpec(
         "manoeuvres",

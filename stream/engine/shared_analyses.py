@@ -14,6 +14,8 @@ from .outputs import Output
 _BATCH_S = 30
 _MOST_WAITING = 4
 """With this many batches ahead of it in the second process, a batch is sooner done here."""
+_first_sent: dict[str, Analysis[Output]] = {}
+"""A second process serves one file, and keeps its analyses for the baselines that they cache."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class SharedAnalyses:
             self._batches.append(self._done_here(histories))
         else:
             outlines = [history.outline() for history in histories]
-            work = list(self._analyses.values()), histories[-1], outlines
+            work = self._analyses, histories[-1], outlines
             rows = self._second.submit(_stored_rows, *work)
             self._batches.append(_Batch(histories, rows))
 
@@ -75,11 +77,12 @@ def _rows(analysis: Analysis[Output], history: History) -> list[Output]:
 
 
 def _stored_rows(
-    analyses: Sequence[Analysis[Output]], latest: History, outlines: Sequence[Outline]
+    analyses: Mapping[str, Analysis[Output]], latest: History, outlines: Sequence[Outline]
 ) -> list[Output]:
     """The rows without what only a window shows, which would be most of what is sent."""
+    kept = [_first_sent.setdefault(name, each) for name, each in analyses.items()]
     seconds = map(latest.as_it_was, outlines)
-    rows = [row for history in seconds for each in analyses for row in _rows(each, history)]
+    rows = [row for history in seconds for each in kept for row in _rows(each, history)]
     for row in rows:
         kind: type = type(row)
         for name in _unlogged_fields(kind):

@@ -108,7 +108,7 @@ def print_vector_code():
         (matching.mean_and_deviation, x),
         (autoregression.autocorrelation, x, 20),
         (autoregression.residuals_are_white, x, x[:8]),
-        (autoregression.simulate, square, np.ones(8), square, square.copy()),
+        (autoregression.simulate, square, np.ones(8), square, square.copy(), 0),
     ):
         found = ", ".join(packed_instructions(kernel, *arguments)) or "none (missed)"
         print(f"| `{kernel.__name__}` | {found} |")

@@ -92,7 +92,8 @@ class JobRow(MessageRow):
             self.dismiss()
         elif status.state == "done":
             for text, action in self.when_done.items():
-                self.line.insertWidget(self.line.count() - 1, push_button(text, action))
+                self.line.insertWidget(self.line.count() - 1, button := push_button(text, action))
+                button.show()  # With its title, not an event later.
             if not (notes or self.when_done):
                 self.dismiss()
 
