@@ -32,7 +32,7 @@ class CouplingTracker:
     def update(self, history: History) -> list[CouplingRow]:
         """Give a row where a multiple of the hop has passed in this second."""
         now_s, hop_s = history.now_s, self._settings.hop_s
-        is_due = math.floor(now_s / hop_s) > math.floor((now_s - 1) / hop_s)
+        is_due = math.floor(now_s / hop_s) > max(math.floor((now_s - 1) / hop_s), 0)
         return [self.row(history)] if is_due and "bp" in history.roles else []
 
     def finish(self, history: History) -> list[CouplingRow]:
