@@ -15,6 +15,7 @@ from ..channels.mapping import unused_signals, wire, wire_recording
 from ..channels.wiring import Wiring
 from ..config.settings import Settings
 from ..edits.revised import RevisedStudy
+from ..engine.analyses import ANALYSES
 from ..engine.batching import in_batches
 from ..engine.engine import Engine
 from ..engine.feed import messages_from
@@ -115,8 +116,10 @@ def run_feed(
     """Gives the study's folder and the engine's notices. An interrupt leaves a whole study."""
     writer = StudyWriter(new_study_folder(out), settings, feed.wiring)
     notices: list[Notice] = []
+    # Without a table, an analysis's running results are only for a window.
+    unneeded_s = {spec.name: math.inf for spec in ANALYSES if spec.row is None}
     with ThreadPoolExecutor(1, "slow analyses") as executor:
-        engine = Engine(feed.wiring, settings, executor=executor, second=second)
+        engine = Engine(feed.wiring, settings, False, executor, unneeded_s, second=second)
         try:
             for message in chain(feed.messages, [None]):
                 if message is not None:

@@ -30,8 +30,8 @@ class Engine:
     Each stage waits until all of its signals have reached a moment, except for those that are
     reported as stalled. Alerts wait for ECG and pressure only. With an executor, slow analyses run
     in it, and their results come with a later call. `stored_s` says, by the name of an analysis,
-    up to when a resumed study already has its rows. With a `second` process, the rows of the
-    stateless analyses come minutes late, and only as they are stored.
+    up to when it is skipped, as where a study has its rows. With a `second` process, the rows of
+    the stateless analyses come minutes late, and only as they are stored.
     """
 
     def __init__(

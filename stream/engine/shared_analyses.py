@@ -12,7 +12,7 @@ from .guard import Guard
 from .outputs import Output
 
 _BATCH_S = 30
-_MOST_WAITING = 4
+_MOST_WAITING = 5
 """With this many batches ahead of it in the second process, a batch is sooner done here."""
 _first_sent: dict[str, Analysis[Output]] = {}
 """A second process serves one file, and keeps its analyses for the baselines that they cache."""

@@ -1,5 +1,6 @@
 """The commands that make a study or a recording from files, without LSL."""
 
+import atexit
 import gc
 import math
 from collections.abc import Iterator, Sequence
@@ -43,6 +44,7 @@ def analyze(
 ) -> None:
     """Analyse a recording at full speed, and write a study with its report."""
     make_study(file, signals, reading, chosen, out, marks, duration)
+    atexit.register(gc.freeze)  # Python would search all the results for garbage before it ends.
 
 
 def make_study(

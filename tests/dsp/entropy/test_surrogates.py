@@ -6,7 +6,7 @@ from scipy import linalg, signal
 
 from support.index_references import biased_autocorrelation, linear_series, logistic_series
 from tiltwatch.dsp.entropy.sample_entropy import approximate_entropy, sample_entropy
-from tiltwatch.dsp.entropy.surrogates import entropy_surrogates
+from tiltwatch.dsp.entropy.surrogates import _noise, entropy_surrogates
 from tiltwatch.dsp.spectral.ar_spectrum import ar_spectrum
 from tiltwatch.dsp.spectral.levinson_durbin import levinson_durbin, simulate
 
@@ -68,3 +68,8 @@ def test_no_range_is_given_where_many_surrogates_have_no_match():
 def test_impossible_arguments_are_refused_by_name(arguments):
     with pytest.raises(ValueError, match=f"^{next(iter(arguments))} must"):
         entropy_surrogates(linear_series(50), **arguments)
+
+
+def test_the_noise_is_numpys_own_for_that_seed():
+    expected = np.random.default_rng([7, 0]).standard_normal((300, 100))
+    np.testing.assert_allclose(_noise(7, 0, 300, 100), expected, rtol=1e-12)
