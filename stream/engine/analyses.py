@@ -47,7 +47,7 @@ class AnalysisSpec:
     memoryless: bool = False
     """Its rows rest on no call over a few seconds old, so a resumed test keeps the stored ones."""
     stateless: bool = False
-    """Each second's rows rest on that second's History alone, so another process may make them."""
+    """Its rows rest on no earlier call at all, so another process may also make them."""
     summary_key: str = ""
     """In place of the name."""
     former_name: str = ""
@@ -85,7 +85,6 @@ ANALYSES = [
         per_phase=lambda history, phase, settings: phase_indices(
             history, phase, settings.spectrum, settings.entropy
         ),
-        memoryless=True,
         stateless=True,
         summary_key="series",
     ),
@@ -94,7 +93,6 @@ ANALYSES = [
         lambda settings: SurrogateTracker(settings.spectrum, settings.entropy),
         SurrogateRow,
         _reach_of_indices,
-        memoryless=True,
         stateless=True,
     ),
     AnalysisSpec(
@@ -111,7 +109,6 @@ ANALYSES = [
         lambda settings: CouplingTracker(settings.coupling, settings.spectrum),
         CouplingRow,
         _reach_with_baseline(lambda settings: settings.coupling.window_s),
-        memoryless=True,
         stateless=True,
         per_phase=lambda history, phase, settings: phase_coupling(
             history, phase, settings.coupling, settings.spectrum
@@ -122,7 +119,6 @@ ANALYSES = [
         lambda settings: EstimateTracker(settings.findings),
         EstimateRow,
         _reach_with_baseline(lambda settings: settings.findings.baseline_s + 2 * WINDOW_S),
-        memoryless=True,
         stateless=True,
     ),
     AnalysisSpec(

@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields
 from functools import cache
 
 from ...dsp.history import Analysis, History, Job, Outline
+from ..config.serialization import logged_fields
 from ..second_process import SecondProcess
 from .guard import Guard
 from .outputs import Output
@@ -92,4 +93,5 @@ def _stored_rows(
 
 @cache
 def _unlogged_fields(kind: type) -> list[str]:
-    return [item.name for item in fields(kind) if not item.metadata.get("logged", True)]
+    logged = logged_fields(kind)
+    return [item.name for item in fields(kind) if item.name not in logged]

@@ -155,6 +155,6 @@ def _stored_rows(resumption: Resumption) -> dict[str, StoredRows]:
     from ..engine.analyses import ANALYSES
 
     tables, before_s = study_tables(), resumption.complete_s - _COMPUTED_AGAIN_S
-    names = (spec.name for spec in ANALYSES if spec.memoryless)
+    names = (spec.name for spec in ANALYSES if spec.memoryless or spec.stateless)
     found = ((name, resumption.part.rows(tables[name], before_s)) for name in names)
     return {name: rows for name, rows in found if rows}

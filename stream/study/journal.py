@@ -77,8 +77,9 @@ class Journal:
                 opened.append(message.header)
             yield message
         self._headers = {header.name: header for header in opened}
-        for stream, so_far in written.items():
+        if written:  # The file has its beginning already.
             self._bytes.clear()
+        for stream, so_far in written.items():
             key = _original_header(stream, opened), stream.channel_format
             self._encoders[key] = StreamEncoder(stream.stream_id, *key, *so_far)
             self._last_id = max(self._last_id, stream.stream_id)
